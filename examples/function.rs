@@ -1,5 +1,7 @@
 //! Builds a function, saves it, maps it and queries it: `cargo run --example function`
 
+#![allow(unsafe_code)]
+
 use retrieval::Function;
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {

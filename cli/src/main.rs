@@ -4,13 +4,15 @@ mod commands;
 mod input;
 mod lab;
 mod messages;
+mod sys;
 
 use std::io;
 use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
 
-use crate::commands::{Usage, build, info, manual, query, verify};
+use crate::commands::usage::Usage;
+use crate::commands::{build, info, manual, query, verify};
 
 const EXAMPLES: &str = "\
 Examples:

@@ -1,5 +1,7 @@
 //! The file that is being served, and its replacement by a newer one.
 
+#![allow(unsafe_code)]
+
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Duration;

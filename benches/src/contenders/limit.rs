@@ -1,6 +1,6 @@
 //! What the machine allows.
 
-use fuse_core::memory::{huge_vec, prefetch_far};
+use fuse_core::hints::{huge_vec, prefetch_far};
 
 use rayon::prelude::*;
 use retrieval::{Function, Options};

@@ -8,11 +8,15 @@ use anyhow::{Result, bail};
 use clap::{Args, ValueEnum};
 use indicatif::HumanBytes;
 use retrieval::raw::{Batch, Collector, Destination, Signer};
-use retrieval::{ErrorKind, Info, Options};
+use retrieval::{ErrorKind, Info, KeyType, Kind, Options};
 
-use super::{MOST_READERS, OnConflict, conflict, usage, use_threads};
+use super::choices::{self, ValueType};
+use super::common::{MOST_READERS, OnConflict, use_threads};
+use super::conflict;
+use super::usage::usage;
 use crate::input::{Block, Consumer, Input, InputOptions, Record, Schema, Source, Value, Values};
 use crate::messages::{Console, counted, say};
+use crate::sys::clean_up_on_signals;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -32,6 +36,7 @@ const MEMORY_PER_READER: u64 = 128 << 20;
 #[command(after_help = EXAMPLES)]
 pub struct Build {
     /// What the file answers
+    #[arg(value_parser = choices::kinds())]
     kind: Kind,
 
     /// Files or folders, plain or compressed; `-` is standard input
@@ -59,7 +64,7 @@ pub struct Build {
     values: Option<ValueType>,
 
     /// What the keys are [default: bytes, but u64 for --format u64le and hex for --format binary]
-    #[arg(long, value_enum)]
+    #[arg(long, value_parser = choices::key_types())]
     key_type: Option<KeyType>,
 
     /// The trade between size and query time
@@ -98,38 +103,6 @@ pub struct Build {
     input: InputOptions,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
-enum Kind {
-    /// A key's value
-    Function,
-    /// Whether a key is in the set
-    Filter,
-    /// A key's own number in 0..n
-    Mphf,
-    /// A key's own number in 0..m, m a little over n
-    Phf,
-    /// A key's row in the input, from 0
-    Index,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
-enum ValueType {
-    /// Whole numbers from 0 to 2^64 - 1
-    Uint,
-    /// Any text
-    Label,
-}
-
-#[derive(Clone, Copy, ValueEnum)]
-enum KeyType {
-    /// The exact bytes of the text
-    Bytes,
-    /// Integers from 0 to 2^64 - 1
-    U64,
-    /// Bytes in hexadecimal, in either letter case
-    Hex,
-}
-
 #[derive(Clone, Copy, ValueEnum)]
 enum Profile {
     /// The quickest single query
@@ -158,7 +131,7 @@ impl Build {
     pub fn run(self) -> Result<()> {
         let clock = Instant::now();
         let (kind, schema) = self.schema()?;
-        // Once before any file is touched, so that a mistake in the flags is reported as one.
+        // The options are checked before any file is touched, so that a mistake in them gets status 2.
         Collector::new(kind, schema.key_type, self.options()).map_err(usage)?;
         use_threads(self.threads)?;
 
@@ -183,7 +156,7 @@ impl Build {
         )?;
         collector.on_progress(console.solving());
         let info = collector.finish_to(destination).map_err(|error| match error.kind() {
-            ErrorKind::Conflict(found) => conflict::explain(found, &input, signer),
+            ErrorKind::Conflict(found) => conflict::explain(found, kind, &input, signer),
             _ => error.into(),
         })?;
         if rows == 0 {
@@ -196,28 +169,10 @@ impl Build {
         Ok(())
     }
 
-    fn schema(&self) -> Result<(retrieval::Kind, Schema)> {
-        let (kind, values) = match (self.kind, self.values) {
-            (Kind::Function, Some(ValueType::Label)) => (retrieval::Kind::Labels, Values::Labels),
-            (Kind::Function, _) => {
-                (retrieval::Kind::Function, Values::Numbers(self.bits.unwrap_or(64)))
-            }
-            (_, Some(_)) => {
-                bail!(usage("--values is for functions: the other kinds read keys alone"))
-            }
-            (Kind::Filter, _) => (retrieval::Kind::Filter, Values::None),
-            (Kind::Mphf, _) => (retrieval::Kind::Mphf, Values::None),
-            (Kind::Phf, _) => (retrieval::Kind::Phf, Values::None),
-            (Kind::Index, _) => (retrieval::Kind::Index, Values::None),
-        };
-        let key_type = match self.key_type {
-            Some(KeyType::U64) => retrieval::KeyType::U64,
-            Some(KeyType::Hex) => retrieval::KeyType::Hex,
-            None if self.input.key_bytes.is_some() => retrieval::KeyType::Hex,
-            None if self.input.is_binary() => retrieval::KeyType::U64,
-            Some(KeyType::Bytes) | None => retrieval::KeyType::Bytes,
-        };
-        let schema = Schema { key_type, values };
+    fn schema(&self) -> Result<(Kind, Schema)> {
+        let kind = choices::with_values(self.kind, self.values)?;
+        let key_type = self.key_type.unwrap_or(self.input.usual_key_type());
+        let schema = Schema { key_type, values: Values::of(kind, self.bits.unwrap_or(64)) };
         self.input.check(schema).map_err(usage)?;
         Ok((kind, schema))
     }
@@ -278,19 +233,6 @@ impl Build {
         parts.extend(info.overhead().map(|overhead| format!("{:.1}% overhead", 100.0 * overhead)));
         format!("{}: {}, {seconds:.2} s", self.output.display(), parts.join(", "))
     }
-}
-
-fn clean_up_on_signals(draft: Option<PathBuf>) {
-    // This fails if a signal is being ignored, as under nohup, and then it should stay so.
-    _ = ctrlc::try_set_handler(move || {
-        draft.iter().for_each(|draft| _ = std::fs::remove_file(draft));
-        std::process::exit(130);
-    });
-    #[cfg(unix)]
-    // SAFETY: ignoring a signal runs no code. A write past `ulimit -f` then fails like any other.
-    unsafe {
-        libc::signal(libc::SIGXFSZ, libc::SIG_IGN)
-    };
 }
 
 /// Signs the records of each block, and hands them to the collector.

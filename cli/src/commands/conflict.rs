@@ -1,12 +1,12 @@
 //! Naming the key and the places of a conflict. Keys are not stored, so the input is read again.
 
 use anyhow::{Error, anyhow};
-use retrieval::Conflict;
 use retrieval::raw::{Signer, quote};
+use retrieval::{Conflict, Kind};
 
 use crate::input::{Input, Value, Values};
 
-pub(super) fn explain(conflict: &Conflict, input: &Input, signer: Signer) -> Error {
+pub(super) fn explain(conflict: &Conflict, kind: Kind, input: &Input, signer: Signer) -> Error {
     let mut key = None;
     // Each value that the key has, and where it first has it. Each row of an index is a new value.
     let mut found: Vec<(String, String)> = Vec::new();
@@ -28,11 +28,7 @@ pub(super) fn explain(conflict: &Conflict, input: &Input, signer: Signer) -> Err
     let key =
         key.or(conflict.key().map(quote)).map_or("a key".into(), |key| format!("the key {key}"));
     let [one, other] = conflict.values();
-    let what = match input.schema.values {
-        Values::None => format!("is in two rows, {one} and {other} (counting from 0)"),
-        Values::Numbers(_) => format!("has two values, {one} and {other}"),
-        Values::Labels => format!("has two labels, {} and {}", quote(one), quote(other)),
-    };
+    let what = (kind.facts().conflict)(one, other);
     let pipe =
         input.sources.iter().find(|source| source.length.is_none()).unwrap_or(&input.sources[0]);
     match &found[..] {

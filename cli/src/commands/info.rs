@@ -5,10 +5,11 @@ use std::path::PathBuf;
 
 use anyhow::{Context, Result};
 use clap::Args;
-use retrieval::Kind;
+use retrieval::raw::Task;
 use serde_json::{Value, json};
 
-use super::open;
+use super::choices::ValueType;
+use super::common::open;
 
 /// Print what a file holds, from its header alone
 #[derive(Args)]
@@ -25,14 +26,9 @@ pub struct Info {
 impl Info {
     pub fn run(self) -> Result<()> {
         let info = open(&self.file)?.info();
-        // On the command line, labels are the values of a function.
-        let (kind, values) = match info.kind {
-            Kind::Function => (Kind::Function, Some("uint")),
-            Kind::Labels => (Kind::Function, Some("label")),
-            other => (other, None),
-        };
+        let (facts, values) = (info.kind.facts(), ValueType::of(info.kind).map(ValueType::name));
         let fields = json!({
-            "kind": kind.to_string(),
+            "kind": facts.command.0,
             "key_type": info.key_type.to_string(),
             "values": values,
             "keys": info.keys,
@@ -41,7 +37,7 @@ impl Info {
             "overhead": info.overhead(),
             "bits": info.bits,
             "check_bits": info.check_bits,
-            "false_positive_rate": (kind == Kind::Filter).then(|| 0.5f64.powi(info.bits as i32)),
+            "false_positive_rate": (facts.task == Task::Membership).then(|| 0.5f64.powi(info.bits as i32)),
             "range": info.range.filter(|_| values.is_none()),
             "labels": info.range.filter(|_| values.is_some()),
             "layout": info.layout.to_string(),

@@ -3,7 +3,7 @@
 use anyhow::Result;
 use retrieval::{Answer, Image};
 
-use crate::input::Key;
+use crate::input::{Key, Texts};
 
 /// Keys of one type: either list is empty.
 #[derive(Default)]
@@ -33,7 +33,7 @@ impl Keys {
     }
 
     pub(super) fn answers<'a>(&self, image: &'a Image) -> Result<Vec<Answer<'a>>> {
-        let texts = Vec::from_iter((0..self.texts.ends.len()).map(|index| self.texts.get(index)));
+        let texts = Vec::from_iter((0..self.texts.len()).map(|index| self.texts.get(index)));
         let mut answers = vec![Answer::Absent; self.integers.len() + texts.len()];
         if !texts.is_empty() {
             image.answer_many(&texts, &mut answers)?;
@@ -41,30 +41,5 @@ impl Keys {
             image.answer_many(&self.integers, &mut answers)?;
         }
         Ok(answers)
-    }
-}
-
-/// Byte strings end to end.
-#[derive(Default)]
-pub(super) struct Texts {
-    bytes: Vec<u8>,
-    ends: Vec<usize>,
-}
-
-impl Texts {
-    #[inline]
-    pub(super) fn push(&mut self, text: &[u8]) {
-        self.bytes.extend_from_slice(text);
-        self.ends.push(self.bytes.len());
-    }
-
-    #[inline]
-    pub(super) fn get(&self, index: usize) -> &[u8] {
-        &self.bytes[index.checked_sub(1).map_or(0, |before| self.ends[before])..self.ends[index]]
-    }
-
-    pub(super) fn clear(&mut self) {
-        self.bytes.clear();
-        self.ends.clear();
     }
 }

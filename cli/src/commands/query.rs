@@ -8,9 +8,10 @@ use anyhow::{Context, Result, anyhow};
 use clap::{ArgGroup, Args};
 use retrieval::Image;
 
+use super::common::open;
 use super::keys::Keys;
 use super::render::Renderer;
-use super::{open, usage};
+use super::usage::usage;
 use crate::input::{Block, Input, InputOptions, Schema, Source, Values, parse_key};
 use crate::messages::Console;
 
@@ -35,7 +36,7 @@ pub struct Query {
     file: PathBuf,
 
     /// The keys; put `--` before any that start with a dash
-    #[arg(value_name = "KEY", conflicts_with = "InputOptions")]
+    #[arg(value_name = "KEY", conflicts_with_all = ["format", "Flags"])]
     given: Vec<OsString>,
 
     /// Read the keys from a file or a folder; `-` is standard input

@@ -2,7 +2,8 @@
 
 use std::io::Write;
 
-use retrieval::{Answer, Info, KeyType, Kind};
+use retrieval::raw::Task;
+use retrieval::{Answer, Info, KeyType};
 
 use crate::input::Key;
 use crate::messages::is_control;
@@ -29,7 +30,7 @@ impl Renderer {
             Answer::Label("-") if self.info.check_bits > 0 => out.extend(b"\\-"),
             Answer::Label(label) => escape(label.as_bytes(), out),
             Answer::Present => out.extend(b"true"),
-            _ if self.info.kind == Kind::Filter => out.extend(b"false"),
+            _ if self.info.kind.facts().task == Task::Membership => out.extend(b"false"),
             _ => out.extend(if self.json { &b"null"[..] } else { b"-" }),
         }
         out.extend(if self.json { &b"}\n"[..] } else { b"\n" });
@@ -49,7 +50,7 @@ impl Renderer {
     }
 }
 
-/// Appends text so that it stays within its cell, and means nothing to a terminal.
+/// Appends text so that it stays within its column, and means nothing to a terminal.
 fn escape(text: &[u8], out: &mut Vec<u8>) {
     if text.iter().all(|&byte| (b' '..=b'~').contains(&byte) && byte != b'\\') {
         return out.extend_from_slice(text);

@@ -3,18 +3,20 @@
 use std::collections::HashMap;
 use std::io::{self, Write};
 use std::path::PathBuf;
-use std::sync::atomic::{AtomicU16, Ordering};
-use std::sync::{Mutex, PoisonError};
+use std::sync::Mutex;
 
 use anyhow::{Context, Result, bail, ensure};
 use clap::Args;
-use retrieval::raw::{Signature, Signer, quote};
-use retrieval::{Answer, Image, Info, Kind};
+use fuse_core::workers::lock;
+use retrieval::raw::{self, Signature, Signer, Task, quote};
+use retrieval::{Answer, Image, Info};
 
-use super::keys::{Keys, Texts};
-use super::{MOST_READERS, OnConflict, open, usage, use_threads};
+use super::common::{MOST_READERS, OnConflict, open, use_threads};
+use super::keys::Keys;
+use super::owners::Owners;
+use super::usage::usage;
 use crate::input::{
-    Block, Consumer, Input, InputOptions, Key, Record, Schema, Source, Value, Values,
+    Block, Consumer, Input, InputOptions, Key, Record, Schema, Source, Texts, Value, Values,
 };
 use crate::messages::{Console, counted};
 
@@ -64,33 +66,36 @@ impl Verify {
 
     fn check_answers(&self, image: &Image) -> Result<u64> {
         let info = image.info();
-        let values = match info.kind {
-            Kind::Function => Values::Numbers(64),
-            Kind::Labels => Values::Labels,
-            _ => Values::None,
-        };
-        let schema = Schema { key_type: info.key_type, values };
+        let schema = Schema { key_type: info.key_type, values: Values::of(info.kind, 64) };
         self.input.check(schema).map_err(usage)?;
         use_threads(self.threads)?;
         let console = Console::new(true);
         let input =
             Input::new(Source::list(&self.inputs, &console.notes)?, self.input.clone(), schema);
 
-        let slots =
-            if matches!(info.kind, Kind::Mphf | Kind::Phf) { info.range.unwrap_or(0) } else { 0 };
-        let judge = Judge {
+        let (task, range) = (info.kind.facts().task, info.range.unwrap_or(0));
+        let mut judge = Judge {
             image,
-            owners: (0..slots).map(|_| AtomicU16::new(0)).collect(),
-            doubts: (self.on_conflict != OnConflict::Error
-                && slots == 0
-                && info.kind != Kind::Filter)
+            owners: match task {
+                Task::Membership | Task::Retrieval => None,
+                Task::PerfectHash { .. } if input.can_be_read_again() => Some(Owners::taken(range)),
+                Task::PerfectHash { .. } => Some(Owners::marked(range)),
+            },
+            doubts: (self.on_conflict != OnConflict::Error && task == Task::Retrieval)
                 .then(Mutex::default),
             signer: Signer::new(info.seed),
             info,
         };
-        let reader = input.reader(&console.notes, console.reading(&input.sources));
-        let rows =
-            reader.consume(MOST_READERS, || Checking { judge: &judge, rows: Rows::default() })?;
+        let check = |judge: &Judge<'_>| {
+            let reader = input.reader(&console.notes, console.reading(&input.sources));
+            reader.consume(MOST_READERS, || Checking { judge, rows: Rows::default() })
+        };
+        let rows = check(&judge)?;
+        if judge.owners.take_if(|owners| !owners.is_conclusive(rows)).is_some() {
+            judge.owners = Some(Owners::marked(range));
+            console.bar.reset();
+            check(&judge)?;
+        }
         judge.settle_doubts(&input, self.on_conflict, rows)?;
         Ok(rows)
     }
@@ -100,10 +105,10 @@ struct Judge<'a> {
     image: &'a Image,
     info: Info,
     signer: Signer,
-    /// For each number of a perfect hash, a few bits of the key that got it, or zero. They tell a
-    /// repeated key from a second one.
-    owners: Vec<AtomicU16>,
-    /// The keys with a row that disagrees, if that may be a row which the build passed over.
+    /// Only a perfect hash has these.
+    owners: Option<Owners>,
+    /// Under `--on-conflict first` or `last`, a row that disagrees may be one that the build passed over.
+    /// These are the keys of such rows.
     doubts: Option<Mutex<HashMap<Signature, Verdict>>>,
 }
 
@@ -120,7 +125,8 @@ impl Judge<'_> {
         row: u64,
         answer: Answer<'_>,
     ) -> Option<String> {
-        let expected = if self.info.kind == Kind::Index { Value::Number(row) } else { value };
+        let is_index = self.info.kind.facts().values == raw::ValueSource::Rows;
+        let expected = if is_index { Value::Number(row) } else { value };
         let found = match answer {
             Answer::Present => return None,
             Answer::Number(number) => Value::Number(number),
@@ -130,8 +136,11 @@ impl Judge<'_> {
         let problem = match (found, expected) {
             (Value::None, _) => "is not in the file".into(),
             (Value::Number(number), Value::None) => {
-                let mark = key.sign(self.signer).fingerprint() as u16 | 1;
-                if [0, mark].contains(&self.owners[number as usize].swap(mark, Ordering::Relaxed)) {
+                if self
+                    .owners
+                    .as_ref()
+                    .is_none_or(|owners| owners.claim(number, || key.sign(self.signer)))
+                {
                     return None;
                 }
                 format!("shares the number {number} with another key")
@@ -145,7 +154,7 @@ impl Judge<'_> {
     /// Reads the input again, to judge each doubtful key by its first or its last row alone.
     fn settle_doubts(&self, input: &Input, kept: OnConflict, rows: u64) -> Result<()> {
         let Some(doubts) = &self.doubts else { return Ok(()) };
-        let mut doubts = doubts.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut doubts = lock(doubts);
         if doubts.is_empty() {
             return Ok(());
         }
@@ -208,21 +217,19 @@ impl Consumer for Checking<'_> {
 
     fn end_block(&mut self, block: &Block, first_row: u64) -> Result<()> {
         let (judge, Rows { lines, keys, numbers, labels }) = (self.judge, &mut self.rows);
+        let values = Values::of(judge.info.kind, 64);
         for (index, answer) in keys.answers(judge.image)?.into_iter().enumerate() {
-            let value = match judge.info.kind {
-                Kind::Function => Value::Number(numbers[index]),
-                Kind::Labels => Value::Label(str::from_utf8(labels.get(index))?),
-                _ => Value::None,
+            let value = match values {
+                Values::None => Value::None,
+                Values::Numbers(_) => Value::Number(numbers[index]),
+                Values::Labels => Value::Label(str::from_utf8(labels.get(index))?),
             };
             let key = keys.get(index);
             match (judge.fault(key, value, first_row + index as u64, answer), &judge.doubts) {
                 (None, _) => {}
                 (Some(fault), None) => bail!("{}: {fault}", block.place(lines[index])),
                 (Some(_), Some(doubts)) => {
-                    doubts
-                        .lock()
-                        .unwrap_or_else(PoisonError::into_inner)
-                        .insert(key.sign(judge.signer), None);
+                    lock(doubts).insert(key.sign(judge.signer), None);
                 }
             }
         }

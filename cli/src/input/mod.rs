@@ -1,37 +1,28 @@
 //! The one reader behind `build`, `verify` and `query --keys`. docs/input.md says what it accepts.
 //!
-//! Data flows one way: a [`Source`] is [`unpack`]ed and [`decode`]d; its start is [`sniff`]ed for a
-//! [`syntax`]; it is cut into [`Block`]s of whole records; and any thread can [`parse`] a block.
+//! Data flows one way:
+//!
+//! 1. [`source`] turns paths into streams, unpacked and decoded.
+//! 2. [`formats`] works out the syntax of each, and has [`cutting`] make blocks of whole records.
+//! 3. [`pipeline`] hands those to threads, which have the format split them into fields.
+//! 4. [`fields`] turns the chosen fields into a key and a value.
 
-mod binary;
-mod blocks;
-mod cells;
-mod columns;
-mod decimal;
-mod decode;
-mod delimiter;
-mod header;
-mod json;
-mod marks;
+mod cutting;
+mod fields;
+mod flags;
+mod formats;
 mod notes;
 mod options;
-mod parallel;
-#[cfg(feature = "parquet")]
-mod parquet;
-mod parse;
-mod reader;
+mod pipeline;
 mod record;
-mod sniff;
-mod sources;
-mod split;
-mod syntax;
-mod unpack;
+mod source;
 
-pub use blocks::Block;
-pub use cells::parse_key;
+pub use fields::key::parse_key;
+pub use fields::typed::Texts;
 pub use notes::Notes;
 pub use options::InputOptions;
-pub use parallel::Consumer;
-pub use reader::Input;
+pub use pipeline::block::Block;
+pub use pipeline::parallel::Consumer;
+pub use pipeline::reader::Input;
 pub use record::{Key, Record, Schema, Value, Values};
-pub use sources::Source;
+pub use source::paths::Source;

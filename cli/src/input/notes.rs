@@ -1,7 +1,9 @@
 //! Things that the user should know about the input, each said once.
 
 use std::collections::HashSet;
-use std::sync::{Mutex, PoisonError};
+use std::sync::Mutex;
+
+use fuse_core::workers::lock;
 
 pub struct Notes {
     topics: Mutex<HashSet<String>>,
@@ -28,7 +30,7 @@ impl Notes {
     }
 
     fn once(&self, topic: &str, message: &str) {
-        if self.topics.lock().unwrap_or_else(PoisonError::into_inner).insert(topic.into()) {
+        if lock(&self.topics).insert(topic.into()) {
             (self.say)(message);
         }
     }

@@ -1,9 +1,11 @@
-//! The flags that say how to read the input.
+//! All input flags together, and the rules between them.
 
-use clap::{Args, ValueEnum};
-use encoding_rs::Encoding;
+use clap::Args;
+use retrieval::KeyType;
 
-use super::blocks::LONGEST_RECORD;
+use super::flags::Flags;
+use super::formats::Format;
+use super::record::{Schema, Values};
 
 #[derive(Args, Clone, Default)]
 #[command(next_help_heading = "Input")]
@@ -12,161 +14,56 @@ pub struct InputOptions {
     #[arg(long, value_enum)]
     pub format: Option<Format>,
 
-    /// The character between columns, or `tab` or `space`
-    #[arg(long, short, value_name = "CHAR", value_parser = delimiter)]
-    pub delimiter: Option<u8>,
-
-    /// The column of the key: a number from 1, or a name
-    #[arg(long, value_name = "COLUMN", value_parser = column)]
-    pub key: Option<Column>,
-
-    /// The column of the value: a number from 1, or a name
-    #[arg(long, value_name = "COLUMN", value_parser = column)]
-    pub value: Option<Column>,
-
-    /// The first row of each file is a header
-    #[arg(long, conflicts_with = "no_header")]
-    pub header: bool,
-
-    /// The first row of each file is data
-    #[arg(long)]
-    pub no_header: bool,
-
-    /// Skip this many lines at the start of each file
-    #[arg(long, value_name = "N", default_value_t = 0, hide_default_value = true)]
-    pub skip: u64,
-
-    /// Remove the spaces around keys and labels
-    #[arg(long)]
-    pub trim: bool,
-
-    /// Convert text to UTF-8 from this encoding, such as windows-1252 or shift_jis
-    #[arg(long, value_name = "NAME", value_parser = encoding)]
-    pub encoding: Option<&'static Encoding>,
-
-    /// The width of a key in `--format binary`
-    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=LONGEST_RECORD as i64 / 2))]
-    pub key_bytes: Option<u32>,
-
-    /// The width of the little-endian value after each binary key [default: 8 for a function, else 0]
-    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(0..=8))]
-    pub value_bytes: Option<u32>,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
-pub enum Format {
-    /// A key a line; for a function, a key and a value, with the delimiter found from the content
-    Text,
-    /// Columns between tabs, without quoting
-    Tsv,
-    /// Columns between commas or semicolons, with quoting
-    Csv,
-    /// A JSON object, array or key on each line
-    #[value(alias = "ndjson", alias = "json")]
-    Jsonl,
-    /// Apache Parquet
-    Parquet,
-    /// Little-endian 64-bit keys, each followed by its value for a function
-    U64le,
-    /// Records of `--key-bytes` and `--value-bytes`
-    Binary,
-}
-
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Column {
-    /// From 0.
-    Index(usize),
-    Name(String),
+    #[command(flatten)]
+    pub flags: Flags,
 }
 
 impl InputOptions {
     pub fn is_binary(&self) -> bool {
-        matches!(self.format, Some(Format::U64le | Format::Binary))
+        self.format.is_some_and(Format::is_binary)
     }
 
-    /// Whether the flags say that the input has columns.
-    pub(super) fn picks_columns(&self) -> bool {
-        self.key.is_some() || self.delimiter.is_some()
-    }
-
-    /// The names among the chosen columns.
-    pub(super) fn names(&self) -> impl Iterator<Item = &str> {
-        [&self.key, &self.value].into_iter().filter_map(|column| match column {
-            Some(Column::Name(name)) => Some(&name[..]),
-            _ => None,
-        })
+    /// The key type, unless `--key-type` gives one.
+    pub fn usual_key_type(&self) -> KeyType {
+        match (self.flags.key_bytes, self.is_binary()) {
+            (Some(_), _) => KeyType::Hex,
+            (None, true) => KeyType::U64,
+            (None, false) => KeyType::Bytes,
+        }
     }
 
     /// Refuses flags that contradict each other, or that would have no effect.
-    pub fn check(&self, schema: super::Schema) -> Result<(), &'static str> {
+    pub fn check(&self, schema: Schema) -> Result<(), &'static str> {
         let require = |holds: bool, rule| if holds { Ok(()) } else { Err(rule) };
-        let has_values = schema.values != super::Values::None;
+        let flags = &self.flags;
+        let has_values = schema.values != Values::None;
         require(
-            has_values || self.value.is_none(),
+            has_values || flags.value.is_none(),
             "--value is for functions: this reads keys alone",
         )?;
         require(
-            (self.format == Some(Format::Binary)) == self.key_bytes.is_some(),
+            (self.format == Some(Format::Binary)) == flags.key_bytes.is_some(),
             "--format binary and --key-bytes go together",
         )?;
         if !self.is_binary() {
             return require(
-                self.value_bytes.is_none(),
+                flags.value_bytes.is_none(),
                 "--value-bytes needs --format u64le or binary",
             );
         }
-        let for_text = self.picks_columns() || self.value.is_some() || self.header || self.trim;
+        let for_text = flags.picks_columns() || flags.value.is_some() || flags.header || flags.trim;
         require(
-            !for_text && self.skip == 0 && self.encoding.is_none(),
+            !for_text && flags.skip == 0 && flags.encoding.is_none(),
             "binary records have no columns, header, lines or encoding",
         )?;
-        require(schema.values != super::Values::Labels, "binary records have numbers, not labels")?;
+        require(schema.values != Values::Labels, "binary records have numbers, not labels")?;
         require(
-            !has_values || self.value_bytes != Some(0),
+            !has_values || flags.value_bytes != Some(0),
             "a function needs --value-bytes of 1 or more",
         )?;
         require(
-            schema.key_type != retrieval::KeyType::U64
-                || self.key_bytes.is_none_or(|bytes| bytes <= 8),
+            schema.key_type != KeyType::U64 || flags.key_bytes.is_none_or(|bytes| bytes <= 8),
             "an integer key has at most 8 bytes",
         )
     }
-}
-
-fn delimiter(text: &str) -> Result<u8, &'static str> {
-    match text.as_bytes() {
-        b"tab" | b"\\t" => Ok(b'\t'),
-        b"space" => Ok(b' '),
-        &[byte] if !b"\"\r\n".contains(&byte) => Ok(byte),
-        _ => {
-            Err("it must be one ASCII character other than a quote or a line end, `tab` or `space`")
-        }
-    }
-}
-
-fn column(text: &str) -> Result<Column, &'static str> {
-    match text.parse::<usize>() {
-        Ok(0) => Err("columns count from 1"),
-        Ok(number) => Ok(Column::Index(number - 1)),
-        Err(_) => Ok(Column::Name(text.into())),
-    }
-}
-
-fn encoding(name: &str) -> Result<&'static Encoding, &'static str> {
-    // Python and iconv users write latin-1, utf_16_le and cp932.
-    let bare = name.replace(['-', '_'], "").to_ascii_lowercase();
-    let other = match &bare[..] {
-        "utf16" | "utf16le" => "utf-16le",
-        "utf16be" => "utf-16be",
-        "cp932" => "shift_jis",
-        "cp936" => "gbk",
-        "cp949" => "euc-kr",
-        "cp950" => "big5",
-        "macroman" => "macintosh",
-        bare => bare,
-    };
-    let known = |label: &str| Encoding::for_label_no_replacement(label.as_bytes());
-    known(name)
-        .or_else(|| known(other))
-        .ok_or("unknown encoding; try windows-1252, shift_jis or utf-16le")
 }

@@ -2,8 +2,11 @@
 
 use std::fmt;
 
-use retrieval::KeyType;
-use retrieval::raw::{Signature, Signer, quote};
+use retrieval::raw::{self, Signature, Signer, Spelling, quote};
+use retrieval::{KeyType, Kind};
+
+/// The limit on the length of a record.
+pub const LONGEST_RECORD: usize = 16 << 20;
 
 /// What each record must have.
 #[derive(Clone, Copy)]
@@ -18,6 +21,17 @@ pub enum Values {
     /// Numbers of at most this many bits.
     Numbers(u32),
     Labels,
+}
+
+impl Values {
+    /// What the input of a kind has. Numbers may have up to `bits` bits.
+    pub fn of(kind: Kind, bits: u32) -> Self {
+        match kind.facts().values {
+            raw::ValueSource::Nothing | raw::ValueSource::Rows => Self::None,
+            raw::ValueSource::Numbers => Self::Numbers(bits),
+            raw::ValueSource::Labels => Self::Labels,
+        }
+    }
 }
 
 pub struct Record<'a> {
@@ -44,10 +58,10 @@ impl Key<'_> {
 
     /// The key as one would type it.
     pub fn spelled(self, key_type: KeyType) -> Vec<u8> {
-        match self {
-            Self::Integer(number) => number.to_string().into(),
-            Self::Bytes(bytes) if key_type == KeyType::Hex => const_hex::encode(bytes).into(),
-            Self::Bytes(bytes) => bytes.into(),
+        match (self, key_type.spelling()) {
+            (Self::Integer(number), _) => number.to_string().into(),
+            (Self::Bytes(bytes), Spelling::Hexadecimal) => const_hex::encode(bytes).into(),
+            (Self::Bytes(bytes), Spelling::Verbatim | Spelling::Integer) => bytes.into(),
         }
     }
 }

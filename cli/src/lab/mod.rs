@@ -13,7 +13,7 @@ use std::io::{self, Write};
 use anyhow::{Context, Result};
 use clap::{Args, Subcommand, ValueEnum};
 
-use crate::commands::usage;
+use crate::commands::usage::usage;
 
 const EXAMPLES: &str = "\
 Examples:

@@ -22,7 +22,7 @@ pub(super) struct Peel {
     #[arg(long, value_name = "K", default_value_t = 3, value_parser = clap::value_parser!(u16).range(3..=7))]
     arity: u16,
 
-    /// The number of types in a fuse graph, l
+    /// The number of segments in which an edge of a fuse graph can start, l
     #[arg(long, value_name = "L", default_value_t = 40, value_parser = clap::value_parser!(u32).range(1..))]
     types: u32,
 
@@ -69,7 +69,7 @@ impl Peel {
         Ok(Hypergraph::fuse(self.segment(), self.arity.into(), load, self.types as usize, seed)?)
     }
 
-    /// The share of each type's edges that survives so many rounds, where a round peels every leaf.
+    /// The share of the edges of each start that survives so many rounds, where a round peels every leaf.
     fn wave(&self, load: f64) -> Result<Report> {
         let graph = self.fuse(load, self.graphs.seed)?;
         let (mut rounds, mut last_loss) =
@@ -81,11 +81,11 @@ impl Peel {
                 last_loss[cell as usize] = round.max(last_loss[cell as usize]);
             }
         }
-        let mut by_type = vec![Vec::new(); self.types as usize];
+        let mut by_start = vec![Vec::new(); self.types as usize];
         graph
             .edges()
             .zip(rounds)
-            .for_each(|(edge, round)| by_type[edge[0] as usize / self.segment()].push(round));
+            .for_each(|(edge, round)| by_start[edge[0] as usize / self.segment()].push(round));
 
         let title = format!("The peeling wave, k = {}, load {load}", self.arity);
         let (mut plot, mut rows) =
@@ -95,7 +95,7 @@ impl Peel {
             Vec::from_iter((0..SNAPSHOTS).map(|at| 1 + last.saturating_sub(1) * at / SNAPSHOTS));
         shown.dedup();
         for round in shown {
-            for (segment, rounds) in by_type.iter().enumerate() {
+            for (segment, rounds) in by_start.iter().enumerate() {
                 let left = rounds.iter().filter(|&&peeled| peeled > round).count();
                 let share = left as f64 / rounds.len().max(1) as f64;
                 plot.add(&format!("after round {round}"), segment as f64, share);

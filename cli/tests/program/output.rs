@@ -1,5 +1,7 @@
 //! Whatever goes wrong, the old file stays whole and nothing else is left.
 
+#![allow(unsafe_code)]
+
 use std::io::Write;
 use std::os::unix::fs::FileTypeExt;
 use std::process::Command;

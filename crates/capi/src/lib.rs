@@ -1,6 +1,6 @@
 //! Queries fusefn files from C. include/fusefn.h is generated from this file.
 
-#![allow(non_camel_case_types)]
+#![allow(non_camel_case_types, unsafe_code)]
 
 mod guard;
 

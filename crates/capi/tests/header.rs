@@ -2,6 +2,8 @@
 
 use std::path::Path;
 
+use retrieval::{KeyType, Kind};
+
 #[test]
 fn the_header_is_up_to_date() {
     let folder = Path::new(env!("CARGO_MANIFEST_DIR"));
@@ -13,4 +15,16 @@ fn the_header_is_up_to_date() {
         std::fs::write(&path, &generated).unwrap();
     }
     assert!(std::fs::read(path).unwrap() == generated, "its first lines say how to regenerate it");
+}
+
+#[test]
+fn every_kind_and_key_type_has_its_constant() {
+    let kinds = Kind::ALL.iter().map(|&kind| format!("FUSEFN_{kind} {}", kind as u8));
+    let key_types = KeyType::ALL.map(|each| format!("FUSEFN_KEY_{each} {}", each as u8));
+    for constant in kinds.chain(key_types).map(|constant| constant.to_uppercase()) {
+        assert!(
+            include_str!("../include/fusefn.h").contains(&format!("#define {constant}\n")),
+            "{constant}"
+        );
+    }
 }

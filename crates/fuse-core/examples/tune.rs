@@ -1,4 +1,4 @@
-//! Measures the table in `src/bumped/tuning.rs`, and prints it.
+//! Measures the table in `src/fuse/tuning.rs`, and prints it.
 //!
 //! ```text
 //! cargo run --release -p fusefn-core --example tune
@@ -10,7 +10,7 @@
 use std::convert::Infallible;
 use std::time::Instant;
 
-use fuse_core::bumped::{Entry, Layout, Plan, Setting, Solver, Source, Window, Xor};
+use fuse_core::fuse::{EdgeLayout, Entry, Plan, Setting, Solver, Source, Window, Xor};
 use fuse_core::random::Random;
 
 /// A bumped key slows its query and the build, so it counts as this much of a cell on top of the
@@ -58,7 +58,7 @@ impl Source<u8> for Hashes {
 
 /// One column of the table, as far as it is measured.
 struct Column {
-    layout: Layout,
+    layout: EdgeLayout,
     line_log: u8,
     /// The setting of each row, and the cells per key that it leads to.
     rows: Vec<(Setting, f64)>,
@@ -84,7 +84,7 @@ impl Column {
                 let Ok(solved) = solver.solve::<Xor, _>(&plan, stretch, set);
                 lost += solved.bumped.len() as u64;
             }
-            cost += plan.shape().cells() as f64 + THRESHOLD_COST * plan.shape().types() as f64;
+            cost += plan.shape().cells() as f64 + THRESHOLD_COST * plan.shape().starts() as f64;
             cost += self.later_cost(lost);
             bumped += lost;
         }
@@ -128,19 +128,20 @@ impl Column {
 
 /// The longest segment and the lag. They are chosen for speed: together they set the size of the
 /// window, which should stay in the second-level cache.
-fn limits(layout: Layout) -> (u8, u8) {
+fn limits(layout: EdgeLayout) -> (u8, u8) {
     match layout {
-        Layout::Paired => (13, 6),
-        Layout::K3 => (12, 13),
-        Layout::K4 => (12, 12),
-        Layout::K5 => (12, 11),
+        EdgeLayout::Paired => (13, 6),
+        EdgeLayout::K3 => (12, 13),
+        EdgeLayout::K4 => (12, 12),
+        EdgeLayout::K5 => (12, 11),
         _ => (11, 18),
     }
 }
 
 fn print_table() {
-    let columns = [(Layout::Paired, 6), (Layout::Paired, 7)].into_iter();
-    for (layout, line_log) in columns.chain(Layout::ALL[1..].iter().map(|&layout| (layout, 0))) {
+    let columns = [(EdgeLayout::Paired, 6), (EdgeLayout::Paired, 7)].into_iter();
+    for (layout, line_log) in columns.chain(EdgeLayout::ALL[1..].iter().map(|&layout| (layout, 0)))
+    {
         let mut column = Column { layout, line_log, rows: Vec::new() };
         ROWS.for_each(|log| column.extend(3 << (log - 1)));
         let rows: Vec<_> = column
@@ -149,7 +150,7 @@ fn print_table() {
             .map(|(row, _)| format!("({}, {})", row.segment_log, row.load))
             .collect();
         println!(
-            "// {layout}, line_log {line_log}\nColumn {{ lag: {}, rows: [{}] }},",
+            "// {layout:?}, line_log {line_log}\nColumn {{ lag: {}, rows: [{}] }},",
             limits(layout).1,
             rows.join(", ")
         );
@@ -163,7 +164,7 @@ fn main() {
     let numbers: Vec<f64> =
         std::env::args().skip(1).map(|text| text.parse().expect("a number")).collect();
     let &[span, keys, segment_log, load, lag] = &numbers[..] else { return print_table() };
-    let layout = Layout::with_span(span as u32).expect("a span from 2 to 7");
+    let layout = EdgeLayout::with_span(span as u32).expect("a span from 2 to 7");
     let setting = Setting { segment_log: segment_log as u8, load: load as u16, lag: lag as u8 };
     let column = Column { layout, line_log: 6, rows: vec![(setting, 1.12)] };
     let sets: Vec<_> =

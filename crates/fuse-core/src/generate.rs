@@ -37,7 +37,7 @@ impl Hypergraph {
     /// c = `load` and l = `types`.
     ///
     /// It has `types + arity - 1` segments of `segment` cells, and `load * segment * types` edges.
-    /// An edge picks a type `j`, and then one cell in each of the segments `j..j + arity`.
+    /// An edge picks a first segment `j` below `types`, and then one cell in each of the segments `j..j + arity`.
     pub fn fuse(
         segment: usize,
         arity: usize,
@@ -52,7 +52,7 @@ impl Hypergraph {
 
     /// A fuse graph in the paired layout, with `types + 1` segments cut into lines of `line` cells.
     ///
-    /// An edge of type `j` has two cells in one line of segment `j`, and two in one line of segment
+    /// An edge that starts in segment `j` has two cells in one line of segment `j`, and two in one line of segment
     /// `j + 1`. The other arguments are those of [`fuse`](Self::fuse).
     pub fn paired(
         segment: usize,

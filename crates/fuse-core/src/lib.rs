@@ -30,13 +30,15 @@ pub mod thresholds;
 
 // Shared with the other fusefn crates, which pin this one's version. Not a stable interface.
 #[doc(hidden)]
-pub mod bumped;
+pub mod fuse;
 #[doc(hidden)]
-pub mod memory;
+pub mod hints;
 #[doc(hidden)]
 pub mod random;
 #[doc(hidden)]
 pub mod walk;
+#[doc(hidden)]
+pub mod workers;
 
 pub use error::Error;
 pub use graph::Hypergraph;

@@ -1,8 +1,11 @@
 //! Orientation: placing each edge in one of its cells, as a cuckoo table places its keys.
 
+use bitvec::bitvec;
+use bitvec::vec::BitVec;
+
 use crate::graph::Hypergraph;
 use crate::random::Random;
-use crate::walk::{Table, Walk};
+use crate::walk::{CuckooTable, Walk};
 
 /// A walk that has taken this many moves for each edge of the graph hands over to a search.
 const PATIENCE: u64 = 16;
@@ -128,7 +131,7 @@ impl<'g> Placement<'g> {
     }
 }
 
-impl Table for Placement<'_> {
+impl CuckooTable for Placement<'_> {
     type Item = u32;
 
     fn choices(&self, &edge: &u32) -> impl ExactSizeIterator<Item = usize> {
@@ -173,13 +176,13 @@ struct Visit {
 /// Breadth-first search for a cell with room.
 struct Search {
     visits: Vec<Visit>,
-    reached: Vec<bool>,
+    reached: BitVec,
     searched: u64,
 }
 
 impl Search {
     fn new(graph: &Hypergraph) -> Self {
-        Self { visits: Vec::new(), reached: vec![false; graph.cell_count()], searched: 0 }
+        Self { visits: Vec::new(), reached: bitvec![0; graph.cell_count()], searched: 0 }
     }
 
     /// Places an edge along a shortest path, and returns the number of moves.
@@ -199,7 +202,7 @@ impl Search {
     }
 
     fn find_room(&mut self, table: &Placement<'_>, edge: u32) -> Option<Visit> {
-        self.visits.drain(..).for_each(|visit| self.reached[visit.cell] = false);
+        self.visits.drain(..).for_each(|visit| self.reached.set(visit.cell, false));
         let (mut found, mut next) = (self.reach(table, edge, None), 0);
         while found.is_none() {
             let mut edges = table.edges_in(self.visits.get(next)?.cell).iter().enumerate();
@@ -220,7 +223,7 @@ impl Search {
             if table.has_room(cell) {
                 return Some(Visit { cell, from });
             }
-            if !std::mem::replace(&mut self.reached[cell], true) {
+            if !self.reached.replace(cell, true) {
                 self.visits.push(Visit { cell, from });
             }
         }

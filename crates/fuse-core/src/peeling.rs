@@ -2,6 +2,8 @@
 
 use std::ops::BitXor;
 
+use bitvec::bitvec;
+
 use crate::graph::Hypergraph;
 use crate::peeler::{Edges, Peeler, Step};
 
@@ -60,9 +62,9 @@ impl Peeling<'_> {
     pub fn core(&self) -> Option<Core> {
         let count = self.graph.edge_count();
         (self.order.len() < count).then(|| {
-            let mut remains = vec![true; count];
-            self.order.iter().for_each(|peeled| remains[peeled.edge as usize] = false);
-            Core { edges: (0..count as u32).filter(|&edge| remains[edge as usize]).collect() }
+            let mut remains = bitvec![1; count];
+            self.order.iter().for_each(|peeled| remains.set(peeled.edge as usize, false));
+            Core { edges: remains.iter_ones().map(|edge| edge as u32).collect() }
         })
     }
 

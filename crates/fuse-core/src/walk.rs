@@ -6,7 +6,7 @@
 use crate::random::Random;
 
 /// Cells of equal capacity, and items that may each be in a few of them.
-pub trait Table {
+pub trait CuckooTable {
     type Item;
 
     /// The cells that an item may be in: at least one.
@@ -50,7 +50,7 @@ impl Walk {
     /// Places an item, and returns the number of moves. After `patience` moves it gives up, and
     /// returns the item that is then left over, which may be another.
     #[inline]
-    pub fn place<T: Table>(
+    pub fn place<T: CuckooTable>(
         self,
         table: &mut T,
         mut item: T::Item,
@@ -85,7 +85,7 @@ impl Walk {
 
 /// A choice of least label, if possible not `left`, and one more than the least label of the others.
 #[inline]
-fn least_label<T: Table>(left: Option<usize>, table: &T, item: &T::Item) -> (usize, u32) {
+fn least_label<T: CuckooTable>(left: Option<usize>, table: &T, item: &T::Item) -> (usize, u32) {
     let mut labels = table.choices(item).map(|cell| (cell, table.label(cell)));
     let (mut best, mut second) = (labels.next().expect("an item has a choice"), u32::MAX);
     for choice in labels {
@@ -98,7 +98,12 @@ fn least_label<T: Table>(left: Option<usize>, table: &T, item: &T::Item) -> (usi
 
 /// A random choice that is not `left`, unless there is no other.
 #[inline]
-fn any_but<T: Table>(left: Option<usize>, table: &T, item: &T::Item, random: &mut Random) -> usize {
+fn any_but<T: CuckooTable>(
+    left: Option<usize>,
+    table: &T,
+    item: &T::Item,
+    random: &mut Random,
+) -> usize {
     let others = || table.choices(item).filter(|&cell| Some(cell) != left);
     others().nth(random.below(others().count())).or(left).expect("an item has a choice")
 }

@@ -9,7 +9,7 @@ use std::time::Duration;
 use pyo3::exceptions::{PyOSError, PyTypeError};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
-use retrieval::raw::{Batch, Collector, Destination, Signer, quote};
+use retrieval::raw::{Batch, Collector, Destination, Signer, ValueSource, quote};
 use retrieval::{KeyType, Kind, OnConflict, Options, Profile};
 
 use crate::column::{Column, Data, with_keys};
@@ -45,16 +45,8 @@ fn whole<T: TryFrom<u64>>(what: &str, value: &Bound<'_, PyAny>) -> PyResult<T> {
 impl Settings {
     #[new]
     fn new(kind: &Bound<'_, PyAny>, given: &Bound<'_, PyDict>) -> PyResult<Self> {
-        use Kind::{Filter, Function, Index, Labels, Mphf, Phf};
-        let kinds = [
-            ("function", Function),
-            ("filter", Filter),
-            ("mphf", Mphf),
-            ("phf", Phf),
-            ("index", Index),
-            ("labels", Labels),
-        ];
-        let key_types = [("bytes", KeyType::Bytes), ("u64", KeyType::U64), ("hex", KeyType::Hex)];
+        let kinds = Vec::from_iter(Kind::ALL.iter().map(|&kind| (kind.facts().name, kind)));
+        let key_types = KeyType::ALL.map(|key_type| (key_type.name(), key_type));
         let profiles = [
             ("fast", Profile::Fast),
             ("balanced", Profile::Balanced),
@@ -111,25 +103,25 @@ impl Settings {
         values: Option<&Column>,
         work: impl FnOnce(Rows<'_>) -> Result<T, retrieval::Error>,
     ) -> PyResult<T> {
-        match (self.kind, values.map(|values| &values.0)) {
+        match (self.kind.facts().values, values.map(|values| &values.0)) {
             _ if values.is_some_and(|values| values.len() != keys.len()) => {
                 return Err(Error::new_err("there must be as many values as keys"));
             }
             _ if keys.len() == 0 => {}
-            (Kind::Function, Some(Data::Strings(_))) => {
+            (ValueSource::Numbers, Some(Data::Strings(_))) => {
                 return Err(PyTypeError::new_err(
                     "a Function's values are integers; to store text, use Labels",
                 ));
             }
-            (Kind::Labels, Some(Data::Strings(labels))) if labels.text => {
+            (ValueSource::Labels, Some(Data::Strings(labels))) if labels.text => {
                 if let Some(label) =
                     labels.range(0..keys.len()).iter().find(|label| str::from_utf8(label).is_err())
                 {
                     return Err(Error::new_err(format!("the label {} is not UTF-8", quote(label))));
                 }
             }
-            (Kind::Labels, _) => return Err(PyTypeError::new_err("a label is a str")),
-            _ => {}
+            (ValueSource::Labels, _) => return Err(PyTypeError::new_err("a label is a str")),
+            (ValueSource::Numbers | ValueSource::Nothing | ValueSource::Rows, _) => {}
         }
         keys.as_keys(self.key_type, |keys| work(Rows { keys, values }).map_err(raise))
     }

@@ -1,14 +1,13 @@
 //! Many keys or values in flat arrays, which can be read without the GIL.
 
-use std::ops::Deref;
-
-use pyo3::buffer::{Element, PyBuffer};
+use pyo3::buffer::PyBuffer;
 use pyo3::exceptions::{PyOverflowError, PyTypeError};
 use pyo3::prelude::*;
 use pyo3::types::{PyBytes, PyList, PyString};
 use retrieval::KeyType;
-use retrieval::raw::{Signature, Signer, quote};
+use retrieval::raw::{Signature, Signer, Spelling, quote};
 
+use crate::buffer::Array;
 use crate::error::Error;
 
 /// One key or value as Python has it.
@@ -48,37 +47,6 @@ pub(crate) fn unhex(text: &[u8]) -> PyResult<Vec<u8>> {
             quote(text)
         ))
     })
-}
-
-/// An array that is ours, or that a Python object lends.
-pub(crate) enum Array<T> {
-    Owned(Vec<T>),
-    Lent(PyBuffer<T>),
-}
-
-impl<T: Element> Array<T> {
-    fn lent(buffer: PyBuffer<T>) -> PyResult<Self> {
-        match buffer.as_slice_ptr() {
-            _ if buffer.item_count() == 0 => Ok(Self::Owned(Vec::new())),
-            Some(_) => Ok(Self::Lent(buffer)),
-            None => Err(PyTypeError::new_err("the array is not contiguous")),
-        }
-    }
-}
-
-impl<T: Element> Deref for Array<T> {
-    type Target = [T];
-
-    fn deref(&self) -> &[T] {
-        match self {
-            Self::Owned(items) => items,
-            Self::Lent(buffer) => {
-                // SAFETY: the buffer keeps the memory in place. As with any array that is read
-                // without the GIL, the caller must not write to it meanwhile.
-                buffer.as_slice_ptr().map_or(&[], |items| unsafe { items.as_ref() })
-            }
-        }
-    }
 }
 
 /// String `i` is `bytes[ends[i]..ends[i + 1]]`, as in Arrow.
@@ -148,14 +116,18 @@ impl Column {
         work: impl FnOnce(&Self) -> PyResult<T>,
     ) -> PyResult<T> {
         match &self.0 {
-            Data::Strings(strings) if strings.text && key_type == KeyType::Hex => {
+            Data::Strings(strings)
+                if strings.text && key_type.spelling() == Spelling::Hexadecimal =>
+            {
                 let texts = strings.range(0..self.len());
                 let decoded = Strings::gather(texts.len(), false, |at, bytes| {
                     unhex(texts[at]).map(|key| bytes.extend(key))
                 });
                 work(&Self(Data::Strings(decoded?)))
             }
-            _ if self.len() > 0 && self.is_integers() != (key_type == KeyType::U64) => {
+            _ if self.len() > 0
+                && self.is_integers() != (key_type.spelling() == Spelling::Integer) =>
+            {
                 let found = if self.is_integers() { "integers" } else { "strings" };
                 Err(PyTypeError::new_err(format!(
                     "the key type is {key_type}, but these keys are {found}"

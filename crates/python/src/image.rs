@@ -3,11 +3,11 @@
 use std::path::PathBuf;
 
 use pyo3::buffer::{Element, PyBuffer};
-use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 use retrieval::{KeyType, MapOptions};
 
+use crate::buffer;
 use crate::column::{Column, Item, unhex, with_keys};
 use crate::error::raise;
 
@@ -33,17 +33,10 @@ impl Image {
         py: Python<'_>,
         checked: bool,
         keys: &Column,
-        out: &PyBuffer<T>,
+        mut out: PyBuffer<T>,
         convert: impl Fn(u64, bool) -> T + Sync,
     ) -> PyResult<()> {
-        let fits = !out.readonly() && out.item_count() == keys.len();
-        let mut out = out
-            .as_slice_ptr()
-            .filter(|_| fits)
-            .ok_or_else(|| PyTypeError::new_err("the output does not fit"))?;
-        // SAFETY: the buffer keeps the memory in place, and the package has just made this array, so
-        // nothing else uses it.
-        let out = unsafe { out.as_mut() };
+        let out = buffer::output(&mut out, keys.len())?;
         py.detach(|| {
             keys.as_keys(self.key_type, |keys| {
                 (0..).step_by(CHUNK).zip(out.chunks_mut(CHUNK)).try_for_each(|(start, out)| {
@@ -65,10 +58,7 @@ impl Image {
         lock: bool,
     ) -> PyResult<Self> {
         let options = MapOptions::new().populate(populate).random(random).lock(lock);
-        // SAFETY: the documentation of `open` asks that no one write to the file, as `mmap`'s does.
-        py.detach(|| unsafe { retrieval::Image::mmap_with(path, options) })
-            .map(Self::from)
-            .map_err(raise)
+        py.detach(|| buffer::map(&path, options)).map(Self::from).map_err(raise)
     }
 
     #[staticmethod]
@@ -133,10 +123,10 @@ impl Image {
     }
 
     fn numbers(&self, py: Python<'_>, keys: &Column, out: PyBuffer<u64>) -> PyResult<()> {
-        self.fill(py, false, keys, &out, |number, _| number)
+        self.fill(py, false, keys, out, |number, _| number)
     }
 
     fn admits(&self, py: Python<'_>, keys: &Column, out: PyBuffer<u8>) -> PyResult<()> {
-        self.fill(py, true, keys, &out, |_, admitted| admitted.into())
+        self.fill(py, true, keys, out, |_, admitted| admitted.into())
     }
 }

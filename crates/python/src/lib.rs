@@ -1,6 +1,7 @@
 //! `fusefn._native`, which is private. The package in python/ turns its users' data into [`column`]s,
 //! and everything here works on those with the GIL released.
 
+mod buffer;
 mod build;
 mod column;
 mod error;

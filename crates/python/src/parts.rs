@@ -3,8 +3,8 @@
 use std::path::PathBuf;
 
 use pyo3::prelude::*;
-use retrieval::raw::{self, Batch, Destination, Part};
-use retrieval::{ErrorKind, KeyType};
+use retrieval::ErrorKind;
+use retrieval::raw::{self, Batch, Destination, Spelling};
 
 use crate::build::Settings;
 use crate::column::Column;
@@ -62,17 +62,19 @@ impl Run {
     fn find(&self, keys: &Column, signature: u128) -> PyResult<Option<String>> {
         let (settings, signature) = (self.settings.get(), raw::Signature::from_number(signature));
         let signer = settings.collector()?.signer();
-        let key = match settings.key_type {
-            KeyType::U64 => Some(signer.integer_of(signature).to_string().into()),
-            key_type => keys.as_keys(key_type, |keys| Ok(keys.find(signer, signature)))?,
+        let key = match settings.key_type.spelling() {
+            Spelling::Integer => Some(signer.integer_of(signature).to_string().into()),
+            Spelling::Verbatim | Spelling::Hexadecimal => {
+                keys.as_keys(settings.key_type, |keys| Ok(keys.find(signer, signature)))?
+            }
         };
         Ok(key.map(raw::quote))
     }
 }
 
 #[pyfunction]
-pub(crate) fn split(bytes: &[u8], stretch_log: u32) -> Vec<(u64, &[u8])> {
-    raw::split(bytes, stretch_log).collect()
+pub(crate) fn split(bytes: &[u8], stretch_log: u32) -> PyResult<Vec<(u64, Vec<u8>)>> {
+    raw::split(bytes, stretch_log).map_err(raise)
 }
 
 /// A place that has been found writable.
@@ -104,7 +106,7 @@ impl Recipe {
         self.0.stretch_log(layers, keys)
     }
 
-    fn solve(&self, keys: u64, stretch: u64, run: &mut Run) -> PyResult<(Part, Run)> {
+    fn solve(&self, keys: u64, stretch: u64, run: &mut Run) -> PyResult<(Vec<u8>, Run)> {
         let (part, rows) = self.0.solve(keys, stretch, &mut run.rows).map_err(raise_signed)?;
         Ok((part, Run { settings: Python::attach(|py| run.settings.clone_ref(py)), rows }))
     }
@@ -112,7 +114,7 @@ impl Recipe {
     fn write(
         &self,
         output: &mut Output,
-        layers: Vec<u64>,
+        layers: usize,
         parts: &Bound<'_, PyAny>,
         rest: &mut Run,
     ) -> PyResult<()> {
@@ -125,7 +127,7 @@ impl Recipe {
                 ErrorKind::Cancelled.into()
             })
         });
-        let outcome = self.0.write(destination, &layers, parts, &mut rest.rows);
+        let outcome = self.0.write(destination, layers, parts, &mut rest.rows);
         outcome.map(drop).map_err(|error| failure.unwrap_or_else(|| raise(error)))
     }
 }

@@ -1,9 +1,11 @@
-use std::fmt::{self, Write};
+use std::fmt;
 use std::io;
 use std::path::{Path, PathBuf};
 
-use crate::info::Kind;
-use crate::key::{KeyType, Signature};
+use crate::keys::key_type::KeyType;
+use crate::keys::signature::Signature;
+use crate::kinds::list::Kind;
+use crate::quote::quote;
 
 /// Why a structure could not be built, saved or opened, and the file concerned.
 pub struct Error(Box<(ErrorKind, Option<PathBuf>)>);
@@ -25,7 +27,7 @@ pub enum ErrorKind {
     #[error("the file is damaged: {0}")]
     Damaged(String),
     /// The file holds another kind of structure.
-    #[error("the file holds {}, not {}", .found.with_article(), .wanted.with_article())]
+    #[error("the file holds {}, not {}", .found.facts().with_article, .wanted.facts().with_article)]
     #[non_exhaustive]
     WrongKind {
         /// What the file holds.
@@ -100,6 +102,20 @@ impl Error {
         ErrorKind::Damaged(evidence.into()).into()
     }
 
+    /// Fails, naming a field of the header, unless what must be true of that field `holds`.
+    pub(crate) fn check_field(field: &str, holds: bool) -> Result<(), Self> {
+        if holds { Ok(()) } else { Err(Self::impossible(field)) }
+    }
+
+    pub(crate) fn impossible(field: &str) -> Self {
+        Self::damaged(format!("its header has an impossible {field}"))
+    }
+
+    /// Fails with a rule about the options, unless it `holds`.
+    pub(crate) fn require(holds: bool, rule: &str) -> Result<(), Self> {
+        if holds { Ok(()) } else { Err(Self::options(rule)) }
+    }
+
     pub(crate) fn wrong_length(found: u64, stated: u64) -> Self {
         Self::damaged(format!("it has {found} bytes, but its header says {stated}"))
     }
@@ -172,32 +188,6 @@ impl fmt::Display for Conflict {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let key = self.key().map_or("a key".into(), |key| format!("the key {}", quote(key)));
         let [first, second] = self.values();
-        match self.kind {
-            Kind::Index => {
-                write!(f, "{key} is in two rows, {first} and {second} (counting from 0)")
-            }
-            Kind::Labels => {
-                write!(f, "{key} has two labels, {} and {}", quote(first), quote(second))
-            }
-            _ => write!(f, "{key} has two values, {first} and {second}"),
-        }
+        write!(f, "{key} {}", (self.kind.facts().conflict)(first, second))
     }
-}
-
-/// Quotes text for a message: on one line, shortened, and with nothing that a terminal would obey.
-pub fn quote(text: impl AsRef<[u8]>) -> String {
-    const LONGEST: usize = 200;
-    let text = text.as_ref();
-    let mut quoted = String::from('"');
-    for chunk in text[..text.len().min(LONGEST)].utf8_chunks() {
-        for letter in chunk.valid().chars() {
-            if letter == '\'' { quoted.push(letter) } else { quoted.extend(letter.escape_debug()) }
-        }
-        chunk.invalid().iter().for_each(|byte| _ = write!(quoted, "\\x{byte:02X}"));
-    }
-    quoted.push('"');
-    if text.len() > LONGEST {
-        _ = write!(quoted, "... ({} bytes)", text.len());
-    }
-    quoted
 }

@@ -1,52 +1,7 @@
-use std::fmt;
-
-use fuse_core::bumped::Layout;
-
-use crate::key::KeyType;
-
-/// The question that a structure answers.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum Kind {
-    /// See [`Function`](crate::Function).
-    Function = 1,
-    /// See [`Filter`](crate::Filter).
-    Filter = 2,
-    /// See [`Mphf`](crate::Mphf).
-    Mphf = 3,
-    /// See [`Phf`](crate::Phf).
-    Phf = 4,
-    /// See [`Index`](crate::Index).
-    Index = 5,
-    /// See [`Labels`](crate::Labels).
-    Labels = 6,
-}
-
-impl Kind {
-    pub(crate) fn with_article(self) -> &'static str {
-        match self {
-            Self::Function => "a function",
-            Self::Filter => "a filter",
-            Self::Mphf => "a minimal perfect hash (mphf)",
-            Self::Phf => "a perfect hash (phf)",
-            Self::Index => "an index",
-            Self::Labels => "a function with labels",
-        }
-    }
-}
-
-impl fmt::Display for Kind {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(match self {
-            Self::Function => "function",
-            Self::Filter => "filter",
-            Self::Mphf => "mphf",
-            Self::Phf => "phf",
-            Self::Index => "index",
-            Self::Labels => "labels",
-        })
-    }
-}
+use crate::format::layout::Layout;
+use crate::keys::key_type::KeyType;
+use crate::kinds::facts::Task;
+use crate::kinds::list::Kind;
 
 /// What a file's header says.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -85,9 +40,10 @@ impl Info {
     /// How much larger the file is than its values and check bits alone: 0.07 means 7%. `None`
     /// without keys, and for the perfect hashes, which store no values.
     pub fn overhead(&self) -> Option<f64> {
-        let payload = f64::from(self.bits + self.check_bits);
-        self.bits_per_key()
-            .filter(|_| !matches!(self.kind, Kind::Mphf | Kind::Phf))
-            .map(|bits| bits / payload - 1.0)
+        let payload = match self.kind.facts().task {
+            Task::Membership | Task::Retrieval => f64::from(self.bits + self.check_bits),
+            Task::PerfectHash { .. } => return None,
+        };
+        self.bits_per_key().map(|bits| bits / payload - 1.0)
     }
 }

@@ -43,47 +43,57 @@
 //! - `serde`: a structure serialises as the bytes of its file.
 
 mod build;
-mod builder;
-mod bytes;
+mod constructions;
 pub mod cuckoo;
 mod error;
-#[cfg(feature = "fs")]
-mod file;
 mod format;
 mod image;
 mod info;
-mod key;
+mod keys;
 mod kinds;
 mod options;
-mod query;
-#[cfg(feature = "serde")]
-mod serialize;
-mod structure;
+mod quote;
+mod rows;
+mod sys;
 mod value;
 
-pub use builder::Builder;
+/// What `get_bits` returns, from version 1 of the `bitvec` crate.
+#[doc(no_inline)]
+pub use bitvec::vec::BitVec;
+pub use build::builder::Builder;
 #[doc(inline)]
 pub use cuckoo::CuckooMap;
 pub use error::{Conflict, Error, ErrorKind};
+pub use format::layout::Layout;
+pub use image::any::{Answer, Image};
+pub use image::held::Owned;
 #[cfg(feature = "fs")]
-pub use file::MapOptions;
-pub use fuse_core::bumped::Layout;
-pub use image::{Answer, Image, Owned};
-pub use info::{Info, Kind};
-pub use key::{Key, KeyClass, KeyType};
-pub use kinds::{Filter, Function, Index, Labels, Mphf, Phf, kind};
+pub use image::mapping::MapOptions;
+pub use image::structure::Structure;
+pub use info::Info;
+pub use keys::key::{Key, KeyClass};
+pub use keys::key_type::KeyType;
+pub use kinds::filter::Filter;
+pub use kinds::function::Function;
+pub use kinds::index::Index;
+pub use kinds::labels::Labels;
+pub use kinds::list::{Kind, kind};
+pub use kinds::mphf::Mphf;
+pub use kinds::phf::Phf;
 pub use options::{OnConflict, Options, Profile};
-pub use structure::Structure;
 pub use value::Value;
 
 /// Shared with the program and the bindings, which pin this crate's version. Not a stable interface.
 #[doc(hidden)]
 pub mod raw {
+    pub use crate::build::collector::{Collector, Progress};
+    #[cfg(feature = "_spark")]
+    pub use crate::build::distributed::{recipe::Recipe, run::Run, run::split};
+    pub use crate::keys::key_type::Spelling;
+    pub use crate::keys::signature::{Signature, Signer};
+    pub use crate::kinds::facts::{Facts, Task, ValueSource};
+    pub use crate::quote::quote;
+    pub use crate::rows::batch::Batch;
     #[cfg(feature = "fs")]
-    pub use crate::build::distributed::{Part, Recipe, Run, split};
-    pub use crate::build::{Batch, Collector, Progress};
-    pub use crate::error::quote;
-    #[cfg(feature = "fs")]
-    pub use crate::file::Destination;
-    pub use crate::key::{Signature, Signer};
+    pub use crate::sys::destination::Destination;
 }

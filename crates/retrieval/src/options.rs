@@ -1,9 +1,6 @@
 use std::path::PathBuf;
 
-use fuse_core::bumped::Layout;
-
-use crate::error::Error;
-use crate::info::Kind;
+use crate::format::layout::Layout;
 
 /// A trade between the size of the file and the time of a query.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -133,50 +130,5 @@ impl Options {
     #[cfg(feature = "fs")]
     pub fn temp_dir(self, folder: impl Into<PathBuf>) -> Self {
         Self { temp_dir: Some(folder.into()), ..self }
-    }
-
-    /// Checks the options for a kind, and turns a rate into bits and an arity into a layout.
-    pub(crate) fn resolve(mut self, kind: Kind) -> Result<Self, Error> {
-        let require =
-            |holds: bool, rule: &str| if holds { Ok(()) } else { Err(Error::options(rule)) };
-        if let Some(rate) = self.false_positive_rate.take() {
-            require(
-                kind == Kind::Filter,
-                "only a filter has a false-positive rate; others have check bits",
-            )?;
-            require(
-                self.bits.is_none(),
-                "give a filter either bits or a false-positive rate, not both",
-            )?;
-            self.bits = (1..=32).find(|&bits| rate < 1.0 && rate * (1u64 << bits) as f64 >= 1.0);
-            require(
-                self.bits.is_some(),
-                "the false-positive rate must be below 1, and at least 2^-32",
-            )?;
-        }
-        let bits_within = |most: u32| self.bits.is_none_or(|bits| (1..=most).contains(&bits));
-        match kind {
-            Kind::Mphf | Kind::Phf => {
-                require(self.bits.is_none(), "a perfect hash has no bits to set")?
-            }
-            Kind::Filter => {
-                require(bits_within(32), "a filter has from 1 to 32 bits")?;
-                require(self.check_bits == 0, "a filter has no check bits; set its bits instead")?;
-            }
-            _ => require(bits_within(64), "a value has from 1 to 64 bits")?,
-        }
-        require(self.check_bits <= 32, "there are at most 32 check bits")?;
-        if let Some(arity) = self.arity.take() {
-            require((3..=7).contains(&arity), "the arity is from 3 to 7")?;
-            self.layout = Layout::with_span(arity);
-        }
-        let arity = self.layout.map_or(3, Layout::arity);
-        require(kind != Kind::Mphf || arity == 3, "a minimal perfect hash has arity 3")?;
-        require(kind != Kind::Phf || arity <= 4, "a perfect hash has arity 3 or 4")?;
-        require(
-            self.memory.is_none_or(|bytes| bytes >= LEAST_MEMORY),
-            "the memory allowed must be at least 256 MiB",
-        )?;
-        Ok(self)
     }
 }

@@ -1,30 +1,16 @@
-//! Building. Data flows one way, and each step is a module:
+//! Building a file. Data flows one way, and none of these steps knows a construction:
 //!
-//! 1. [`batch`]: signed keys, in the order of the input.
-//! 2. [`store`]: all batches, as [`piece`]s sorted by the top bits of the hash; [`spill`] moves
-//!    them to disk.
-//! 3. [`census`]: finds repeats and counts the rest, so that the layers can be sized.
-//! 4. [`layers`]: feeds the solver, and gathers what it bumps for the next layer.
-//! 5. [`assembler`]: [`pack`]s the cells, and writes the file from front to back.
+//! 1. [`builder`] signs keys, for a caller in Rust. The program and the bindings sign their own.
+//! 2. [`collector`] stores the rows and counts them. [`settings`] turns that count into a header.
+//! 3. [`layers`] has the construction solve one layer after another.
+//! 4. [`writer`] writes the sections that it makes, from front to back.
 //!
-//! [`Collector`] runs them.
+//! `distributed` does steps 2 and 3 on other machines for the first layers, and then joins step 3.
 
-mod assembler;
-mod batch;
-mod budget;
-mod census;
-mod collector;
-#[cfg(feature = "fs")]
+pub(crate) mod builder;
+pub(crate) mod collector;
+#[cfg(feature = "_spark")]
 pub(crate) mod distributed;
-mod interner;
 mod layers;
-mod pack;
-mod piece;
-mod rules;
-mod small_phf;
-mod spill;
-mod store;
-mod workers;
-
-pub use batch::Batch;
-pub use collector::{Collector, Progress};
+mod settings;
+mod writer;

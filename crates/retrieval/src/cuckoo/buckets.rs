@@ -1,10 +1,12 @@
 //! The slots of a cuckoo table, and a tag byte for each. All of the map's `unsafe` is here.
 
+#![allow(unsafe_code)]
+
 use std::mem::MaybeUninit;
 use std::num::{NonZeroU8, NonZeroU64};
 use std::{slice, vec};
 
-use fuse_core::memory::huge_vec;
+use fuse_core::hints::huge_vec;
 
 /// The tags of a bucket are read as one word.
 pub(super) const MOST_SLOTS: usize = 8;

@@ -125,7 +125,7 @@ struct Walked<'a, T, H> {
     rehash: H,
 }
 
-impl<T, H: Fn(&T) -> u64> walk::Table for Walked<'_, T, H> {
+impl<T, H: Fn(&T) -> u64> walk::CuckooTable for Walked<'_, T, H> {
     type Item = (u64, T);
 
     #[inline(always)]

@@ -1,7 +1,8 @@
-//! The file format, which docs/format.md describes.
+//! The parts of the file format that all constructions share. docs/format.md describes it.
 
-mod header;
-mod sections;
-
-pub(crate) use header::{HEADER_BYTES, Header, MAX_LAYERS};
-pub(crate) use sections::{ALIGNMENT, LISTED_BYTES, PLANE_SLACK, Sections, ranked};
+pub(crate) mod header;
+pub(crate) mod labels;
+pub(crate) mod layout;
+pub(crate) mod pack;
+pub(crate) mod plane;
+pub(crate) mod sections;

@@ -1,5 +1,15 @@
-use super::kind;
-use crate::{Error, Key, KeyClass, Options, Owned, Structure, Value};
+use bitvec::vec::BitVec;
+
+use super::facts::{Facts, Task, ValueSource, two_values};
+use super::list::{Described, Lookup, kind};
+use crate::build::builder::{Builder, same_length};
+use crate::error::Error;
+use crate::format::labels::LabelList;
+use crate::image::held::Owned;
+use crate::image::structure::Structure;
+use crate::keys::key::{Key, KeyClass};
+use crate::options::Options;
+use crate::value::Value;
 
 /// A static function: each key of a fixed set to a value of 1 to 64 bits.
 ///
@@ -22,6 +32,26 @@ use crate::{Error, Key, KeyClass, Options, Owned, Structure, Value};
 /// A key that comes again with the same value counts once. With another value it is a
 /// [`Conflict`](crate::Conflict). [`Structure`] has the methods for queries and for files.
 pub type Function<K, S = Owned> = Structure<kind::Function, K, S>;
+
+impl Described for kind::Function {
+    const FACTS: Facts = Facts {
+        name: "function",
+        with_article: "a function",
+        command: ("function", "A key's value"),
+        values: ValueSource::Numbers,
+        task: Task::Retrieval,
+        conflict: two_values,
+    };
+}
+
+impl Lookup for kind::Function {
+    type Answer<'a> = u64;
+
+    #[inline(always)]
+    fn answer<'a>(_: &LabelList<'a>, number: u64) -> Self::Answer<'a> {
+        number
+    }
+}
 
 impl<K: KeyClass + ?Sized> Function<K> {
     /// Builds from keys and their values, with the default options.
@@ -51,5 +81,62 @@ impl<K: KeyClass + ?Sized> Function<K> {
         let mut builder = Self::builder(options)?;
         builder.extend_from_slices(keys, values)?;
         builder.finish_naming(keys)
+    }
+}
+
+impl<K: KeyClass + ?Sized, S> Function<K, S> {
+    /// For a function of one bit: as [`get_many`](Structure::get_many), with the answers packed into
+    /// a bit each. Fails if its values are wider.
+    ///
+    /// ```
+    /// let is_ripe = retrieval::Function::build([("apple", true), ("pear", false)])?;
+    /// assert!(is_ripe.get_bits(&["pear", "apple"])?.iter_ones().eq([1]));
+    /// # Ok::<(), retrieval::Error>(())
+    /// ```
+    pub fn get_bits(&self, keys: &[impl Key<Class = K>]) -> Result<BitVec, Error> {
+        match self.info().bits {
+            1 => Ok(self.views().bits(false, keys, |number, _| number == 1)),
+            bits => {
+                Err(Error::options(format!("the function has values of {bits} bits, not of one")))
+            }
+        }
+    }
+}
+
+impl<K: KeyClass + ?Sized> Builder<kind::Function, K> {
+    /// Adds a key and its value. Fails if the value is negative, or too wide for the options.
+    #[inline]
+    pub fn insert(&mut self, key: impl Key<Class = K>, value: impl Value) -> Result<(), Error> {
+        self.collector().check(&key, value.number())?;
+        self.add(&key, |batch, signature| batch.push(signature, value.number() as u64))
+    }
+
+    /// Adds keys and their values.
+    pub fn extend(
+        &mut self,
+        pairs: impl IntoIterator<Item = (impl Key<Class = K>, impl Value)>,
+    ) -> Result<(), Error> {
+        pairs.into_iter().try_for_each(|(key, value)| self.insert(key, value))
+    }
+
+    /// Adds keys and their values, in parallel.
+    pub fn extend_from_slices(
+        &mut self,
+        keys: &[impl Key<Class = K> + Sync],
+        values: &[impl Value + Sync],
+    ) -> Result<(), Error> {
+        same_length(keys.len(), values.len())?;
+        self.add_in_parallel(keys.len(), |batch, collector, rows| {
+            let (keys, values) =
+                (&keys[rows.clone()], values[rows].iter().map(|value| value.number()));
+            if values.clone().fold(0, |all, value| all | value) >> collector.widest_value() != 0 {
+                return keys
+                    .iter()
+                    .zip(values)
+                    .try_for_each(|(key, value)| collector.check(key, value));
+            }
+            batch.fill(collector.signer(), keys, values.map(|value| value as u64));
+            Ok(())
+        })
     }
 }

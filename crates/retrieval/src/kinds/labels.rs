@@ -1,5 +1,13 @@
-use super::kind;
-use crate::{Error, Key, KeyClass, Options, Owned, Structure};
+use super::facts::{Facts, Task, ValueSource};
+use super::list::{Described, Lookup, kind};
+use crate::build::builder::{Builder, same_length};
+use crate::error::Error;
+use crate::format::labels::LabelList;
+use crate::image::held::Owned;
+use crate::image::structure::Structure;
+use crate::keys::key::{Key, KeyClass};
+use crate::options::Options;
+use crate::quote::quote;
 
 /// A static function whose values are text. Each distinct label is stored once, and a query borrows
 /// it from the file.
@@ -18,6 +26,26 @@ use crate::{Error, Key, KeyClass, Options, Owned, Structure};
 ///
 /// [`Structure`] has the methods for queries and for files.
 pub type Labels<K, S = Owned> = Structure<kind::Labels, K, S>;
+
+impl Described for kind::Labels {
+    const FACTS: Facts = Facts {
+        name: "labels",
+        with_article: "a function with labels",
+        command: kind::Function::FACTS.command,
+        values: ValueSource::Labels,
+        task: Task::Retrieval,
+        conflict: |first, second| format!("has two labels, {} and {}", quote(first), quote(second)),
+    };
+}
+
+impl Lookup for kind::Labels {
+    type Answer<'a> = &'a str;
+
+    #[inline(always)]
+    fn answer<'a>(labels: &LabelList<'a>, number: u64) -> Self::Answer<'a> {
+        labels.get(number as usize)
+    }
+}
 
 impl<K: KeyClass + ?Sized> Labels<K> {
     /// Builds from keys and their labels, with the default options.
@@ -52,6 +80,40 @@ impl<K: KeyClass + ?Sized> Labels<K> {
 impl<K: KeyClass + ?Sized, S> Labels<K, S> {
     /// The distinct labels, in byte order.
     pub fn labels(&self) -> impl ExactSizeIterator<Item = &str> {
-        (0..self.table.labels.len()).map(|number| self.table.labels.get(number))
+        let labels = &self.views().labels;
+        (0..labels.len()).map(|number| labels.get(number))
+    }
+}
+
+impl<K: KeyClass + ?Sized> Builder<kind::Labels, K> {
+    /// Adds a key and its label.
+    pub fn insert(
+        &mut self,
+        key: impl Key<Class = K>,
+        label: impl AsRef<str>,
+    ) -> Result<(), Error> {
+        self.add(&key, |batch, signature| batch.push_label(signature, label.as_ref()))
+    }
+
+    /// Adds keys and their labels.
+    pub fn extend(
+        &mut self,
+        pairs: impl IntoIterator<Item = (impl Key<Class = K>, impl AsRef<str>)>,
+    ) -> Result<(), Error> {
+        pairs.into_iter().try_for_each(|(key, label)| self.insert(key, label))
+    }
+
+    /// Adds keys and their labels, in parallel.
+    pub fn extend_from_slices(
+        &mut self,
+        keys: &[impl Key<Class = K> + Sync],
+        labels: &[impl AsRef<str> + Sync],
+    ) -> Result<(), Error> {
+        same_length(keys.len(), labels.len())?;
+        self.add_in_parallel(keys.len(), |batch, collector, rows| {
+            let signer = collector.signer();
+            rows.for_each(|row| batch.push_label(signer.sign(&keys[row]), labels[row].as_ref()));
+            Ok(())
+        })
     }
 }

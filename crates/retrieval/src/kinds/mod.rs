@@ -1,12 +1,13 @@
-//! The six kinds of structure. Each is an alias of `Structure`, and a few methods of its own.
+//! The kinds of structure. [`list`] names them, and each has a file with all that is true of it: its
+//! [`facts`], its type, and its own methods.
+//!
+//! No other module asks which kind it is dealing with. It asks for the facts, and matches on those.
 
-mod filter;
-mod function;
-mod keys_only;
-pub mod kind;
-mod labels;
-
-pub use filter::Filter;
-pub use function::Function;
-pub use keys_only::{Index, Mphf, Phf};
-pub use labels::Labels;
+pub(crate) mod facts;
+pub(crate) mod filter;
+pub(crate) mod function;
+pub(crate) mod index;
+pub(crate) mod labels;
+pub(crate) mod list;
+pub(crate) mod mphf;
+pub(crate) mod phf;

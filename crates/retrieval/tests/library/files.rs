@@ -34,6 +34,7 @@ fn every_way_of_opening_gives_the_same_answers() {
         locked,
         Function::from_bytes(fs::read(&path).unwrap()),
         Ok(through_serde),
+        Ok(bincode::deserialize(&bincode::serialize(&built).unwrap()).unwrap()),
     ] {
         let (opened, keys) = (opened.unwrap(), &keys);
         std::thread::scope(|scope| {

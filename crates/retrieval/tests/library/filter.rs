@@ -58,3 +58,18 @@ fn a_rate_becomes_the_fewest_bits_that_meet_it() {
     );
     assert_eq!([1.0, 0.0, -0.5, 1e-10, f64::NAN, f64::INFINITY].map(bits), [None; 6]);
 }
+
+#[test]
+fn answers_as_bits_are_those_of_single_queries() {
+    let filter = Filter::build_with(Options::new().bits(2), 0..5000).unwrap();
+    let parity =
+        retrieval::Function::build((0..9000u64).map(|key| (key, key.count_ones() % 2))).unwrap();
+    for count in [0, 1, 64, 4096, 8999] {
+        let keys = crate::sequence(count);
+        assert!(filter.get_bits(&keys).into_iter().eq(keys.iter().map(|key| filter.contains(key))));
+        let odd = keys.iter().map(|key| key.count_ones() % 2 == 1);
+        assert!(parity.get_bits(&keys).unwrap().into_iter().eq(odd));
+    }
+    let wide = retrieval::Function::build([(1, 2)]).unwrap();
+    assert!(wide.get_bits(&[1]).unwrap_err().to_string().contains("2 bits"));
+}

@@ -1,7 +1,10 @@
 //! The library, through its public interface. One program, since each takes a while to link.
 
+#![allow(unsafe_code)]
+
 mod cuckoo;
 mod damage;
+mod distributed;
 mod files;
 mod filter;
 mod function;

@@ -1,6 +1,6 @@
 //! No number of keys is unlucky, and files are as small as promised.
 
-use fuse_core::bumped::Plan;
+use fuse_core::fuse::{EdgeLayout, Plan};
 use rayon::prelude::*;
 use retrieval::{Layout, Mphf, Options, Phf, Profile};
 
@@ -22,7 +22,8 @@ fn every_size_up_to_2000() {
 #[test]
 fn the_tightest_size_of_each_step_up_to_200_000() {
     for layout in [Layout::K3, Layout::K4, Layout::K5, Layout::Paired] {
-        let shape = |count: usize| *Plan::new(layout, 6, count as u64).shape();
+        let edges = EdgeLayout::with_span(layout as u32).unwrap();
+        let shape = |count: usize| *Plan::new(edges, 6, count as u64).shape();
         let tightest: Vec<_> =
             (2000..200_000).filter(|&count| shape(count) != shape(count + 1)).collect();
         assert!(tightest.len() > 100);

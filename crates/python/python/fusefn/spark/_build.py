@@ -87,7 +87,7 @@ class _Driver:
         rest = Run(self.settings)
         rest.add_bytes(layer.collect()[0].rows)
         parts = _parts(solved, rest.census()[0], census[0])
-        recipe.write(output, [keys for _, keys in solved], parts, rest)
+        recipe.write(output, len(solved), parts, rest)
 
     def solve(
         self, source: RDD[Result], census: tuple[int, int], layers: int, keys: int
@@ -114,7 +114,7 @@ class _Driver:
 
 def _parts(
     solved: list[tuple[RDD[Result], int]], rest: int, expected: int
-) -> Iterator[list[bytes]]:
+) -> Iterator[bytes]:
     """The stretches in order, one at a time.
 
     If an executor is lost, Spark reads the input again. So this checks that each layer still has

@@ -34,7 +34,7 @@ class Result:
 
     keys: int = 0
     all_values: int = 0
-    part: list[bytes] | None = None
+    part: bytes | None = None
     rows: bytes = b""
     row_count: int = 0
     error: Exception | None = None

@@ -1,18 +1,13 @@
-//! Signed rows, sorted and distinct, in the form in which they travel.
+//! Signed rows, sorted and distinct.
 
-use crate::build::Batch;
-use crate::bytes::{u32_at, u64_at};
+use super::wire;
 use crate::error::{Conflict, Error, ErrorKind};
-use crate::info::Kind;
-use crate::key::Signature;
-
-/// The hash, the spare bits and the value.
-const ROW_BYTES: usize = 20;
+use crate::keys::signature::Signature;
+use crate::kinds::list::Kind;
+use crate::rows::batch::{Batch, Row};
 
 /// Fewer rows than this are not worth sorting just to save memory.
 const UNSETTLED: usize = 1 << 23;
-
-pub(super) type Row = (Signature, u64);
 
 /// Gathers rows. However often they repeat, it holds only a few times as many as are distinct.
 #[derive(Default)]
@@ -33,13 +28,10 @@ impl Run {
 
     /// Adds what [`to_bytes`](Self::to_bytes) or [`split`] gave.
     pub fn add_bytes(&mut self, bytes: &[u8]) -> Result<(), Error> {
-        let row = |row: &[u8; ROW_BYTES]| {
-            (Signature { hash: u64_at(row, 0), spare: u32_at(row, 8) }, u64_at(row, 12))
-        };
-        self.add(bytes.as_chunks().0.iter().map(row))
+        self.add(wire::decode::<Vec<Row>>(bytes)?)
     }
 
-    pub(super) fn add(&mut self, rows: impl Iterator<Item = Row>) -> Result<(), Error> {
+    pub(super) fn add(&mut self, rows: impl IntoIterator<Item = Row>) -> Result<(), Error> {
         self.rows.extend(rows);
         if self.rows.len() > UNSETTLED.max(2 * self.settled) {
             self.settle().map(drop)
@@ -77,20 +69,14 @@ impl Run {
     }
 
     pub fn to_bytes(&mut self) -> Result<Vec<u8>, Error> {
-        let rows = self.settle()?;
-        let mut bytes = Vec::with_capacity(rows.len() * ROW_BYTES);
-        for (Signature { hash, spare }, value) in rows {
-            bytes.extend(hash.to_le_bytes());
-            bytes.extend(spare.to_le_bytes());
-            bytes.extend(value.to_le_bytes());
-        }
-        Ok(bytes)
+        Ok(wire::encode(self.settle()?))
     }
 }
 
 /// Cuts the bytes of a run into those of each of 2^`stretch_log` stretches, and numbers them.
-pub fn split(bytes: &[u8], stretch_log: u32) -> impl Iterator<Item = (u64, &[u8])> {
-    let stretch = move |row: &[u8; ROW_BYTES]| u64_at(row, 0).unbounded_shr(64 - stretch_log);
-    let groups = bytes.as_chunks().0.chunk_by(move |a, b| stretch(a) == stretch(b));
-    groups.map(move |rows| (stretch(&rows[0]), rows.as_flattened()))
+pub fn split(bytes: &[u8], stretch_log: u32) -> Result<Vec<(u64, Vec<u8>)>, Error> {
+    let stretch = |row: &Row| row.0.hash.unbounded_shr(64 - stretch_log);
+    let rows: Vec<Row> = wire::decode(bytes)?;
+    let stretches = rows.chunk_by(|a, b| stretch(a) == stretch(b));
+    Ok(stretches.map(|rows| (stretch(&rows[0]), wire::encode(rows))).collect())
 }

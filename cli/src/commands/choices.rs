@@ -1,0 +1,60 @@
+//! The kinds, value types and key types of the library, as the command line names them.
+
+use clap::ValueEnum;
+use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
+use retrieval::raw::ValueSource;
+use retrieval::{KeyType, Kind};
+
+use super::usage::{Usage, usage};
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub(super) enum ValueType {
+    /// Whole numbers from 0 to 2^64 - 1
+    Uint,
+    /// Any text
+    Label,
+}
+
+impl ValueType {
+    /// The `--values` of a kind, if it takes any.
+    pub(super) fn of(kind: Kind) -> Option<Self> {
+        match kind.facts().values {
+            ValueSource::Nothing | ValueSource::Rows => None,
+            ValueSource::Numbers => Some(Self::Uint),
+            ValueSource::Labels => Some(Self::Label),
+        }
+    }
+
+    pub(super) fn name(self) -> String {
+        self.to_possible_value().expect("no choice is hidden").get_name().into()
+    }
+}
+
+/// The kinds that a word after `fusefn build` stands for. The first is the default.
+fn called(word: &str) -> impl Iterator<Item = Kind> {
+    Kind::ALL.iter().copied().filter(move |kind| kind.facts().command.0 == word)
+}
+
+/// Parses the word after `fusefn build` to the first kind that has it.
+pub(super) fn kinds() -> impl TypedValueParser<Value = Kind> {
+    let firsts =
+        Kind::ALL.iter().filter(|&&kind| called(kind.facts().command.0).next() == Some(kind));
+    let words = firsts
+        .map(|kind| kind.facts().command)
+        .map(|(word, help)| PossibleValue::new(word).help(help));
+    PossibleValuesParser::new(words).map(|word| called(&word).next().expect("a possible value"))
+}
+
+/// The kind that has the word of `kind`, and these `--values`.
+pub(super) fn with_values(kind: Kind, values: Option<ValueType>) -> Result<Kind, Usage> {
+    let suits = |&kind: &Kind| values.is_none() || ValueType::of(kind) == values;
+    called(kind.facts().command.0)
+        .find(suits)
+        .ok_or_else(|| usage("--values is for functions: the other kinds read keys alone"))
+}
+
+pub(super) fn key_types() -> impl TypedValueParser<Value = KeyType> {
+    let names = KeyType::ALL.map(|each| PossibleValue::new(each.name()).help(each.summary()));
+    let parse = |name: String| KeyType::ALL.into_iter().find(|each| each.name() == name);
+    PossibleValuesParser::new(names).map(move |name| parse(name).expect("a possible value"))
+}

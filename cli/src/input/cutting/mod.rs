@@ -1,0 +1,7 @@
+//! Cutting a stream into blocks, and text into rows and fields. The formats share this.
+
+pub mod content;
+pub mod cutter;
+pub mod marks;
+pub mod sample;
+pub mod split;

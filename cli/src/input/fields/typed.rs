@@ -1,0 +1,116 @@
+//! The fields of a format that has types of its own, such as Parquet.
+
+// Without Parquet, no format makes these.
+#![cfg_attr(not(feature = "parquet"), allow(dead_code))]
+
+use std::io::Write;
+
+#[derive(Clone, Copy)]
+pub enum Field<'a> {
+    Text(&'a [u8]),
+    /// Bytes that the format does not call text.
+    Bytes(&'a [u8]),
+    Signed(i64),
+    Unsigned(u64),
+    Float(f64),
+    Bool(bool),
+}
+
+impl<'a> Field<'a> {
+    /// The text that a CSV file would have for it. `room` holds that of a number.
+    #[inline]
+    pub fn spelled(self, room: &'a mut Vec<u8>) -> &'a [u8] {
+        room.clear();
+        match self {
+            Self::Text(bytes) | Self::Bytes(bytes) => return bytes,
+            Self::Signed(number) => room.extend(itoa::Buffer::new().format(number).as_bytes()),
+            Self::Unsigned(number) => room.extend(itoa::Buffer::new().format(number).as_bytes()),
+            // With a precision, a large float is written exactly, not as its shortest neighbour.
+            Self::Float(number) if number.fract() == 0.0 => _ = write!(room, "{number:.0}"),
+            Self::Float(number) => _ = write!(room, "{number}"),
+            Self::Bool(truth) => _ = write!(room, "{truth}"),
+        }
+        room
+    }
+
+    /// Its value, if it is a whole number from 0 to 2^64 - 1, or a boolean.
+    #[inline]
+    pub fn unsigned(self) -> Option<u64> {
+        match self {
+            Self::Text(_) | Self::Bytes(_) => None,
+            Self::Signed(number) => number.try_into().ok(),
+            Self::Unsigned(number) => Some(number),
+            Self::Float(number) => {
+                let is_whole = number.fract() == 0.0 && number.is_sign_positive();
+                (is_whole && number < 2f64.powi(64)).then_some(number as u64)
+            }
+            Self::Bool(truth) => Some(truth.into()),
+        }
+    }
+}
+
+/// The fields of one column in a block.
+#[derive(Clone)]
+pub enum Fields {
+    Text(Texts),
+    Bytes(Texts),
+    Signed(Vec<i64>),
+    Unsigned(Vec<u64>),
+    Float(Vec<f64>),
+    Bool(Vec<bool>),
+}
+
+impl Fields {
+    #[inline(always)]
+    pub fn get(&self, index: usize) -> Field<'_> {
+        match self {
+            Self::Text(all) => Field::Text(all.get(index)),
+            Self::Bytes(all) => Field::Bytes(all.get(index)),
+            Self::Signed(all) => Field::Signed(all[index]),
+            Self::Unsigned(all) => Field::Unsigned(all[index]),
+            Self::Float(all) => Field::Float(all[index]),
+            Self::Bool(all) => Field::Bool(all[index]),
+        }
+    }
+
+    /// The number of fields, and about how many bytes they take.
+    pub fn size(&self) -> (usize, usize) {
+        let (count, bytes) = match self {
+            Self::Text(all) | Self::Bytes(all) => (all.len(), all.bytes.len()),
+            Self::Signed(all) => (all.len(), 0),
+            Self::Unsigned(all) => (all.len(), 0),
+            Self::Float(all) => (all.len(), 0),
+            Self::Bool(all) => (all.len(), 0),
+        };
+        (count, bytes + 8 * count)
+    }
+}
+
+/// Byte strings end to end.
+#[derive(Clone, Default)]
+pub struct Texts {
+    bytes: Vec<u8>,
+    ends: Vec<usize>,
+}
+
+impl Texts {
+    pub fn len(&self) -> usize {
+        self.ends.len()
+    }
+
+    #[inline]
+    pub fn push(&mut self, text: &[u8]) {
+        self.bytes.extend_from_slice(text);
+        self.ends.push(self.bytes.len());
+    }
+
+    #[inline]
+    pub fn get(&self, index: usize) -> &[u8] {
+        &self.bytes[index.checked_sub(1).map_or(0, |before| self.ends[before])..self.ends[index]]
+    }
+
+    pub fn clear(&mut self) {
+        self.bytes.clear();
+        self.ends.clear();
+    }
+}

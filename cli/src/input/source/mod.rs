@@ -1,0 +1,7 @@
+//! From the paths on the command line to streams of bytes or of UTF-8 text.
+
+pub mod archives;
+pub mod encodings;
+pub mod foreign;
+pub mod paths;
+pub mod stream;

@@ -1,0 +1,58 @@
+//! Memory that is not ours: NumPy and Arrow arrays, and mapped files. All of this package's `unsafe` is here.
+
+#![allow(unsafe_code)]
+
+use std::ops::Deref;
+use std::path::Path;
+
+use pyo3::buffer::{Element, PyBuffer};
+use pyo3::exceptions::PyTypeError;
+use pyo3::prelude::*;
+use retrieval::MapOptions;
+
+/// An array that is ours, or that a Python object lends.
+pub(crate) enum Array<T> {
+    Owned(Vec<T>),
+    Lent(PyBuffer<T>),
+}
+
+impl<T: Element> Array<T> {
+    pub(crate) fn lent(buffer: PyBuffer<T>) -> PyResult<Self> {
+        match buffer.as_slice_ptr() {
+            _ if buffer.item_count() == 0 => Ok(Self::Owned(Vec::new())),
+            Some(_) => Ok(Self::Lent(buffer)),
+            None => Err(PyTypeError::new_err("the array is not contiguous")),
+        }
+    }
+}
+
+impl<T: Element> Deref for Array<T> {
+    type Target = [T];
+
+    fn deref(&self) -> &[T] {
+        match self {
+            Self::Owned(items) => items,
+            Self::Lent(buffer) => {
+                // SAFETY: the buffer keeps the memory in place. As with any array that is read
+                // without the GIL, the caller must not write to it meanwhile.
+                buffer.as_slice_ptr().map_or(&[], |items| unsafe { items.as_ref() })
+            }
+        }
+    }
+}
+
+/// The items of an array that the package has just made for `count` answers.
+pub(crate) fn output<T: Element>(buffer: &mut PyBuffer<T>, count: usize) -> PyResult<&mut [T]> {
+    let fits = !buffer.readonly() && buffer.item_count() == count;
+    let mut items = buffer
+        .as_slice_ptr()
+        .filter(|_| fits)
+        .ok_or_else(|| PyTypeError::new_err("the output does not fit"))?;
+    // SAFETY: the buffer keeps the memory in place, and nothing else has seen the array yet.
+    Ok(unsafe { items.as_mut() })
+}
+
+pub(crate) fn map(path: &Path, options: MapOptions) -> Result<retrieval::Image, retrieval::Error> {
+    // SAFETY: the documentation of `open` asks that no one write to the file, as `mmap`'s does.
+    unsafe { retrieval::Image::mmap_with(path, options) }
+}

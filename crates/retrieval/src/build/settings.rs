@@ -1,0 +1,101 @@
+//! From a kind and options to the header of a file.
+
+use crate::constructions;
+use crate::error::Error;
+use crate::format::header::{Header, MAX_KEYS};
+use crate::keys::key_type::KeyType;
+use crate::kinds::facts::Task;
+use crate::kinds::list::Kind;
+use crate::options::{LEAST_MEMORY, Options};
+
+/// A kind, a key type, and options that suit them.
+pub(super) struct Settings {
+    pub(super) kind: Kind,
+    pub(super) key_type: KeyType,
+    /// A false-positive rate has been turned into bits.
+    pub(super) options: Options,
+}
+
+impl Settings {
+    pub(super) fn new(kind: Kind, key_type: KeyType, mut options: Options) -> Result<Self, Error> {
+        let (task, require) = (kind.facts().task, Error::require);
+        if let Some(rate) = options.false_positive_rate.take() {
+            require(
+                task == Task::Membership,
+                "only a filter has a false-positive rate; others have check bits",
+            )?;
+            require(
+                options.bits.is_none(),
+                "give a filter either bits or a false-positive rate, not both",
+            )?;
+            options.bits = (1..=32).find(|&bits| rate < 1.0 && rate * (1u64 << bits) as f64 >= 1.0);
+            require(
+                options.bits.is_some(),
+                "the false-positive rate must be below 1, and at least 2^-32",
+            )?;
+        }
+        let bits_within = |most: u32| options.bits.is_none_or(|bits| (1..=most).contains(&bits));
+        match task {
+            Task::Membership => {
+                require(bits_within(32), "a filter has from 1 to 32 bits")?;
+                require(
+                    options.check_bits == 0,
+                    "a filter has no check bits; set its bits instead",
+                )?;
+            }
+            Task::Retrieval => require(bits_within(64), "a value has from 1 to 64 bits")?,
+            Task::PerfectHash { .. } => {
+                require(options.bits.is_none(), "a perfect hash has no bits to set")?
+            }
+        }
+        require(options.check_bits <= 32, "there are at most 32 check bits")?;
+        constructions::check(task, &options)?;
+        let enough_memory = options.memory.is_none_or(|bytes| bytes >= LEAST_MEMORY);
+        require(enough_memory, "the memory allowed must be at least 256 MiB")?;
+        Ok(Self { kind, key_type, options })
+    }
+
+    /// The header of the file, as yet without parameters or labels.
+    ///
+    /// `all_values` is the OR of the values. `rows` is the number of rows or labels if the values
+    /// number those, and otherwise zero.
+    pub(super) fn header(&self, keys: u64, all_values: u64, rows: u64) -> Result<Header, Error> {
+        if keys > MAX_KEYS {
+            return Err(Error::options(format!("{keys} keys are more than the limit of 2^40")));
+        }
+        let (options, facts) = (&self.options, self.kind.facts());
+        let (value_bits, check_bits) = match facts.task {
+            Task::Membership => (0, options.bits.unwrap_or(8)),
+            Task::Retrieval => (
+                self.value_bits(rows.checked_sub(1).unwrap_or(all_values), rows)?,
+                options.check_bits,
+            ),
+            Task::PerfectHash { .. } => (2, options.check_bits),
+        };
+        Ok(Header {
+            kind: self.kind,
+            layout: constructions::choose(facts.task, options, keys, value_bits.max(check_bits))?,
+            key_type: self.key_type,
+            value_bits,
+            check_bits,
+            seed: options.seed,
+            keys,
+            rows,
+            label_bytes: 0,
+            parameters: [0; 64],
+            body_checksum: 0,
+        })
+    }
+
+    /// The width that the options set, or else that of the `largest` value.
+    fn value_bits(&self, largest: u64, rows: u64) -> Result<u32, Error> {
+        let needed = largest.max(1).ilog2() + 1;
+        let bits = self.options.bits.unwrap_or(needed);
+        if bits >= needed {
+            return Ok(bits);
+        }
+        let numbered = self.kind.facts().values.numbered();
+        let what = numbered.map_or("the values".into(), |things| format!("{rows} {things}"));
+        Err(Error::options(format!("{what} need {needed} bits, but the width is set to {bits}")))
+    }
+}

@@ -1,0 +1,131 @@
+//! Mapping a file. This is `unsafe` because another process could change the bytes.
+
+#![allow(unsafe_code)]
+
+use std::fs::File;
+use std::io;
+use std::path::Path;
+
+use memmap2::{Mmap, MmapOptions};
+
+use super::any::Image;
+use super::structure::Structure;
+use crate::error::Error;
+use crate::keys::key::KeyClass;
+use crate::kinds::list::Marker;
+
+/// How to map a file. By default pages are read when a query first needs them, along with their
+/// neighbours, and the system may drop them again.
+#[derive(Clone, Copy, Debug, Default)]
+#[non_exhaustive]
+#[must_use]
+pub struct MapOptions {
+    populate: bool,
+    random: bool,
+    lock: bool,
+}
+
+impl MapOptions {
+    /// The defaults.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Reads the whole file while opening it, so that the first queries do not wait for the disk.
+    /// Only Linux does this; elsewhere it has no effect.
+    pub fn populate(self, populate: bool) -> Self {
+        Self { populate, ..self }
+    }
+
+    /// Reads only the pages that queries need, and not their neighbours. This suits a file that is
+    /// larger than memory, or is asked only a few keys. It has no effect outside Unix.
+    pub fn random(self, random: bool) -> Self {
+        Self { random, ..self }
+    }
+
+    /// Reads the whole file and keeps it in memory. Opening fails if the system refuses (see
+    /// `ulimit -l`), and outside Unix.
+    pub fn lock(self, lock: bool) -> Self {
+        Self { lock, ..self }
+    }
+
+    #[cfg(unix)]
+    fn apply(self, map: &Mmap) -> io::Result<()> {
+        if self.random {
+            map.advise(memmap2::Advice::Random)?;
+        }
+        let refused = |error: io::Error| {
+            io::Error::new(error.kind(), format!("cannot lock it in memory: {error}"))
+        };
+        if self.lock { map.lock().map_err(refused) } else { Ok(()) }
+    }
+
+    #[cfg(not(unix))]
+    fn apply(self, _: &Mmap) -> io::Result<()> {
+        if self.lock {
+            Err(io::Error::new(io::ErrorKind::Unsupported, "locking needs Unix"))
+        } else {
+            Ok(())
+        }
+    }
+}
+
+impl Image {
+    /// Maps a file, in constant time. No cell is read, and only the header is checked;
+    /// [`verify`](Self::verify) checks the rest. Damage elsewhere gives wrong answers, but never a
+    /// panic or a stray read.
+    ///
+    /// # Safety
+    /// No one may write to the file or shorten it while it is mapped. Deleting it is fine, and so is
+    /// replacing it as [`save`](Self::save) and the `fusefn` program do.
+    pub unsafe fn mmap(path: impl AsRef<Path>) -> Result<Self, Error> {
+        // SAFETY: the caller's promise.
+        unsafe { Self::mmap_with(path, MapOptions::new()) }
+    }
+
+    /// As [`mmap`](Self::mmap), with options.
+    ///
+    /// # Safety
+    /// As for [`mmap`](Self::mmap).
+    pub unsafe fn mmap_with(path: impl AsRef<Path>, options: MapOptions) -> Result<Self, Error> {
+        let map = || {
+            if !std::fs::metadata(&path)?.is_file() {
+                return Err(io::Error::new(
+                    io::ErrorKind::InvalidInput,
+                    "not a regular file, so it cannot be mapped",
+                )
+                .into());
+            }
+            let mut how = MmapOptions::new();
+            if options.populate {
+                how.populate();
+            }
+            // SAFETY: the caller promises that the file does not change.
+            let map = unsafe { how.map(&File::open(&path)?)? };
+            options.apply(&map)?;
+            Self::from_bytes(map)
+        };
+        map().map_err(|error: Error| error.at(path.as_ref()))
+    }
+}
+
+impl<T: Marker, K: KeyClass + ?Sized> Structure<T, K> {
+    /// See [`Image::mmap`]. Fails if the file holds another kind or key type.
+    ///
+    /// # Safety
+    /// No one may write to the file or shorten it while it is mapped.
+    pub unsafe fn mmap(path: impl AsRef<Path>) -> Result<Self, Error> {
+        // SAFETY: the caller's promise.
+        unsafe { Self::mmap_with(path, MapOptions::new()) }
+    }
+
+    /// As [`mmap`](Self::mmap), with options.
+    ///
+    /// # Safety
+    /// As for [`mmap`](Self::mmap).
+    pub unsafe fn mmap_with(path: impl AsRef<Path>, options: MapOptions) -> Result<Self, Error> {
+        // SAFETY: the caller's promise.
+        Self::try_from(unsafe { Image::mmap_with(&path, options)? })
+            .map_err(|error| error.at(path.as_ref()))
+    }
+}

@@ -1,0 +1,129 @@
+//! A structure whose kind and key type are in its type.
+
+use std::fmt;
+use std::marker::PhantomData;
+use std::ops::Deref;
+
+use super::any::Image;
+use super::held::Owned;
+use crate::error::{Error, ErrorKind};
+use crate::keys::key::{Key, KeyClass};
+use crate::kinds::list::{Lookup, Marker};
+
+/// An [`Image`] whose kind and class of key are known, so that a query cannot fail.
+///
+/// Use it by its aliases: [`Function`](crate::Function), [`Filter`](crate::Filter),
+/// [`Mphf`](crate::Mphf), [`Phf`](crate::Phf), [`Index`](crate::Index) and
+/// [`Labels`](crate::Labels). `K` is `str`, `[u8]` or `u64`. The image's own methods, such as
+/// `save`, `len`, `info` and `verify`, are at hand through `Deref`.
+///
+/// Clones share the bytes, and any number of threads may query at once.
+pub struct Structure<T: Marker, K: KeyClass + ?Sized, S = Owned> {
+    /// Of the kind `T`, with keys that `K` can stand for.
+    image: Image<S>,
+    marker: PhantomData<fn(&K) -> T>,
+}
+
+impl<T: Marker, K: KeyClass + ?Sized> Structure<T, K> {
+    /// See [`Image::from_bytes`]. Fails if the file holds another kind or key type.
+    pub fn from_bytes(bytes: impl AsRef<[u8]> + Send + Sync + 'static) -> Result<Self, Error> {
+        Image::from_bytes(bytes)?.try_into()
+    }
+}
+
+impl<'a, T: Marker, K: KeyClass + ?Sized> Structure<T, K, &'a [u8]> {
+    /// As [`from_bytes`](Structure::from_bytes), but borrows the bytes. Name the type with a second
+    /// parameter: `Function::<str, _>::from_slice(bytes)`.
+    pub fn from_slice(bytes: &'a [u8]) -> Result<Self, Error> {
+        Image::from_slice(bytes)?.try_into()
+    }
+}
+
+impl<T: Lookup, K: KeyClass + ?Sized, S> Structure<T, K, S> {
+    /// The answer for a key of the set. **Any other key gets an arbitrary answer**, though always
+    /// one within the range of the kind.
+    #[inline(always)]
+    pub fn get(&self, key: impl Key<Class = K>) -> T::Answer<'_> {
+        let views = self.views();
+        T::answer(
+            &views.labels,
+            views.number(T::FACTS.task, T::FACTS.values, views.signer.sign(&key)),
+        )
+    }
+
+    /// As [`get`](Self::get), but `None` for a key known to be outside the set: all but one in 2^C
+    /// of them, with C [check bits](Options::check_bits). It is never `None` for a key of the set.
+    #[inline]
+    pub fn get_checked(&self, key: impl Key<Class = K>) -> Option<T::Answer<'_>> {
+        let views = self.views();
+        let signature = views.signer.sign(&key);
+        let number = || views.number(T::FACTS.task, T::FACTS.values, signature);
+        views.query.admits(signature).then(|| T::answer(&views.labels, number()))
+    }
+
+    /// As [`get`](Self::get) for each key. It is vectorised and prefetched, and so several times
+    /// faster on a large file.
+    ///
+    /// # Panics
+    /// If the slices differ in length.
+    pub fn get_many<'a>(&'a self, keys: &[impl Key<Class = K>], answers: &mut [T::Answer<'a>]) {
+        let views = self.views();
+        views.many(false, keys, answers, |number, _| T::answer(&views.labels, number));
+    }
+
+    /// As [`get_checked`](Self::get_checked) for each key, at the speed of a batch.
+    ///
+    /// # Panics
+    /// If the slices differ in length.
+    pub fn get_many_checked<'a>(
+        &'a self,
+        keys: &[impl Key<Class = K>],
+        answers: &mut [Option<T::Answer<'a>>],
+    ) {
+        let views = self.views();
+        views.many(true, keys, answers, |number, admitted| {
+            admitted.then(|| T::answer(&views.labels, number))
+        });
+    }
+}
+
+impl<T: Marker, K: KeyClass + ?Sized, S> TryFrom<Image<S>> for Structure<T, K, S> {
+    type Error = Error;
+
+    /// Fails, saying what the image holds, if that is another kind or key type.
+    fn try_from(image: Image<S>) -> Result<Self, Error> {
+        let found = image.info().kind;
+        if found != T::KIND {
+            return Err(ErrorKind::WrongKind { found, wanted: T::KIND }.into());
+        }
+        image.expect_keys::<K>()?;
+        Ok(Self { image, marker: PhantomData })
+    }
+}
+
+impl<T: Marker, K: KeyClass + ?Sized, S> From<Structure<T, K, S>> for Image<S> {
+    fn from(structure: Structure<T, K, S>) -> Self {
+        structure.image
+    }
+}
+
+impl<T: Marker, K: KeyClass + ?Sized, S> Deref for Structure<T, K, S> {
+    type Target = Image<S>;
+
+    #[inline(always)]
+    fn deref(&self) -> &Image<S> {
+        &self.image
+    }
+}
+
+impl<T: Marker, K: KeyClass + ?Sized, S> Clone for Structure<T, K, S> {
+    fn clone(&self) -> Self {
+        Self { image: self.image.clone(), marker: PhantomData }
+    }
+}
+
+impl<T: Marker, K: KeyClass + ?Sized, S> fmt::Debug for Structure<T, K, S> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.image.fmt(f)
+    }
+}

@@ -1,0 +1,108 @@
+//! Views of the sections of a file, checked against its header.
+
+use bitvec::vec::BitVec;
+
+use super::outline::Outline;
+use crate::constructions::Query;
+use crate::constructions::lanes::Request;
+use crate::error::Error;
+use crate::format::header::Header;
+use crate::format::labels::LabelList;
+use crate::info::Info;
+use crate::keys::key::Key;
+use crate::keys::signature::{Signature, Signer};
+use crate::kinds::facts::{Task, ValueSource};
+
+#[derive(Clone, Copy)]
+pub(crate) struct Views<'a> {
+    pub(crate) signer: Signer,
+    pub(crate) query: Query<'a>,
+    pub(crate) labels: LabelList<'a>,
+    /// No number is above this, whatever the key and whatever the body of the file holds.
+    largest: u64,
+    /// The whole file.
+    pub(crate) bytes: &'a [u8],
+    pub(crate) body_checksum: u64,
+}
+
+impl<'a> Views<'a> {
+    /// Takes constant time, and reads no cell.
+    pub(crate) fn open(bytes: &'a [u8]) -> Result<(Self, Info), Error> {
+        let header = Header::decode(bytes)?;
+        let Outline { sections, info } = Outline::of(&header)?;
+        if info.bytes != bytes.len() as u64 {
+            return Err(Error::wrong_length(bytes.len() as u64, info.bytes));
+        }
+        if info.range.is_some_and(|range| usize::try_from(range).is_err()) {
+            let problem = "the file has more keys than this platform can number";
+            return Err(std::io::Error::other(problem).into());
+        }
+        let sections =
+            Vec::from_iter(sections.iter().map(|at| &bytes[at.start as usize..at.end as usize]));
+        let (own, labels) = sections.split_last_chunk().expect("the sections of the labels");
+        let views = Self {
+            signer: Signer::new(header.seed),
+            query: Query::open(&header, own)?,
+            labels: LabelList::new(*labels),
+            largest: info.range.map_or(u64::MAX, |range| range.saturating_sub(1)),
+            bytes,
+            body_checksum: header.body_checksum,
+        };
+        Ok((views, info))
+    }
+
+    /// The number that a key is mapped to, within the range of the file. A filter's are zero.
+    ///
+    /// The facts are those of the file's kind. A caller who knows them at compile time gets the code for
+    /// that kind alone.
+    #[inline(always)]
+    pub(crate) fn number(&self, task: Task, values: ValueSource, signature: Signature) -> u64 {
+        let number = self.query.number(task, signature);
+        let is_in_range = match task {
+            Task::Membership | Task::PerfectHash { minimal: false } => true,
+            Task::Retrieval => values.numbered().is_none(),
+            Task::PerfectHash { minimal: true } => false,
+        };
+        if is_in_range { number } else { number.min(self.largest) }
+    }
+
+    /// Sets each answer to `convert` of a key's [`number`](Self::number), and of whether the key may be
+    /// in the set. The check bits are read only if `checked`.
+    #[inline(always)]
+    pub(crate) fn many<Q: Key, A>(
+        &self,
+        checked: bool,
+        keys: &[Q],
+        answers: &mut [A],
+        convert: impl Fn(u64, bool) -> A,
+    ) {
+        self.query.many(
+            Request { signer: self.signer, checked, largest: self.largest },
+            keys,
+            answers,
+            convert,
+        );
+    }
+
+    /// As [`many`](Self::many), for answers of one bit.
+    pub(crate) fn bits<Q: Key>(
+        &self,
+        checked: bool,
+        keys: &[Q],
+        convert: impl Fn(u64, bool) -> bool,
+    ) -> BitVec {
+        const WORD: usize = usize::BITS as usize;
+        let (mut words, mut answers) =
+            (Vec::with_capacity(keys.len().div_ceil(WORD)), [false; 4096]);
+        for keys in keys.chunks(answers.len()) {
+            let answers = &mut answers[..keys.len()];
+            self.many(checked, keys, answers, &convert);
+            let word =
+                |bits: &[bool]| bits.iter().rfold(0, |word, &bit| word << 1 | usize::from(bit));
+            words.extend(answers.chunks(WORD).map(word));
+        }
+        let mut bits = BitVec::from_vec(words);
+        bits.truncate(keys.len());
+        bits
+    }
+}

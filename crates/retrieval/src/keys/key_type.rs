@@ -1,0 +1,63 @@
+//! The list of key types. A file records its own, so that it is asked in the way that it was built.
+
+use std::fmt;
+
+/// What a file's keys are.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum KeyType {
+    /// Strings or byte strings. Open the file with `str` or `[u8]`.
+    Bytes = 1,
+    /// Integers. Open the file with `u64`.
+    U64 = 2,
+    /// Byte strings that the command line reads as hexadecimal. Open the file with `[u8]`, and
+    /// give it the decoded bytes.
+    Hex = 3,
+}
+
+/// How a key is written as text. Unlike [`KeyType`], the program and the bindings can match on this
+/// without a `_` arm, so the compiler shows them where a new spelling is not handled.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Spelling {
+    /// The text is the key.
+    Verbatim,
+    /// In decimal digits, or in hexadecimal ones after `0x`.
+    Integer,
+    /// Two digits for each byte.
+    Hexadecimal,
+}
+
+#[doc(hidden)]
+impl KeyType {
+    pub const ALL: [Self; 3] = [Self::Bytes, Self::U64, Self::Hex];
+
+    /// Its name, its spelling, and a line for `--help`.
+    const fn facts(self) -> (&'static str, Spelling, &'static str) {
+        match self {
+            Self::Bytes => ("bytes", Spelling::Verbatim, "The exact bytes of the text"),
+            Self::U64 => ("u64", Spelling::Integer, "Integers from 0 to 2^64 - 1"),
+            Self::Hex => {
+                ("hex", Spelling::Hexadecimal, "Bytes in hexadecimal, in either letter case")
+            }
+        }
+    }
+
+    pub const fn name(self) -> &'static str {
+        self.facts().0
+    }
+
+    #[inline]
+    pub const fn spelling(self) -> Spelling {
+        self.facts().1
+    }
+
+    pub const fn summary(self) -> &'static str {
+        self.facts().2
+    }
+}
+
+impl fmt::Display for KeyType {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(self.name())
+    }
+}

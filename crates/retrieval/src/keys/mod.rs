@@ -1,0 +1,5 @@
+//! Keys, and the signatures that stand for them.
+
+pub(crate) mod key;
+pub(crate) mod key_type;
+pub(crate) mod signature;

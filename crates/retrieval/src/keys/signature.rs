@@ -1,0 +1,113 @@
+//! From a key to its signature. All of this is part of the file format.
+
+use fuse_core::random::{GOLDEN, mix, unmix};
+use xxhash_rust::xxh3::xxh3_128_with_seed;
+
+use super::key::{Key, Plain};
+
+/// All that is known of a key once it is signed. Keys with equal signatures count as one key.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[cfg_attr(feature = "_spark", derive(serde::Serialize, serde::Deserialize))]
+pub struct Signature {
+    /// Places the key in a layer.
+    pub(crate) hash: u64,
+    /// Gives two keys of equal hash different ones in the next layer.
+    /// Zero for integers, whose hashes all differ.
+    pub(crate) spare: u32,
+}
+
+impl Signature {
+    #[doc(hidden)]
+    pub fn to_number(self) -> u128 {
+        u128::from(self.spare) << 64 | u128::from(self.hash)
+    }
+
+    #[doc(hidden)]
+    #[inline(always)]
+    pub fn from_number(number: u128) -> Self {
+        Self { hash: number as u64, spare: (number >> 64) as u32 }
+    }
+
+    /// The signature in the next layer. Distinct signatures stay distinct.
+    #[inline]
+    pub(crate) fn bumped(self) -> Self {
+        let salt = (u64::from(self.spare) + 1).wrapping_mul(GOLDEN);
+        Self { hash: mix(self.hash.wrapping_add(salt)), spare: self.spare }
+    }
+
+    /// A checked query compares the low bits of this. The cells of a key come from products of its
+    /// hash, so the hash is first folded in half: a plain product would be correlated with them.
+    #[inline(always)]
+    #[doc(hidden)]
+    pub fn fingerprint(self) -> u64 {
+        (self.hash ^ (self.hash >> 32) ^ u64::from(self.spare)).wrapping_mul(GOLDEN) >> 32
+    }
+}
+
+/// Signs keys under one seed.
+#[derive(Clone, Copy, Debug)]
+pub struct Signer {
+    /// The seed, mixed. With plain seeds, XXH3 gives a short key under one seed the hash that a
+    /// neighbouring key has under the next.
+    salt: u64,
+}
+
+#[doc(hidden)]
+impl Signer {
+    pub fn new(seed: u64) -> Self {
+        Self { salt: mix(seed.wrapping_add(GOLDEN)) }
+    }
+
+    #[inline(always)]
+    pub fn sign<Q: Key + ?Sized>(self, key: &Q) -> Signature {
+        match key.plain() {
+            Plain::Integer(number) => Signature { hash: self.hash_integer(number), spare: 0 },
+            Plain::Bytes(bytes) => Signature::from_number(xxh3_128_with_seed(bytes, self.salt)),
+        }
+    }
+
+    #[inline(always)]
+    pub(crate) fn hash_integer(self, number: u64) -> u64 {
+        mix(number ^ self.salt)
+    }
+
+    /// The integer key that has this signature.
+    pub fn integer_of(self, signature: Signature) -> u64 {
+        unmix(signature.hash) ^ self.salt
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The expected values come from the reference C library, through Python's `xxhash`. The
+    /// lengths reach each of its code paths.
+    #[test]
+    fn xxh3_is_pinned() {
+        let bytes: Vec<u8> = (0..2000).map(|i| (i % 251) as u8).collect();
+        for (length, hash, spare) in [
+            (0, 0x9C336A9F45471421, 0x38F0F9A7),
+            (3, 0x47A7DCF4311EDCAE, 0x3A4FB06D),
+            (8, 0x04549E70CF744861, 0x66D2781A),
+            (16, 0xF10355182DD857D0, 0xAE94B76B),
+            (80, 0x66E2799D6AC41EF9, 0x646E31E8),
+            (200, 0x7EF68DAA50F109B9, 0x005DFB6C),
+            (2000, 0xB3E6216D6837C4DB, 0x3C037449),
+        ] {
+            assert_eq!(
+                Signer::new(0).sign(&bytes[..length]),
+                Signature { hash, spare },
+                "{length} bytes"
+            );
+        }
+    }
+
+    #[test]
+    fn neighbouring_seeds_share_no_signature() {
+        let all = (0..16).flat_map(|seed| {
+            (0..256u32).map(move |key| Signer::new(seed).sign(&key.to_le_bytes()))
+        });
+        assert_eq!(all.collect::<std::collections::HashSet<_>>().len(), 16 * 256);
+    }
+}

@@ -1,0 +1,66 @@
+use super::interner::Interner;
+use crate::keys::key::{Key, Plain};
+use crate::keys::signature::{Signature, Signer};
+
+/// A signed key and its value.
+pub(crate) type Row = (Signature, u64);
+
+/// Consecutive rows of the input, signed.
+#[derive(Default)]
+pub struct Batch {
+    pub(crate) hashes: Vec<u64>,
+    /// May be empty if all are zero.
+    pub(crate) spares: Vec<u32>,
+    pub(crate) values: Vec<u64>,
+    /// The labels that `values` stand for, if they do.
+    pub(crate) labels: Interner,
+}
+
+#[doc(hidden)]
+impl Batch {
+    /// A good number of rows: enough for a hundred in each partition, and still within cache.
+    pub const ROWS: usize = 1 << 15;
+
+    #[inline(always)]
+    pub fn push(&mut self, signature: Signature, value: u64) {
+        self.hashes.push(signature.hash);
+        self.spares.push(signature.spare);
+        self.values.push(value);
+    }
+
+    #[inline]
+    pub fn push_label(&mut self, signature: Signature, label: &str) {
+        let number = self.labels.number(label);
+        self.push(signature, number);
+    }
+
+    /// Fills an empty batch with a row for each key. `values` has one for each.
+    #[inline(always)]
+    pub fn fill<Q: Key>(&mut self, signer: Signer, keys: &[Q], values: impl Iterator<Item = u64>) {
+        if let Some(Plain::Integer(_)) = keys.first().map(Q::plain) {
+            self.hashes.extend(keys.iter().map(|key| signer.sign(key).hash));
+        } else {
+            self.hashes.extend(keys.iter().map(|key| {
+                let signature = signer.sign(key);
+                self.spares.push(signature.spare);
+                signature.hash
+            }));
+        }
+        self.values.extend(values);
+    }
+
+    pub fn len(&self) -> usize {
+        self.hashes.len()
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.hashes.is_empty()
+    }
+
+    pub fn clear(&mut self) {
+        self.hashes.clear();
+        self.spares.clear();
+        self.values.clear();
+        self.labels.clear();
+    }
+}

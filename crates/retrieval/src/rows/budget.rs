@@ -1,0 +1,49 @@
+//! How much memory a build may take.
+
+use std::path::{Path, PathBuf};
+use std::sync::OnceLock;
+
+use crate::options::{LEAST_MEMORY, Options};
+use crate::sys::memory::free_memory;
+
+/// Set aside for the process itself, for batches, and for a caller's input buffers.
+const RESERVED: u64 = 56 << 20;
+
+/// The rows of the input may keep one part in this many of the budget in memory.
+pub(crate) const ROWS_SHARE: u64 = 2;
+/// The same for the rows that a layer bumps.
+pub(crate) const BUMPED_SHARE: u64 = 16;
+/// The same for a section of the file that waits for those before it.
+pub(crate) const WAITING_SHARE: u64 = 32;
+
+pub(crate) struct Budget {
+    /// Looked up only when a build grows large enough for it to matter.
+    total: OnceLock<u64>,
+    temp_dir: Option<PathBuf>,
+}
+
+impl Budget {
+    pub(crate) fn new(options: &Options) -> Self {
+        Self {
+            total: options.memory.map_or_else(OnceLock::new, OnceLock::from),
+            temp_dir: options.temp_dir.clone(),
+        }
+    }
+
+    pub(crate) fn temp_dir(&self) -> Option<&Path> {
+        self.temp_dir.as_deref()
+    }
+
+    /// The bytes that the stores and the solvers have between them.
+    pub(crate) fn bytes(&self) -> u64 {
+        let default = || free_memory().map_or(u64::MAX, |free| (free / 4 * 3).max(LEAST_MEMORY));
+        self.total.get_or_init(default).saturating_sub(RESERVED)
+    }
+
+    /// Whether `bytes` are within one part in `share` of the budget.
+    pub(crate) fn allows(&self, bytes: u64, share: u64) -> bool {
+        let needed = bytes.saturating_mul(share);
+        // What fits in the least budget needs no look at the free memory.
+        (self.total.get().is_none() && needed <= LEAST_MEMORY - RESERVED) || needed <= self.bytes()
+    }
+}

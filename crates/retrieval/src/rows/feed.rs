@@ -1,0 +1,107 @@
+//! The distinct rows of a layer, as a solver reads them: one slice of hashes at a time.
+
+use super::batch::Row;
+use super::census::Census;
+use super::piece::PARTITION_LOG;
+use super::sieve::{Policy, Sieve};
+use super::store::{Rows, Slice};
+use crate::error::Error;
+
+/// Takes the rows of a slice. It is compiled into the loops that read them.
+pub(crate) trait Sink {
+    fn take(&mut self, rows: impl Iterator<Item = Row>);
+}
+
+impl Sink for Vec<Row> {
+    fn take(&mut self, rows: impl Iterator<Item = Row>) {
+        self.extend(rows);
+    }
+}
+
+/// Is told how many more keys have been read. An error stops the build.
+pub(crate) type Tick<'a> = &'a (dyn Fn(u64) -> Result<(), Error> + Sync);
+
+/// What is still to be done to the rows of the caller, which the first layer reads.
+#[derive(Clone, Copy)]
+pub(crate) struct Unsettled<'a> {
+    /// Says where there are repeats.
+    pub(crate) census: &'a Census,
+    pub(crate) policy: Policy<'a>,
+    /// Labels were numbered as they came. This has the final number of each, or is empty.
+    pub(crate) label_places: &'a [u64],
+}
+
+/// The rows of one layer.
+pub(crate) struct Feed<'a> {
+    /// The number of distinct keys in the whole layer.
+    pub(crate) keys: u64,
+    /// There are 2^this slices: at least one for each stretch. It has no effect on the file.
+    pub(crate) slice_log: u32,
+    pub(crate) supply: Supply<'a>,
+}
+
+pub(crate) enum Supply<'a> {
+    /// The whole layer, in a store.
+    Stored { rows: &'a Rows, unsettled: Option<Unsettled<'a>>, tick: Tick<'a> },
+    /// One stretch, sorted and distinct.
+    #[cfg(feature = "_spark")]
+    Sorted(&'a [Row]),
+}
+
+impl Feed<'_> {
+    /// Gives the sink each key whose hash starts with the bits of `index`, in no set order.
+    #[inline(always)]
+    pub(crate) fn read(&self, index: u64, sink: &mut impl Sink) -> Result<(), Error> {
+        let (slice, expected) = (Slice { index, log: self.slice_log }, self.keys >> self.slice_log);
+        match self.supply {
+            Supply::Stored { rows, unsettled, tick } => {
+                read_stored(rows, unsettled, slice, expected, sink)?;
+                tick(expected)
+            }
+            #[cfg(feature = "_spark")]
+            Supply::Sorted(rows) => {
+                let before = |index: u64| {
+                    rows.partition_point(|row| row.0.hash.unbounded_shr(64 - slice.log) < index)
+                };
+                sink.take(rows[before(index)..before(index + 1)].iter().copied());
+                Ok(())
+            }
+        }
+    }
+
+    /// All rows of a small layer, in an order that does not depend on the input's.
+    pub(crate) fn sorted(&self) -> Result<Vec<Row>, Error> {
+        let mut rows = Vec::new();
+        (0..1 << self.slice_log).try_for_each(|index| self.read(index, &mut rows))?;
+        rows.sort_unstable();
+        Ok(rows)
+    }
+}
+
+fn read_stored(
+    rows: &Rows,
+    unsettled: Option<Unsettled<'_>>,
+    slice: Slice,
+    expected: u64,
+    sink: &mut impl Sink,
+) -> Result<(), Error> {
+    let places = unsettled.map_or(&[][..], |unsettled| unsettled.label_places);
+    let renumber = move |(signature, value): Row| {
+        (signature, if places.is_empty() { value } else { places[value as usize] })
+    };
+    if let Some(Unsettled { policy, .. }) = unsettled.filter(|each| each.census.has_repeats(slice))
+    {
+        let pass = |signature, value| sink.take([renumber((signature, value))].into_iter());
+        return Sieve::default().sift(rows, slice, expected, policy, pass).map(drop);
+    }
+    rows.scan(slice, &mut |piece| {
+        if slice.log > PARTITION_LOG {
+            sink.take(piece.rows().filter(|row| slice.contains(row.0.hash)).map(renumber));
+        } else if places.is_empty() {
+            // The usual case has a loop of its own, with nothing to test for each row.
+            sink.take(piece.rows());
+        } else {
+            sink.take(piece.rows().map(renumber));
+        }
+    })
+}

@@ -1,0 +1,84 @@
+//! Aligned bytes, and little-endian numbers within bytes.
+
+use std::io;
+use std::ops::{Deref, DerefMut};
+
+use fuse_core::hints::advise_huge_pages;
+
+/// The little-endian `u64` at `offset`.
+#[inline(always)]
+pub(crate) fn u64_at(bytes: &[u8], offset: usize) -> u64 {
+    u64::from_le_bytes(bytes[offset..offset + 8].try_into().expect("eight bytes"))
+}
+
+/// The little-endian `u32` at `offset`.
+#[inline(always)]
+pub(crate) fn u32_at(bytes: &[u8], offset: usize) -> u32 {
+    u32::from_le_bytes(bytes[offset..offset + 4].try_into().expect("four bytes"))
+}
+
+/// Growable bytes that start on a cache line and, when there are many, on a huge page.
+#[derive(Default)]
+pub(crate) struct Buffer {
+    /// Zeroed by the allocator, so that pages which are never written take no memory.
+    room: Vec<u8>,
+    start: usize,
+    len: usize,
+}
+
+impl Buffer {
+    pub(crate) fn zeroed(len: usize) -> Self {
+        const HUGE_PAGE: usize = 2 << 20;
+        let align = if len >= HUGE_PAGE / 2 { HUGE_PAGE } else { 64 };
+        let mut room = vec![0u8; len.next_multiple_of(align) + align];
+        let start = room.as_ptr().addr().wrapping_neg() % align;
+        advise_huge_pages(&mut room[start..]);
+        Self { room, start, len }
+    }
+
+    /// Makes room for `capacity` bytes in all.
+    pub(crate) fn reserve(&mut self, capacity: usize) {
+        if self.start + capacity > self.room.len() {
+            let mut larger = Self::zeroed(capacity);
+            larger.len = self.len;
+            larger.copy_from_slice(self);
+            *self = larger;
+        }
+    }
+}
+
+impl io::Write for Buffer {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        let (old, new) = (self.len, self.len + bytes.len());
+        if self.start + new > self.room.len() {
+            self.reserve(new + new / 4);
+        }
+        self.len = new;
+        self[old..].copy_from_slice(bytes);
+        Ok(bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+impl Deref for Buffer {
+    type Target = [u8];
+
+    fn deref(&self) -> &[u8] {
+        &self.room[self.start..][..self.len]
+    }
+}
+
+impl DerefMut for Buffer {
+    fn deref_mut(&mut self) -> &mut [u8] {
+        &mut self.room[self.start..][..self.len]
+    }
+}
+
+impl AsRef<[u8]> for Buffer {
+    fn as_ref(&self) -> &[u8] {
+        self
+    }
+}

@@ -1,0 +1,184 @@
+//! Saving: the new file is written beside the old one, synced, and renamed over it.
+
+use std::fs::{self, File, OpenOptions};
+use std::hash::BuildHasher;
+use std::io::{self, Seek};
+use std::path::{Path, PathBuf};
+
+use crate::error::{Error, ErrorKind};
+
+/// A place that has been found writable, and a draft of the file that will go there.
+pub struct Destination {
+    /// As the caller spelled it, for errors.
+    path: PathBuf,
+    draft: File,
+    route: Route,
+}
+
+enum Route {
+    /// The draft is renamed to `target`. If it has no name yet, it first gets `sibling`.
+    Rename { target: PathBuf, sibling: Sibling, named: bool },
+    /// The draft is copied into a pipe or a device. It is needed since the header comes last.
+    Copy(File),
+}
+
+/// The name of a draft. Whatever is still there on drop is removed.
+struct Sibling(PathBuf);
+
+impl Drop for Sibling {
+    fn drop(&mut self) {
+        _ = fs::remove_file(&self.0);
+    }
+}
+
+impl Destination {
+    /// Fails now, before any long work, if the file could not be written.
+    pub fn create(path: &Path) -> Result<Self, Error> {
+        let cannot =
+            |error: io::Error| io::Error::new(error.kind(), format!("cannot write there: {error}"));
+        Self::open(path).map_err(|error| Error::from(cannot(error)).at(path))
+    }
+
+    fn open(path: &Path) -> io::Result<Self> {
+        let old = match fs::metadata(path) {
+            Err(error) if error.kind() == io::ErrorKind::NotFound => None,
+            found => Some(found?),
+        };
+        let ends_as_folder =
+            path.as_os_str().as_encoded_bytes().ends_with(b"/") || path.file_name().is_none();
+        if ends_as_folder || old.as_ref().is_some_and(fs::Metadata::is_dir) {
+            return Err(io::Error::new(
+                io::ErrorKind::IsADirectory,
+                "it is a folder, and a file name is needed",
+            ));
+        }
+        let regular = old.as_ref().is_none_or(fs::Metadata::is_file);
+        let Some(target) = follow_links(path).filter(|_| regular) else {
+            // A descriptor may lead to a regular file. The shell has emptied that for `>`, and wants
+            // its content kept for `>>`, so appending suits both.
+            let stream = OpenOptions::new().write(true).append(regular).open(path)?;
+            return Ok(Self {
+                path: path.into(),
+                draft: tempfile::tempfile()?,
+                route: Route::Copy(stream),
+            });
+        };
+
+        let folder = folder_of(&target);
+        let name =
+            folder.join(format!(".fusefn-{:016x}.tmp", std::hash::RandomState::new().hash_one(())));
+        let unnamed = unnamed::create(folder);
+        let named = unnamed.is_none();
+        let draft = unnamed.map_or_else(|| File::create_new(&name), Ok)?;
+        let route = Route::Rename { target, sibling: Sibling(name), named };
+        if let Some(old) = old {
+            // Some file systems have no permissions to set.
+            _ = draft.set_permissions(old.permissions());
+        }
+        Ok(Self { path: path.into(), draft, route })
+    }
+
+    /// The folder that the file goes in, unless it goes to a pipe or a device.
+    pub fn folder(&self) -> Option<&Path> {
+        self.draft_path().map(folder_of)
+    }
+
+    /// The name that the draft has or will get. A signal handler should remove it before it exits.
+    pub fn draft_path(&self) -> Option<&Path> {
+        match &self.route {
+            Route::Rename { sibling, .. } => Some(&sibling.0),
+            Route::Copy(_) => None,
+        }
+    }
+
+    /// Has `write` fill the draft, and then puts it in place.
+    pub(crate) fn write_with<T>(
+        self,
+        write: impl FnOnce(&File) -> Result<T, Error>,
+    ) -> Result<T, Error> {
+        let Self { path, draft, route } = self;
+        let outcome = write(&draft).and_then(|value| Ok(commit(draft, route).map(|()| value)?));
+        outcome.map_err(|error| {
+            if matches!(error.kind(), ErrorKind::Io(_)) { error.at(&path) } else { error }
+        })
+    }
+}
+
+fn commit(mut draft: File, route: Route) -> io::Result<()> {
+    match route {
+        Route::Copy(mut stream) => {
+            draft.rewind()?;
+            io::copy(&mut draft, &mut stream).map(drop)
+        }
+        Route::Rename { target, sibling, named } => {
+            draft.sync_all()?;
+            if !named {
+                unnamed::link(&draft, &sibling.0)?;
+            }
+            drop(draft);
+            fs::rename(&sibling.0, &target)?;
+            // The file is in place. Not every system lets a folder be opened, or synced.
+            _ = File::open(folder_of(&target)).and_then(|folder| folder.sync_all());
+            Ok(())
+        }
+    }
+}
+
+fn folder_of(path: &Path) -> &Path {
+    path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
+}
+
+/// The path that symbolic links lead to, which need not exist. `None` if they lead to a file
+/// descriptor, as `/dev/stdout` does.
+fn follow_links(path: &Path) -> Option<PathBuf> {
+    let mut path = path.to_path_buf();
+    // A loop of links has made `metadata` fail before this. The bound guards against a loop that
+    // someone has made since.
+    for _ in 0..256 {
+        let folder = fs::canonicalize(folder_of(&path)).unwrap_or_default();
+        if folder.ends_with("fd") && (folder.starts_with("/proc") || folder.starts_with("/dev")) {
+            return None;
+        }
+        let Ok(next) = fs::read_link(&path) else { break };
+        path = folder_of(&path).join(next);
+    }
+    Some(path)
+}
+
+/// Drafts that have no name until they are complete, and so vanish even if the process is killed.
+#[cfg(target_os = "linux")]
+mod unnamed {
+    use std::os::fd::AsRawFd;
+
+    use rustix::fs::{AtFlags, CWD, Mode, OFlags};
+
+    use super::{File, Path, io};
+
+    /// `None` if the file system or the kernel cannot do this.
+    pub(super) fn create(folder: &Path) -> Option<File> {
+        let flags = OFlags::TMPFILE | OFlags::RDWR | OFlags::CLOEXEC;
+        let file = File::from(rustix::fs::open(folder, flags, Mode::from_raw_mode(0o666)).ok()?);
+        Path::new(&descriptor(&file)).exists().then_some(file)
+    }
+
+    pub(super) fn link(file: &File, name: &Path) -> io::Result<()> {
+        Ok(rustix::fs::linkat(CWD, descriptor(file), CWD, name, AtFlags::SYMLINK_FOLLOW)?)
+    }
+
+    fn descriptor(file: &File) -> String {
+        format!("/proc/self/fd/{}", file.as_raw_fd())
+    }
+}
+
+#[cfg(not(target_os = "linux"))]
+mod unnamed {
+    use super::{File, Path, io};
+
+    pub(super) fn create(_: &Path) -> Option<File> {
+        None
+    }
+
+    pub(super) fn link(_: &File, _: &Path) -> io::Result<()> {
+        Err(io::ErrorKind::Unsupported.into())
+    }
+}

@@ -2,6 +2,9 @@
 //!
 //! Fields are short, so a search for each would spend its time starting and stopping, and on branches
 //! that cannot be predicted. This lists the places in a whole page at once.
+//!
+//! With `memchr3_iter` in its place, a whole `fusefn build function --threads 1` on a TSV file of URLs takes
+//! 21% longer, and with csv-core 72%. On rows of two integers, memchr draws level and csv-core takes 34% longer.
 
 #![allow(unsafe_code)]
 

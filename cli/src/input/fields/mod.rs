@@ -1,7 +1,6 @@
 //! From the fields of a record, as text or typed, to its key and its value.
 
 pub mod columns;
-pub mod decimal;
 pub mod key;
 pub mod records;
 pub mod text;

@@ -1,7 +1,5 @@
 //! What is true of any text in a field: its spaces, and whether it is a plain integer.
 
-use super::decimal::decimal;
-
 /// Spaces of any script, and the characters without width that editors leave at the ends of text.
 fn is_space(letter: char) -> bool {
     letter.is_whitespace() || matches!(letter, '\u{FEFF}' | '\u{200B}')
@@ -54,4 +52,10 @@ pub fn integer(text: &[u8]) -> Option<u64> {
         digits.iter().try_fold(0, step).filter(|_| !digits.is_empty())
     }
     decimal(text).or_else(|| slowly(text))
+}
+
+/// The number that plain digits spell.
+#[inline(always)]
+pub fn decimal(text: &[u8]) -> Option<u64> {
+    atoi_simd::parse_pos::<u64, false>(text).ok()
 }

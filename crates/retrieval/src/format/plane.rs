@@ -108,23 +108,21 @@ impl<'a> Plane<'a> {
     /// # Panics
     /// If the plane has another width, or lacks one of the cells.
     #[inline(always)]
-    pub(crate) fn xor<const K: usize, const WIDTH: u8>(&self, cells: [u64; K]) -> u64 {
-        assert!(cells.iter().all(|&cell| cell < self.cells));
+    fn xor<const K: usize, const WIDTH: u8>(&self, cells: [u64; K]) -> u64 {
+        assert!(self.width as u8 == WIDTH && cells.iter().all(|&cell| cell < self.cells));
         // SAFETY: just checked.
         unsafe { self.xor_unchecked::<K, WIDTH>(cells) }
     }
 
-    /// As [`xor`](Self::xor), without the bounds checks.
+    /// As [`xor`](Self::xor), without the checks.
     ///
     /// # Safety
-    /// Each cell is below [`cells`](Self::cells).
+    /// `WIDTH` is the plane's [`width`](Self::width), and each cell is below its [`cells`](Self::cells).
     #[inline(always)]
     pub(crate) unsafe fn xor_unchecked<const K: usize, const WIDTH: u8>(
         &self,
         cells: [u64; K],
     ) -> u64 {
-        // The caller has just matched on the width, so the compiler removes this check.
-        assert!(self.width as u8 == WIDTH);
         let read = |cell: u64| {
             let (byte, bit) = self.locate::<WIDTH>(cell);
             // SAFETY: the plane has this cell, so `new` checked that eight bytes follow those of the

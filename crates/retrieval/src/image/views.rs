@@ -18,7 +18,7 @@ pub(crate) struct Views<'a> {
     pub(crate) signer: Signer,
     pub(crate) query: Query<'a>,
     pub(crate) labels: LabelList<'a>,
-    /// No number is above this, whatever the key and whatever the body of the file holds.
+    /// Larger numbers are lowered to this, so that no key and no damage can give one out of range.
     largest: u64,
     /// The whole file.
     pub(crate) bytes: &'a [u8],
@@ -40,11 +40,13 @@ impl<'a> Views<'a> {
         let sections =
             Vec::from_iter(sections.iter().map(|at| &bytes[at.start as usize..at.end as usize]));
         let (own, labels) = sections.split_last_chunk().expect("the sections of the labels");
+        let largest =
+            info.range.filter(|_| !is_in_range(header.task(), header.kind.facts().values));
         let views = Self {
             signer: Signer::new(header.seed),
             query: Query::open(&header, own)?,
             labels: LabelList::new(*labels),
-            largest: info.range.map_or(u64::MAX, |range| range.saturating_sub(1)),
+            largest: largest.map_or(u64::MAX, |range| range.saturating_sub(1)),
             bytes,
             body_checksum: header.body_checksum,
         };
@@ -58,12 +60,7 @@ impl<'a> Views<'a> {
     #[inline(always)]
     pub(crate) fn number(&self, task: Task, values: ValueSource, signature: Signature) -> u64 {
         let number = self.query.number(task, signature);
-        let is_in_range = match task {
-            Task::Membership | Task::PerfectHash { minimal: false } => true,
-            Task::Retrieval => values.numbered().is_none(),
-            Task::PerfectHash { minimal: true } => false,
-        };
-        if is_in_range { number } else { number.min(self.largest) }
+        if is_in_range(task, values) { number } else { number.min(self.largest) }
     }
 
     /// Sets each answer to `convert` of a key's [`number`](Self::number), and of whether the key may be
@@ -104,5 +101,15 @@ impl<'a> Views<'a> {
         let mut bits = BitVec::from_vec(words);
         bits.truncate(keys.len());
         bits
+    }
+}
+
+/// Whether every number that a construction can give is a possible answer.
+#[inline(always)]
+fn is_in_range(task: Task, values: ValueSource) -> bool {
+    match task {
+        Task::Membership | Task::PerfectHash { minimal: false } => true,
+        Task::Retrieval => values.numbered().is_none(),
+        Task::PerfectHash { minimal: true } => false,
     }
 }

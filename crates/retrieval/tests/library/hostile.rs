@@ -24,7 +24,7 @@ fn a_set_that_crowds_one_segment() {
 }
 
 /// Keys whose hashes are in the lowest quarter in each of the seven layers. That is four times what
-/// those types can hold, so each layer bumps them all.
+/// those segments can hold, so each layer bumps them all.
 pub fn keys_that_crowd_every_layer(count: usize) -> Vec<u64> {
     let later =
         |hash: u64| std::iter::successors(Some(hash), |hash| Some(mix(hash.wrapping_add(GOLDEN))));

@@ -112,9 +112,7 @@ class _Driver:
         return results, total
 
 
-def _parts(
-    solved: list[tuple[RDD[Result], int]], rest: int, expected: int
-) -> Iterator[bytes]:
+def _parts(solved: list[tuple[RDD[Result], int]], rest: int, expected: int) -> Iterator[bytes]:
     """The stretches in order, one at a time.
 
     If an executor is lost, Spark reads the input again. So this checks that each layer still has

@@ -1,7 +1,12 @@
 //! Many keys at a time: the two stages of the [`Pipeline`].
+//!
+//! The second stage reads cells without a bounds check for each. The first records a bound on all of
+//! them, and that is checked against the plane once.
+
+#![allow(unsafe_code)]
 
 use fuse_core::for_layout;
-use fuse_core::fuse::Shape;
+use fuse_core::fuse::{EdgeLayout, Shape};
 
 use super::parameters::is_ranked;
 use super::query::Query;
@@ -26,6 +31,8 @@ pub(crate) struct Lanes {
     cells: [PerLane; 7],
     /// A bit for each lane whose key every layer bumps.
     without_edge: u64,
+    /// The layout of the edges, and a number that all of their cells are below.
+    placed: Option<(EdgeLayout, u64)>,
 }
 
 impl AsMut<Keys> for Lanes {
@@ -83,9 +90,13 @@ impl Pipeline for Query<'_> {
             true => self.cpu.run(#[inline(always)] || lanes.place::<K, PAIRED, true>(*shape, signer)),
             false => lanes.place::<K, PAIRED, false>(*shape, signer),
         });
-        lanes.without_edge = 0;
+        // The cells of an edge lie in its layer, and a plane has the cells of all layers.
+        (lanes.without_edge, lanes.placed) =
+            (0, Some((shape.layout(), self.first.values().cells())));
         for lane in 0..LANES {
-            if (lanes.priorities[lane] as u8) < thresholds[lanes.starts[lane] as usize] {
+            // SAFETY: this is a start of the first layer, which has a threshold for each.
+            let threshold = unsafe { *thresholds.get_unchecked(lanes.starts[lane] as usize) };
+            if (lanes.priorities[lane] as u8) < threshold {
                 self.divert(lanes, lane);
             }
         }
@@ -99,9 +110,9 @@ impl Pipeline for Query<'_> {
         let Findings { numbers, mismatches } = found;
         match self.task {
             Task::Membership => {}
-            Task::Retrieval => self.xor_edges(self.first.values(), lanes, next, numbers),
+            Task::Retrieval => xor_edges(self.first.values(), lanes, next, numbers),
             Task::PerfectHash { minimal: false } => {
-                self.xor_edges(self.first.values(), lanes, next, numbers);
+                xor_edges(self.first.values(), lanes, next, numbers);
                 let last = self.first.shape().layout().arity() as usize - 1;
                 for (lane, number) in numbers.iter_mut().enumerate() {
                     *number = lanes.cells[last.min(*number as usize % 4)][lane];
@@ -113,7 +124,7 @@ impl Pipeline for Query<'_> {
         }
         let checks = self.first.checks();
         if checked && checks.bits() > 0 {
-            self.xor_edges(checks, lanes, next, mismatches);
+            xor_edges(checks, lanes, next, mismatches);
             for (lane, sum) in mismatches.iter_mut().enumerate() {
                 *sum ^= lanes.keys.signature(lane).fingerprint() & checks.mask();
             }
@@ -147,23 +158,22 @@ impl Query<'_> {
             None => lanes.without_edge |= 1 << lane,
         }
     }
-
-    /// The XOR of the cells of each lane. Meanwhile it prefetches those of the `next` lanes.
-    fn xor_edges(
-        &self,
-        plane: &Plane<'_>,
-        lanes: &Lanes,
-        next: Option<&Lanes>,
-        sums: &mut PerLane,
-    ) {
-        for_layout!(self.first.shape().layout(), K, PAIRED => for_width!(plane.width(), WIDTH => {
-            xor_edges_as::<K, PAIRED, WIDTH>(*plane, lanes, next, sums)
-        }))
-    }
 }
 
+/// The XOR of the cells of each lane. Meanwhile it prefetches those of the `next` lanes.
+fn xor_edges(plane: &Plane<'_>, lanes: &Lanes, next: Option<&Lanes>, sums: &mut PerLane) {
+    let (layout, _) =
+        lanes.placed.filter(|&(_, bound)| bound <= plane.cells()).expect("lanes of this file");
+    for_layout!(layout, K, PAIRED => for_width!(plane.width(), WIDTH => {
+        // SAFETY: the constants are those of the lanes and of the plane, and the bound was just checked.
+        unsafe { xor_edges_as::<K, PAIRED, WIDTH>(*plane, lanes, next, sums) }
+    }))
+}
+
+/// # Safety
+/// The plane has this `WIDTH`, and the first `K` cells of each lane.
 #[inline(never)]
-fn xor_edges_as<const K: usize, const PAIRED: bool, const WIDTH: u8>(
+unsafe fn xor_edges_as<const K: usize, const PAIRED: bool, const WIDTH: u8>(
     plane: Plane<'_>,
     lanes: &Lanes,
     next: Option<&Lanes>,
@@ -176,7 +186,8 @@ fn xor_edges_as<const K: usize, const PAIRED: bool, const WIDTH: u8>(
                 plane.prefetch::<WIDTH>(cell);
             }
         }
-        *sum = plane.xor::<K, WIDTH>(lanes.edge(lane));
+        // SAFETY: the caller's promise.
+        *sum = unsafe { plane.xor_unchecked::<K, WIDTH>(lanes.edge(lane)) };
     }
 }
 

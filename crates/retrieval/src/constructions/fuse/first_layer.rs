@@ -101,7 +101,8 @@ impl Edge<'_> {
     /// Unless the values have two bits and the arity is at most four, as in a perfect hash.
     #[inline(always)]
     pub(super) fn owned_cell(self) -> u64 {
-        // SAFETY: each arm has the constants of its layout.
+        assert!(self.layer.values().width() == Width::Two);
+        // SAFETY: each arm has the constants of its layout, and the width was just checked.
         unsafe {
             match self.layer.shape.layout() {
                 EdgeLayout::Paired => self.owned_cell_as::<4, true>(),
@@ -113,7 +114,7 @@ impl Edge<'_> {
     }
 
     /// # Safety
-    /// `K` and `PAIRED` are those of the layout.
+    /// `K` and `PAIRED` are those of the layout, and the values have two bits.
     #[inline(always)]
     unsafe fn owned_cell_as<const K: usize, const PAIRED: bool>(self) -> u64 {
         let cells = self.layer.shape.edge::<K, PAIRED>(self.start, self.hash);
@@ -127,29 +128,38 @@ impl Edge<'_> {
     #[inline(always)]
     fn xor(self, reader: &Reader<'_>) -> u64 {
         const BYTE: u8 = Width::Byte as u8;
-        // SAFETY: each arm has the constants of the layout, which `new` put in `of_bytes`.
+        let (Self { layer, start, hash }, plane) = (self, &reader.plane);
+        // SAFETY: each arm has the constants of the layout. `new` set `of_bytes` only for that width.
         unsafe {
             match reader.of_bytes {
-                Some(EdgeLayout::K3) => self.xor_as::<3, false, BYTE>(&reader.plane),
-                Some(EdgeLayout::K4) => self.xor_as::<4, false, BYTE>(&reader.plane),
-                Some(EdgeLayout::Paired) => self.xor_as::<4, true, BYTE>(&reader.plane),
-                _ => Self::xor_any(self.layer, &reader.plane, self.start, self.hash),
+                Some(EdgeLayout::K3) => self.xor_as::<3, false, BYTE>(plane),
+                Some(EdgeLayout::K4) => self.xor_as::<4, false, BYTE>(plane),
+                Some(EdgeLayout::Paired) => self.xor_as::<4, true, BYTE>(plane),
+                _ => {
+                    for_layout!(layer.shape.layout(), K, PAIRED => Self::xor_of_any_width::<K, PAIRED>(layer, plane, start, hash))
+                }
             }
         }
     }
 
     /// The fields of an edge come one by one, so that they stay in registers.
+    ///
+    /// # Safety
+    /// They are those of an edge, and the rest is as for [`xor_as`](Self::xor_as).
     #[inline(never)]
-    fn xor_any(layer: &FirstLayer<'_>, plane: &Plane<'_>, start: u64, hash: u64) -> u64 {
+    unsafe fn xor_of_any_width<const K: usize, const PAIRED: bool>(
+        layer: &FirstLayer<'_>,
+        plane: &Plane<'_>,
+        start: u64,
+        hash: u64,
+    ) -> u64 {
         let edge = Edge { layer, start, hash };
-        for_layout!(layer.shape.layout(), K, PAIRED => for_width!(plane.width(), WIDTH => {
-            // SAFETY: these are the constants of the layout.
-            unsafe { edge.xor_as::<K, PAIRED, WIDTH>(plane) }
-        }))
+        // SAFETY: the caller's promise, and `WIDTH` is the plane's.
+        for_width!(plane.width(), WIDTH => unsafe { edge.xor_as::<K, PAIRED, WIDTH>(plane) })
     }
 
     /// # Safety
-    /// `K` and `PAIRED` are those of the layout, and the plane is one of the layer's two.
+    /// `K` and `PAIRED` are those of the layout. The plane is one of the layer's two, of this `WIDTH`.
     #[inline(always)]
     unsafe fn xor_as<const K: usize, const PAIRED: bool, const WIDTH: u8>(
         self,

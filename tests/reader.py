@@ -41,7 +41,7 @@ class Reader:
         self.salt = mix(seed + GOLDEN)
         self.layers = [layer for layer in struct.iter_unpack("<IBBH", data[56:112]) if layer[0]]
 
-        cells = sum((types + self.span - 1) << log for types, log, _, _ in self.layers)
+        cells = sum((starts + self.span - 1) << log for starts, log, _, _ in self.layers)
         cells += (listed + 7) // 8 * 8
         lines = (cells + 247) // 248 if self.kind == MPHF else 0
         end = 128
@@ -82,25 +82,25 @@ class Reader:
         return self.value(edge) if present else None
 
     def find(self, hash_: int, spare: int) -> tuple[int, list[int]]:
-        first_cell = first_type = 0
-        for types, segment_log, line_log, seed in self.layers:
-            type_, rank = hash_ * types >> 64, (hash_ * types >> 57) % 128
-            if rank >= self.thresholds[first_type + type_]:
+        first_cell = first_start = 0
+        for starts, segment_log, line_log, seed in self.layers:
+            start, priority = hash_ * starts >> 64, (hash_ * starts >> 57) % 128
+            if priority >= self.thresholds[first_start + start]:
                 a, b = (hash_ * (mix((2 * seed + i) * GOLDEN) | 1) % WORD for i in (1, 2))
                 fields = [a, a >> 16, a >> 32, a >> 48, b >> 16, b >> 32, b >> 48]
                 edge = []
                 for i in range(self.span):
-                    start = first_cell + ((type_ + i) << segment_log)
+                    base = first_cell + ((start + i) << segment_log)
                     if self.span == PAIRED:
                         x = fields[2 * i] % (1 << segment_log)
                         y = x ^ max(fields[2 * i + 1] % (1 << line_log), 1)
-                        edge += [start + x, start + y]
+                        edge += [base + x, base + y]
                     else:
-                        edge.append(start + fields[i] % (1 << segment_log))
+                        edge.append(base + fields[i] % (1 << segment_log))
                 return hash_, edge
             hash_ = mix(hash_ + (spare + 1) * GOLDEN)
-            first_cell += (types + self.span - 1) << segment_log
-            first_type += types
+            first_cell += (starts + self.span - 1) << segment_log
+            first_start += starts
         if (hash_, spare) in self.listed:
             return hash_, [first_cell + self.listed.index((hash_, spare))]
         return hash_, []

@@ -13,7 +13,9 @@ def declarations(root):
     text = re.sub(r"/\*.*?\*/|//[^\n]*", "", (root / HEADER).read_text("utf-8"), flags=re.DOTALL)
     constants = re.findall(r"#define .*", text)
     text = re.sub(r'#.*|extern "C" \{', "", text)
-    return {" ".join(each.split()) for each in constants + re.findall(r"\w(?:[^;{]|\{[^}]*\})*;", text)}
+    return {
+        " ".join(each.split()) for each in constants + re.findall(r"\w(?:[^;{]|\{[^}]*\})*;", text)
+    }
 
 
 def test_every_declaration_remains(released_source):
@@ -24,7 +26,9 @@ def test_every_declaration_remains(released_source):
 
 def test_every_function_is_in_the_library(released_source, built):
     names = re.findall(r"(fusefn_\w+)\(", " ".join(declarations(released_source)))
-    library = ctypes.CDLL(next(path for path in built.glob("libfusefn.*") if path.suffix in (".so", ".dylib")))
+    library = ctypes.CDLL(
+        next(path for path in built.glob("libfusefn.*") if path.suffix in (".so", ".dylib"))
+    )
     assert len(names) > 10
     assert [name for name in names if not hasattr(library, name)] == []
 

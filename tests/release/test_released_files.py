@@ -74,7 +74,9 @@ def test_other_options(released, current, inputs, key_type, build):
 
 
 def test_no_golden_file_has_changed(released_source):
-    before, now = (root / "testdata/golden" for root in (released_source, Path(__file__).parents[2]))
+    before, now = (
+        root / "testdata/golden" for root in (released_source, Path(__file__).parents[2])
+    )
     names = [str(path.relative_to(before)) for path in before.rglob("*") if path.is_file()]
     assert len(names) > 200
     assert filecmp.cmpfiles(before, now, names, shallow=False)[1:] == ([], [])

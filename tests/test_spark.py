@@ -13,6 +13,7 @@ from pyspark.sql.functions import col, expr
 
 import fusefn
 import fusefn.spark
+from fusefn import _native
 from fusefn.spark import _build, _tasks
 
 
@@ -116,3 +117,28 @@ def test_lookup_gives_a_column_of_answers(spark, tmp_path):
         (Decimal(2**64 - 1), "y", True, 0),
         (None, None, False, None),
     ]
+
+
+def test_what_cannot_work_is_refused_at_once(spark, tmp_path):
+    with pytest.raises(TypeError, match="key type is hex"):
+        fusefn.spark.build(spark.range(3), key="id", key_type="hex", path=tmp_path / "f")
+    remote = type("DataFrame", (), {"__module__": "pyspark.sql.connect.dataframe"})()
+    with pytest.raises(fusefn.Error, match="Spark Connect"):
+        fusefn.spark.build(remote, key="id", path=tmp_path / "f")
+
+
+def test_as_many_rows_but_other_ones_are_noticed(spark):
+    def run(keys):
+        rows = _native.Run(_native.Settings("filter", {"key_type": "u64"}))
+        rows.add(_native.Column.objects(keys), None)
+        return rows
+
+    def parts(keys):
+        """A layer that was planned for three keys, and is computed again from these."""
+        again = _tasks.Result(keys=3, keys_digest=run(keys).digest(), part=b"part")
+        planned = _tasks.Result(keys=3, keys_digest=run([1, 2, 3]).digest())
+        return list(_build._parts([spark.sparkContext.parallelize([again], 1)], planned, run([])))
+
+    assert parts([3, 1, 2]) == [b"part"]
+    with pytest.raises(fusefn.Error, match="checkpoint"):
+        parts([1, 2, 4])

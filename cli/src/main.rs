@@ -5,6 +5,7 @@ mod input;
 mod lab;
 mod messages;
 mod sys;
+mod threads;
 
 use std::io;
 use std::process::ExitCode;
@@ -12,10 +13,11 @@ use std::process::ExitCode;
 use clap::{Parser, Subcommand};
 
 use crate::commands::usage::Usage;
-use crate::commands::{build, info, manual, query, verify};
+use crate::commands::{build, info, manual, preview, query, verify};
 
 const EXAMPLES: &str = "\
 Examples:
+  fusefn preview function prices.tsv
   fusefn build function prices.tsv -o prices.fuse
   fusefn query prices.fuse apple pear
   fusefn verify prices.fuse prices.tsv
@@ -37,6 +39,7 @@ struct Arguments {
 #[derive(Subcommand)]
 enum Command {
     Build(build::Build),
+    Preview(preview::Preview),
     Query(query::Query),
     Verify(verify::Verify),
     Info(info::Info),
@@ -48,10 +51,11 @@ enum Command {
 fn main() -> ExitCode {
     let outcome = match Arguments::parse().command {
         Command::Build(command) => command.run(),
+        Command::Preview(command) => command.run(),
         Command::Query(command) => command.run(),
         Command::Verify(command) => command.run(),
         Command::Info(command) => command.run(),
-        Command::Lab(command) => command.run(),
+        Command::Lab(command) => threads::run(None, || command.run()),
         Command::Completions(command) => command.run::<Arguments>(),
         Command::Man(command) => command.run::<Arguments>(),
     };

@@ -12,14 +12,19 @@ pub fn is_control(letter: char) -> bool {
     letter.is_control() || matches!(letter, '\u{2028}'..='\u{202E}' | '\u{2066}'..='\u{2069}')
 }
 
-/// Prints one line. Control characters, which a file's name may have, are escaped.
-pub fn say(message: &str) {
+/// Text with its control characters, which a file's name may have, escaped.
+pub fn printable(text: &str) -> String {
     let mut line = String::new();
-    for letter in message.chars() {
+    for letter in text.chars() {
         if is_control(letter) { line.extend(letter.escape_default()) } else { line.push(letter) }
     }
+    line
+}
+
+/// Prints one line.
+pub fn say(message: &str) {
     // There is nowhere left to report a failure.
-    _ = writeln!(io::stderr(), "{line}");
+    _ = writeln!(io::stderr(), "{}", printable(message));
 }
 
 /// A progress bar, which shows only on a terminal, and notes that keep clear of it.
@@ -46,7 +51,10 @@ impl Console {
             }
             None => self.bar.set_style(style("reading  {spinner} {bytes}, {bytes_per_sec}")),
         }
-        if !self.bar.is_hidden() {
+        // The bar panics if the thread that ticks it cannot start.
+        if !self.bar.is_hidden()
+            && std::thread::Builder::new().spawn(|| {}).is_ok_and(|thread| thread.join().is_ok())
+        {
             self.bar.enable_steady_tick(Duration::from_millis(100));
         }
         self.bar.clone()

@@ -1,4 +1,4 @@
-//! The two things that the program asks of the system with `unsafe`.
+//! What the program asks of the system directly. All of its `unsafe` is here, but for the vector search.
 
 #![allow(unsafe_code)]
 
@@ -12,16 +12,57 @@ pub fn map(path: &Path) -> Result<Image, Error> {
     unsafe { Image::mmap(path) }
 }
 
-/// Has a signal that ends the program remove the draft of the output first.
+/// Has a signal that ends the program remove the draft of the output first. The program then dies of that
+/// signal, so that whoever started it can tell which it was.
+#[cfg(unix)]
 pub fn clean_up_on_signals(draft: Option<PathBuf>) {
-    // This fails if a signal is being ignored, as under nohup, and then it should stay so.
+    use std::os::unix::ffi::OsStringExt;
+
+    use libc::{SIG_IGN, SIGHUP, SIGINT, SIGTERM, SIGXFSZ};
+    use signal_hook::low_level::{emulate_default_handler, register};
+
+    // SAFETY: ignoring a signal runs no code. A write past `ulimit -f` then fails like any other.
+    unsafe { libc::signal(SIGXFSZ, SIG_IGN) };
+    let Some(Ok(draft)) =
+        draft.map(|draft| std::ffi::CString::new(draft.into_os_string().into_vec()))
+    else {
+        return;
+    };
+    for signal in [SIGINT, SIGTERM, SIGHUP] {
+        // SAFETY: zeros are a valid `sigaction`, and without a new action the call only reads the old one.
+        let is_ignored = unsafe {
+            let mut old: libc::sigaction = std::mem::zeroed();
+            libc::sigaction(signal, std::ptr::null(), &mut old) == 0 && old.sa_sigaction == SIG_IGN
+        };
+        // A signal that is being ignored, as under nohup or in a background job, should stay so.
+        if !is_ignored {
+            let draft = draft.clone();
+            // SAFETY: the handler calls only functions that are safe within one, on a string that it owns.
+            _ = unsafe {
+                register(signal, move || {
+                    libc::unlink(draft.as_ptr());
+                    _ = emulate_default_handler(signal);
+                })
+            };
+        }
+    }
+}
+
+/// Has Ctrl-C remove the draft of the output before it ends the program.
+#[cfg(not(unix))]
+pub fn clean_up_on_signals(draft: Option<PathBuf>) {
     _ = ctrlc::try_set_handler(move || {
         draft.iter().for_each(|draft| _ = std::fs::remove_file(draft));
         std::process::exit(130);
     });
+}
+
+/// Standard output as a file. Opening `/dev/stdout` again would fail if it is a socket.
+pub fn standard_output() -> std::io::Result<std::fs::File> {
     #[cfg(unix)]
-    // SAFETY: ignoring a signal runs no code. A write past `ulimit -f` then fails like any other.
-    unsafe {
-        libc::signal(libc::SIGXFSZ, libc::SIG_IGN)
-    };
+    return std::os::fd::AsFd::as_fd(&std::io::stdout()).try_clone_to_owned().map(Into::into);
+    #[cfg(windows)]
+    return std::os::windows::io::AsHandle::as_handle(&std::io::stdout())
+        .try_clone_to_owned()
+        .map(Into::into);
 }

@@ -8,7 +8,7 @@ use std::time::Duration;
 
 use anyhow::{Result, ensure};
 use arc_swap::{ArcSwap, ArcSwapOption};
-use retrieval::Image;
+use retrieval::{ErrorKind, Image};
 
 pub struct Current {
     /// A request takes its own reference, so the old mapping lasts until its last request is answered.
@@ -28,9 +28,8 @@ impl Current {
         std::thread::spawn(move || {
             while let Some(current) = followed.upgrade() {
                 let latest = version(&path);
-                if latest != seen {
+                if latest != seen && current.reload(&path) {
                     seen = latest;
-                    current.reload(&path);
                 }
                 std::thread::sleep(interval);
             }
@@ -38,13 +37,19 @@ impl Current {
         Ok(current)
     }
 
-    fn reload(&self, path: &Path) {
-        let refusal = self.replace(path).err().map(|error| Arc::new(format!("{error:#}")));
+    /// Returns whether the verdict on this file is final. After an I/O error, which may pass, it is not.
+    pub fn reload(&self, path: &Path) -> bool {
+        let error = self.replace(path).err();
+        let cause = error.as_ref().and_then(|error| error.downcast_ref::<retrieval::Error>());
+        let may_pass = cause.is_some_and(|cause| matches!(cause.kind(), ErrorKind::Io(_)));
+        let refusal = error.map(|error| Arc::new(format!("{error:#}")));
         match &refusal {
+            Some(_) if refusal == *self.refusal.load() => {}
             Some(refusal) => eprintln!("keeping the old file: {refusal}"),
             None => eprintln!("serving the new {}", path.display()),
         }
         self.refusal.store(refusal);
+        !may_pass
     }
 
     fn replace(&self, path: &Path) -> Result<()> {

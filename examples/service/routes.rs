@@ -2,11 +2,12 @@
 
 use std::sync::Arc;
 
-use axum::extract::{DefaultBodyLimit, Query, State};
+use axum::extract::{DefaultBodyLimit, RawQuery, State};
 use axum::http::StatusCode;
 use axum::routing::get;
 use axum::{Json, Router};
-use retrieval::{Answer, Image, KeyType, Kind};
+use percent_encoding::percent_decode_str;
+use retrieval::{Answer, Image, KeyType, Kind, parse_hex_key, parse_integer_key};
 use serde::Deserialize;
 use serde_json::{Value, json};
 
@@ -27,20 +28,22 @@ pub fn router(current: Arc<Current>) -> Router {
 }
 
 #[derive(Deserialize)]
-struct One {
-    key: String,
-}
-
-#[derive(Deserialize)]
 struct Many {
     keys: Vec<Value>,
 }
 
 async fn one(
     State(current): State<Arc<Current>>,
-    Query(One { key }): Query<One>,
+    RawQuery(query): RawQuery,
 ) -> Result<Json<Value>, Refusal> {
-    let values = look_up(&current.image.load(), &[key.into()])?;
+    let query = query.unwrap_or_default();
+    let [key] = Vec::from_iter(query.split('&').filter_map(|pair| pair.strip_prefix("key=")))[..]
+    else {
+        return Err((StatusCode::BAD_REQUEST, "give one key, as in /lookup?key=pear".into()));
+    };
+    // A key is bytes, which need not be UTF-8. As in any form, a space may come as a plus sign.
+    let key = percent_decode_str(&key.replace('+', " ")).collect();
+    let values = look_up(&current.image.load(), &[key])?;
     Ok(Json(json!({ "value": values[0] })))
 }
 
@@ -51,7 +54,15 @@ async fn many(
     if keys.len() > MOST_KEYS {
         return Err((StatusCode::PAYLOAD_TOO_LARGE, format!("at most {MOST_KEYS} keys a request")));
     }
-    Ok(Json(json!({ "values": look_up(&current.image.load(), &keys)? })))
+    let image = current.image.load();
+    let has_integers = image.info().key_type == KeyType::U64;
+    let texts =
+        parse(&keys, if has_integers { "an integer" } else { "a string" }, |key| match key {
+            Value::String(text) => Some(text.clone().into_bytes()),
+            Value::Number(number) if has_integers => Some(number.to_string().into_bytes()),
+            _ => None,
+        });
+    Ok(Json(json!({ "values": look_up(&image, &texts?)? })))
 }
 
 async fn info(State(current): State<Arc<Current>>) -> Json<Value> {
@@ -60,20 +71,16 @@ async fn info(State(current): State<Arc<Current>>) -> Json<Value> {
 }
 
 /// Answers all keys from one file.
-fn look_up(image: &Image, keys: &[Value]) -> Result<Vec<Value>, Refusal> {
+fn look_up(image: &Image, keys: &[Vec<u8>]) -> Result<Vec<Value>, Refusal> {
     let (info, mut answers) = (image.info(), vec![Answer::Absent; keys.len()]);
     let answered = match info.key_type {
         KeyType::U64 => {
-            let integers = parse(keys, "an integer", |key| {
-                key.as_u64().or_else(|| key.as_str()?.parse().ok())
-            });
-            image.answer_many(&integers?, &mut answers)
+            image.answer_many(&parse(keys, "an integer", parse_integer_key)?, &mut answers)
         }
         KeyType::Hex => {
-            let bytes = parse(keys, "hexadecimal", |key| hex::decode(key.as_str()?).ok());
-            image.answer_many(&bytes?, &mut answers)
+            image.answer_many(&parse(keys, "hexadecimal", parse_hex_key)?, &mut answers)
         }
-        _ => image.answer_many(&parse(keys, "a string", Value::as_str)?, &mut answers),
+        _ => image.answer_many(keys, &mut answers),
     };
     answered.map_err(|error| (StatusCode::INTERNAL_SERVER_ERROR, error.to_string()))?;
     let value = |answer| match answer {
@@ -85,10 +92,10 @@ fn look_up(image: &Image, keys: &[Value]) -> Result<Vec<Value>, Refusal> {
     Ok(answers.into_iter().map(value).collect())
 }
 
-fn parse<'a, K>(
-    keys: &'a [Value],
+fn parse<'a, T, K>(
+    keys: &'a [T],
     wanted: &str,
-    parse: impl Fn(&'a Value) -> Option<K>,
+    parse: impl Fn(&'a T) -> Option<K>,
 ) -> Result<Vec<K>, Refusal> {
     let refuse = |at: usize| (StatusCode::BAD_REQUEST, format!("key {at} is not {wanted}"));
     keys.iter().enumerate().map(|(at, key)| parse(key).ok_or_else(|| refuse(at))).collect()

@@ -138,3 +138,33 @@ fn bad_requests_and_a_file_of_another_kind_are_refused() {
     wait_until(|| service.ask("/info", None).unwrap()["refused"].is_string());
     assert_eq!(service.ask("/lookup?key=Le%20Mans", None), Ok(json!({ "value": "France" })));
 }
+
+#[test]
+fn a_key_in_a_query_is_its_exact_bytes_or_any_spelling_of_its_number() {
+    let folder = tempfile::tempdir().unwrap();
+    let (bytes, integers) = (folder.path().join("bytes"), folder.path().join("integers"));
+    let keys: [&[u8]; 4] = [b"a+b", b"a b", b"caf\xE9", "caf\u{FFFD}".as_bytes()];
+    Function::build(keys.into_iter().zip(0..)).unwrap().save(&bytes).unwrap();
+    let service = Service::start(&bytes);
+    for (value, key) in ["a%2Bb", "a+b", "caf%E9", "caf%EF%BF%BD"].into_iter().enumerate() {
+        assert_eq!(service.ask(&format!("/lookup?key={key}"), None), Ok(json!({ "value": value })));
+    }
+    Function::build([(-5, 1), (16, 2)]).unwrap().save(&integers).unwrap();
+    let answers =
+        Service::start(&integers).ask("/lookup", Some(json!({ "keys": [-5, "-5", "0x10"] })));
+    assert_eq!(answers, Ok(json!({ "values": [1, 1, 2] })));
+}
+
+#[cfg(unix)]
+#[test]
+fn a_file_that_could_not_be_opened_is_tried_again() {
+    let folder = tempfile::tempdir().unwrap();
+    let [path, link, target] = ["served", "link", "target"].map(|name| folder.path().join(name));
+    generation(0).save(&path).unwrap();
+    let current = Current::follow(path.clone(), Duration::from_secs(3600)).unwrap();
+    std::os::unix::fs::symlink(&target, &link).unwrap();
+    std::fs::rename(&link, &path).unwrap();
+    assert!(!current.reload(&path), "a missing file may yet come");
+    std::fs::write(&target, "not a fusefn file").unwrap();
+    assert!(current.reload(&path), "a damaged file stays so");
+}

@@ -24,7 +24,8 @@ pub type Records = Vec<(Vec<u8>, String)>;
 pub fn read(content: &[u8], flags: &str, choice: u8) -> Option<Records> {
     let key_type = [KeyType::Bytes, KeyType::U64, KeyType::Hex][usize::from(choice) % 3];
     let values = [Values::None, Values::Numbers(64), Values::Numbers(5), Values::Labels];
-    let schema = Schema { key_type, values: values[usize::from(choice) / 3 % 4] };
+    let schema =
+        Schema { values: values[usize::from(choice) / 3 % 4], ..Schema::of_keys(key_type) };
     let options = Flags::parse_from(["fuzz"].into_iter().chain(flags.split_whitespace())).input;
     options.check(schema).ok()?;
 

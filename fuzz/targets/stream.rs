@@ -7,7 +7,7 @@ use fusefn_fuzz::{is_plain, read};
 
 const FLAGS: [&str; 8] = [
     "",
-    "--encoding utf-16le",
+    "--encoding utf-16",
     "--encoding shift_jis",
     "--encoding windows-1252",
     "--encoding utf-8",

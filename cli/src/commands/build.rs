@@ -4,19 +4,20 @@ use std::io::IsTerminal;
 use std::path::{Path, PathBuf};
 use std::time::Instant;
 
-use anyhow::{Result, bail};
+use anyhow::{Context, Result, bail};
 use clap::{Args, ValueEnum};
 use indicatif::HumanBytes;
-use retrieval::raw::{Batch, Collector, Destination, Signer};
-use retrieval::{ErrorKind, Info, KeyType, Kind, Options};
+use retrieval::raw::{Collector, Destination};
+use retrieval::{ErrorKind, Info, Kind, Options};
 
-use super::choices::{self, ValueType};
-use super::common::{MOST_READERS, OnConflict, use_threads};
+use super::common::{MOST_READERS, OnConflict};
 use super::conflict;
+use super::reading::Reading;
+use super::signing::Signing;
 use super::usage::usage;
-use crate::input::{Block, Consumer, Input, InputOptions, Record, Schema, Source, Value, Values};
+use crate::input::{Input, InputOptions, Schema, Source, check_order};
 use crate::messages::{Console, counted, say};
-use crate::sys::clean_up_on_signals;
+use crate::{sys, threads};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -35,13 +36,8 @@ const MEMORY_PER_READER: u64 = 128 << 20;
 #[derive(Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Build {
-    /// What the file answers
-    #[arg(value_parser = choices::kinds())]
-    kind: Kind,
-
-    /// Files or folders, plain or compressed; `-` is standard input
-    #[arg(required = true, value_name = "INPUT")]
-    inputs: Vec<PathBuf>,
+    #[command(flatten)]
+    reading: Reading,
 
     /// The file to write; `-` is standard output
     #[arg(long, short, value_name = "FILE")]
@@ -58,14 +54,6 @@ pub struct Build {
     /// Spend C more bits a key, up to 32, to answer `-` for all but 2^-C of outside keys
     #[arg(long, value_name = "C", default_value_t = 0)]
     check_bits: u32,
-
-    /// What a function's values are [default: uint]
-    #[arg(long, value_enum)]
-    values: Option<ValueType>,
-
-    /// What the keys are [default: bytes, but u64 for --format u64le and hex for --format binary]
-    #[arg(long, value_parser = choices::key_types())]
-    key_type: Option<KeyType>,
 
     /// The trade between size and query time
     #[arg(long, value_enum, default_value = "balanced")]
@@ -129,52 +117,48 @@ fn size(text: &str) -> Result<u64, &'static str> {
 
 impl Build {
     pub fn run(self) -> Result<()> {
-        let clock = Instant::now();
-        let (kind, schema) = self.schema()?;
+        let (kind, schema) = self.reading.schema(&self.input, self.bits.unwrap_or(64))?;
         // The options are checked before any file is touched, so that a mistake in them gets status 2.
         Collector::new(kind, schema.key_type, self.options()).map_err(usage)?;
-        use_threads(self.threads)?;
+        threads::run(self.threads, || self.build(kind, schema))
+    }
 
-        let console = Console::new(!self.quiet);
-        let sources = Source::list(&self.inputs, &console.notes)?;
-        let destination = self.destination(&sources)?;
-        let mut options = self.options();
-        if let Some(folder) = self.temp_dir.as_deref().or(destination.folder()) {
-            options = options.temp_dir(folder);
+    fn build(&self, kind: Kind, schema: Schema) -> Result<()> {
+        let (clock, console) = (Instant::now(), Console::new(!self.quiet));
+        let sources = Source::list(&self.reading.inputs, &console.notes)?;
+        if schema.numbers_rows || (schema.has_values() && self.on_conflict != OnConflict::Error) {
+            check_order(&sources, &console.notes);
         }
+        let destination = self.destination(&sources)?;
+        destination.caveat().inspect(|caveat| console.notes.warn("owner", caveat));
+        let mut input = Input::new(sources, self.input.clone(), schema);
+        input.temp_dir = self.temp_dir.as_deref().or(destination.folder()).map(Into::into);
+        let options = input.temp_dir.iter().fold(self.options(), Options::temp_dir);
         let mut collector = Collector::new(kind, schema.key_type, options)?;
 
-        let input = Input::new(sources, self.input.clone(), schema);
         let readers = self
             .memory
             .map_or(u64::MAX, |memory| memory / MEMORY_PER_READER)
             .min(MOST_READERS as u64);
-        let signer = collector.signer();
-        let rows = input.reader(&console.notes, console.reading(&input.sources)).consume(
-            readers as usize,
-            || Signing { collector: &collector, signer, batch: Batch::default() },
-        )?;
+        let signing =
+            Signing::new(&collector, schema, !self.quiet && std::io::stderr().is_terminal());
+        let reader = input.reader(&console.notes, console.reading(&input.sources));
+        let rows = reader.consume(readers as usize, || signing.consumer())?;
+        let (first, signer) = (signing.finish()?, collector.signer());
         collector.on_progress(console.solving());
         let info = collector.finish_to(destination).map_err(|error| match error.kind() {
             ErrorKind::Conflict(found) => conflict::explain(found, kind, &input, signer),
             _ => error.into(),
         })?;
         if rows == 0 {
-            console.notes.warn("empty", "the input has no keys");
+            console.notes.warn("empty", "the input has no keys: there are no rows");
         }
         drop(console);
         if !self.quiet {
             say(&self.summary(&info, rows, clock.elapsed().as_secs_f64()));
+            first.inspect(|first| say(&format!("first key: {first}")));
         }
         Ok(())
-    }
-
-    fn schema(&self) -> Result<(Kind, Schema)> {
-        let kind = choices::with_values(self.kind, self.values)?;
-        let key_type = self.key_type.unwrap_or(self.input.usual_key_type());
-        let schema = Schema { key_type, values: Values::of(kind, self.bits.unwrap_or(64)) };
-        self.input.check(schema).map_err(usage)?;
-        Ok((kind, schema))
     }
 
     fn options(&self) -> Options {
@@ -201,7 +185,7 @@ impl Build {
     /// Finds every reason why the output cannot be written, before the long work starts.
     fn destination(&self, sources: &[Source]) -> Result<Destination> {
         let to_stdout = self.output == Path::new("-");
-        if to_stdout && (std::io::stdout().is_terminal() || !cfg!(unix)) {
+        if to_stdout && std::io::stdout().is_terminal() {
             bail!(usage("standard output cannot take the file: redirect it, or give -o a name"));
         }
         let path = if to_stdout { Path::new("/dev/stdout") } else { &self.output };
@@ -219,8 +203,16 @@ impl Build {
                 error.kind()
             );
         }
-        let destination = Destination::create(path)?;
-        clean_up_on_signals(destination.draft_path().map(Into::into));
+        let destination = if path == Path::new("/dev/stdout") {
+            Destination::stream(
+                sys::standard_output().context("standard output")?,
+                path,
+                self.temp_dir.as_deref(),
+            )?
+        } else {
+            Destination::create(path, self.temp_dir.as_deref())?
+        };
+        sys::clean_up_on_signals(destination.draft_path().map(Into::into));
         Ok(destination)
     }
 
@@ -232,28 +224,5 @@ impl Build {
         parts.extend(info.bits_per_key().map(|bits| format!("{bits:.2} bits/key")));
         parts.extend(info.overhead().map(|overhead| format!("{:.1}% overhead", 100.0 * overhead)));
         format!("{}: {}, {seconds:.2} s", self.output.display(), parts.join(", "))
-    }
-}
-
-/// Signs the records of each block, and hands them to the collector.
-struct Signing<'a> {
-    collector: &'a Collector,
-    signer: Signer,
-    batch: Batch,
-}
-
-impl Consumer for Signing<'_> {
-    #[inline(always)]
-    fn record(&mut self, record: Record<'_>) {
-        let signature = record.key.sign(self.signer);
-        match record.value {
-            Value::None => self.batch.push(signature, 0),
-            Value::Number(number) => self.batch.push(signature, number),
-            Value::Label(label) => self.batch.push_label(signature, label),
-        }
-    }
-
-    fn end_block(&mut self, _: &Block, first_row: u64) -> Result<()> {
-        Ok(self.collector.add(&mut self.batch, first_row)?)
     }
 }

@@ -28,12 +28,3 @@ pub(super) fn open(path: &Path) -> Result<Image> {
     }
     Ok(if path.is_file() { crate::sys::map(path) } else { Image::load(path) }?)
 }
-
-/// Sets the size of the thread pool, unless it is left to the machine.
-pub(super) fn use_threads(threads: Option<u16>) -> Result<()> {
-    let Some(threads @ 1..) = threads else { return Ok(()) };
-    rayon::ThreadPoolBuilder::new()
-        .num_threads(threads.into())
-        .build_global()
-        .context("cannot start the threads")
-}

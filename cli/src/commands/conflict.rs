@@ -12,7 +12,7 @@ pub(super) fn explain(conflict: &Conflict, kind: Kind, input: &Input, signer: Si
     let mut found: Vec<(String, String)> = Vec::new();
     // A file that has changed since can only make the message less exact.
     _ = input.reread(|block| {
-        block.parse(|record| {
+        block.visit(&mut |record| {
             if found.len() < 2 && record.key.sign(signer) == conflict.signature() {
                 let value = record.value.to_string();
                 if record.value == Value::None || found.iter().all(|(seen, _)| *seen != value) {

@@ -11,7 +11,7 @@ use fuse_core::workers::lock;
 use retrieval::raw::{self, Signature, Signer, Task, quote};
 use retrieval::{Answer, Image, Info};
 
-use super::common::{MOST_READERS, OnConflict, open, use_threads};
+use super::common::{MOST_READERS, OnConflict, open};
 use super::keys::Keys;
 use super::owners::Owners;
 use super::usage::usage;
@@ -19,6 +19,7 @@ use crate::input::{
     Block, Consumer, Input, InputOptions, Key, Record, Schema, Source, Texts, Value, Values,
 };
 use crate::messages::{Console, counted};
+use crate::threads;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -50,11 +51,16 @@ pub struct Verify {
 
 impl Verify {
     pub fn run(self) -> Result<()> {
+        if self.inputs.is_empty()
+            && (self.input != InputOptions::default() || self.on_conflict != OnConflict::Error)
+        {
+            bail!(usage("these flags say how to read an input, and none is given"));
+        }
         let image = open(&self.file)?;
         image.verify().map_err(|error| error.at(&self.file))?;
         let mut verdict = "ok: the checksums match".to_string();
         if !self.inputs.is_empty() {
-            let rows = self.check_answers(&image)?;
+            let rows = threads::run(self.threads, || self.check_answers(&image))?;
             verdict += &format!(
                 ", and so do the answers for {} (the file has {})",
                 counted(rows, "row"),
@@ -66,9 +72,8 @@ impl Verify {
 
     fn check_answers(&self, image: &Image) -> Result<u64> {
         let info = image.info();
-        let schema = Schema { key_type: info.key_type, values: Values::of(info.kind, 64) };
+        let schema = Schema::of_kind(info.kind, info.key_type, 64);
         self.input.check(schema).map_err(usage)?;
-        use_threads(self.threads)?;
         let console = Console::new(true);
         let input =
             Input::new(Source::list(&self.inputs, &console.notes)?, self.input.clone(), schema);
@@ -160,8 +165,8 @@ impl Judge<'_> {
         }
         let mut row = 0;
         input.reread(|block| {
-            block.parse(|Record { line, key, value }| {
-                if let Some(verdict) = doubts.get_mut(&key.sign(self.signer))
+            block.visit(&mut |Record { line, key, value, is_blank }| {
+                if let Some(verdict) = doubts.get_mut(&key.sign(self.signer)).filter(|_| !is_blank)
                     && (verdict.is_none() || kept == OnConflict::Last)
                 {
                     let answer = match key {
@@ -192,7 +197,9 @@ impl Judge<'_> {
 /// The records of one block.
 #[derive(Default)]
 struct Rows {
-    lines: Vec<u64>,
+    /// The line of each, and its place among the rows of the block, which include kept blank lines.
+    places: Vec<(u64, u64)>,
+    count: u64,
     keys: Keys,
     numbers: Vec<u64>,
     labels: Texts,
@@ -206,7 +213,11 @@ struct Checking<'a> {
 impl Consumer for Checking<'_> {
     #[inline(always)]
     fn record(&mut self, record: Record<'_>) {
-        self.rows.lines.push(record.line);
+        self.rows.count += 1;
+        if record.is_blank {
+            return;
+        }
+        self.rows.places.push((record.line, self.rows.count - 1));
         self.rows.keys.push(record.key);
         match record.value {
             Value::None => {}
@@ -216,7 +227,7 @@ impl Consumer for Checking<'_> {
     }
 
     fn end_block(&mut self, block: &Block, first_row: u64) -> Result<()> {
-        let (judge, Rows { lines, keys, numbers, labels }) = (self.judge, &mut self.rows);
+        let (judge, Rows { places, count, keys, numbers, labels }) = (self.judge, &mut self.rows);
         let values = Values::of(judge.info.kind, 64);
         for (index, answer) in keys.answers(judge.image)?.into_iter().enumerate() {
             let value = match values {
@@ -225,15 +236,16 @@ impl Consumer for Checking<'_> {
                 Values::Labels => Value::Label(str::from_utf8(labels.get(index))?),
             };
             let key = keys.get(index);
-            match (judge.fault(key, value, first_row + index as u64, answer), &judge.doubts) {
+            match (judge.fault(key, value, first_row + places[index].1, answer), &judge.doubts) {
                 (None, _) => {}
-                (Some(fault), None) => bail!("{}: {fault}", block.place(lines[index])),
+                (Some(fault), None) => bail!("{}: {fault}", block.place(places[index].0)),
                 (Some(_), Some(doubts)) => {
                     lock(doubts).insert(key.sign(judge.signer), None);
                 }
             }
         }
-        lines.clear();
+        *count = 0;
+        places.clear();
         keys.clear();
         numbers.clear();
         labels.clear();

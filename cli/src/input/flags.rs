@@ -5,12 +5,13 @@ use encoding_rs::Encoding;
 
 use super::record::LONGEST_RECORD;
 
-#[derive(Args, Clone, Default)]
+#[derive(Args, Clone, Default, PartialEq)]
 #[command(next_help_heading = "Input")]
 pub struct Flags {
-    /// The character between columns, or `tab` or `space`
+    /// The character between columns, or `tab`, `space`, `whitespace` (any run of both), or an escape
+    /// such as `\001`
     #[arg(long, short, value_name = "CHAR", value_parser = delimiter)]
-    pub delimiter: Option<u8>,
+    pub delimiter: Option<Delimiter>,
 
     /// The column of the key: a number from 1, or a name
     #[arg(long, value_name = "COLUMN", value_parser = column)]
@@ -32,13 +33,25 @@ pub struct Flags {
     #[arg(long, value_name = "N", default_value_t = 0, hide_default_value = true)]
     pub skip: u64,
 
+    /// Skip lines that start with this, and the rest of a line where it follows white space
+    #[arg(long, value_name = "MARK", value_parser = comment, allow_hyphen_values = true)]
+    pub comment: Option<String>,
+
+    /// Count blank lines as rows, so that a row's number follows its line's
+    #[arg(long)]
+    pub keep_blank: bool,
+
+    /// Decode the backslashes in text from PostgreSQL and MySQL, and refuse their null, \N
+    #[arg(long)]
+    pub unescape: bool,
+
     /// Remove the spaces around keys and labels
     #[arg(long)]
     pub trim: bool,
 
     /// Convert text to UTF-8 from this encoding, such as windows-1252 or shift_jis
     #[arg(long, value_name = "NAME", value_parser = encoding)]
-    pub encoding: Option<&'static Encoding>,
+    pub encoding: Option<Declared>,
 
     /// The width of a key in `--format binary`
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=LONGEST_RECORD as i64 / 2))]
@@ -56,7 +69,42 @@ pub enum Column {
     Name(String),
 }
 
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Delimiter {
+    Byte(u8),
+    /// Any run of spaces and tabs.
+    Whitespace,
+}
+
+/// What `--encoding` says.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Declared {
+    Exactly(&'static Encoding),
+    /// The byte order has to be found from the text.
+    Utf16,
+}
+
 impl Flags {
+    /// The first flag that was given and makes sense only for rows of delimited text.
+    pub fn for_delimited_text(&self) -> Option<&'static str> {
+        let given = [
+            (self.delimiter.is_some(), "--delimiter"),
+            (self.header, "--header"),
+            (self.unescape, "--unescape"),
+        ];
+        given.into_iter().find_map(|(is_given, name)| is_given.then_some(name))
+    }
+
+    /// The first flag that was given and makes sense only for a file of lines.
+    pub fn for_lines(&self) -> Option<&'static str> {
+        let given = [
+            (self.skip > 0, "--skip"),
+            (self.keep_blank, "--keep-blank"),
+            (self.comment.is_some(), "--comment"),
+        ];
+        given.into_iter().find_map(|(is_given, name)| is_given.then_some(name))
+    }
+
     /// Whether the flags say that the input has columns.
     pub fn picks_columns(&self) -> bool {
         self.key.is_some() || self.delimiter.is_some()
@@ -71,15 +119,30 @@ impl Flags {
     }
 }
 
-fn delimiter(text: &str) -> Result<u8, &'static str> {
-    match text.as_bytes() {
-        b"tab" | b"\\t" => Ok(b'\t'),
-        b"space" => Ok(b' '),
-        &[byte] if !b"\"\r\n".contains(&byte) => Ok(byte),
-        _ => {
-            Err("it must be one ASCII character other than a quote or a line end, `tab` or `space`")
-        }
-    }
+fn delimiter(text: &str) -> Result<Delimiter, &'static str> {
+    let number =
+        |digits: &[u8], radix| u8::from_str_radix(str::from_utf8(digits).ok()?, radix).ok();
+    let byte = match text.as_bytes() {
+        b"whitespace" => return Ok(Delimiter::Whitespace),
+        b"tab" | b"\\t" => Some(b'\t'),
+        b"space" => Some(b' '),
+        &[byte] => Some(byte),
+        [b'\\', b'x' | b'u', digits @ ..] => number(digits, 16),
+        [b'\\', digits @ ..] => number(digits, 8),
+        &[b'^', letter @ b'A'..=b'_'] => Some(letter - b'@'),
+        _ => None,
+    };
+    byte.filter(|byte| byte.is_ascii() && !b"\"\r\n".contains(byte)).map(Delimiter::Byte).ok_or(
+        "it must be one ASCII character other than a quote or a line end, an escape such as \\001, `tab`, `space` or `whitespace`",
+    )
+}
+
+fn comment(text: &str) -> Result<String, &'static str> {
+    let is_mark =
+        !text.is_empty() && !text.contains(|letter: char| letter.is_whitespace() || letter == '"');
+    is_mark
+        .then(|| text.into())
+        .ok_or("it must be one or more characters, without spaces or quotes")
 }
 
 fn column(text: &str) -> Result<Column, &'static str> {
@@ -90,21 +153,27 @@ fn column(text: &str) -> Result<Column, &'static str> {
     }
 }
 
-fn encoding(name: &str) -> Result<&'static Encoding, &'static str> {
-    // Python and iconv users write latin-1, utf_16_le and cp932.
-    let bare = name.replace(['-', '_'], "").to_ascii_lowercase();
+fn encoding(name: &str) -> Result<Declared, &'static str> {
+    // The names that are known are those of the web. Python and iconv have others, such as euc_jp.
+    let bare = name.replace(['-', '_', ' '], "").to_ascii_lowercase();
     let other = match &bare[..] {
-        "utf16" | "utf16le" => "utf-16le",
-        "utf16be" => "utf-16be",
-        "cp932" => "shift_jis",
-        "cp936" => "gbk",
-        "cp949" => "euc-kr",
+        "utf16" | "ucs2" => return Ok(Declared::Utf16),
+        "utf16le" | "ucs2le" | "cp1200" => "utf-16le",
+        "utf16be" | "ucs2be" | "cp1201" => "utf-16be",
+        "utf8sig" | "utf8bom" | "utf8mb4" | "cp65001" => "utf-8",
+        "cp932" | "shiftjis" => "shift_jis",
+        "eucjp" => "euc-jp",
+        "cp936" | "euccn" => "gbk",
+        "cp949" | "euckr" => "euc-kr",
         "cp950" => "big5",
+        "cp874" => "windows-874",
+        "latin9" => "iso-8859-15",
         "macroman" => "macintosh",
+        "maccyrillic" => "x-mac-cyrillic",
         bare => bare,
     };
-    let known = |label: &str| Encoding::for_label_no_replacement(label.as_bytes());
-    known(name)
-        .or_else(|| known(other))
-        .ok_or("unknown encoding; try windows-1252, shift_jis or utf-16le")
+    let spellings = [name, &name.replace('_', "-"), other, &bare.replace("windows", "cp")];
+    let known =
+        spellings.iter().find_map(|label| Encoding::for_label_no_replacement(label.as_bytes()));
+    known.map(Declared::Exactly).ok_or("unknown encoding; try windows-1252, shift_jis or utf-16")
 }

@@ -7,7 +7,7 @@ use super::flags::Flags;
 use super::formats::Format;
 use super::record::{Schema, Values};
 
-#[derive(Args, Clone, Default)]
+#[derive(Args, Clone, Default, PartialEq)]
 #[command(next_help_heading = "Input")]
 pub struct InputOptions {
     /// The format [default: from each file's name and content]
@@ -45,15 +45,22 @@ impl InputOptions {
             (self.format == Some(Format::Binary)) == flags.key_bytes.is_some(),
             "--format binary and --key-bytes go together",
         )?;
+        require(
+            !has_values || !flags.keep_blank,
+            "--keep-blank is for lists of keys: a blank line has no value",
+        )?;
         if !self.is_binary() {
             return require(
                 flags.value_bytes.is_none(),
                 "--value-bytes needs --format u64le or binary",
             );
         }
-        let for_text = flags.picks_columns() || flags.value.is_some() || flags.header || flags.trim;
+        let for_text = flags.picks_columns()
+            || flags.value.is_some()
+            || flags.trim
+            || flags.for_delimited_text().is_some();
         require(
-            !for_text && flags.skip == 0 && flags.encoding.is_none(),
+            !for_text && flags.for_lines().is_none() && flags.encoding.is_none(),
             "binary records have no columns, header, lines or encoding",
         )?;
         require(schema.values != Values::Labels, "binary records have numbers, not labels")?;

@@ -13,6 +13,33 @@ pub const LONGEST_RECORD: usize = 16 << 20;
 pub struct Schema {
     pub key_type: KeyType,
     pub values: Values,
+    /// Whether the number of each row matters, as it does in an index.
+    pub numbers_rows: bool,
+    /// Whether the user could have chosen a key type, and did not.
+    pub key_type_is_default: bool,
+}
+
+impl Schema {
+    /// Keys alone, of a known type.
+    pub fn of_keys(key_type: KeyType) -> Self {
+        Self { key_type, values: Values::None, numbers_rows: false, key_type_is_default: false }
+    }
+
+    /// The input of a kind. Numbers may have up to `bits` bits.
+    pub fn of_kind(kind: Kind, key_type: KeyType, bits: u32) -> Self {
+        let numbers_rows = kind.facts().values == raw::ValueSource::Rows;
+        Self { values: Values::of(kind, bits), numbers_rows, ..Self::of_keys(key_type) }
+    }
+
+    pub fn has_values(self) -> bool {
+        self.values != Values::None
+    }
+
+    /// Whether the text of a key is the key.
+    #[inline(always)]
+    pub fn is_verbatim(self) -> bool {
+        self.key_type.spelling() == Spelling::Verbatim
+    }
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -39,6 +66,8 @@ pub struct Record<'a> {
     pub line: u64,
     pub key: Key<'a>,
     pub value: Value<'a>,
+    /// Whether it is an empty line that `--keep-blank` has kept. Then its key is empty.
+    pub is_blank: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

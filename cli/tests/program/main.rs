@@ -1,8 +1,12 @@
 //! The real program, run as a user would run it.
 
+mod archives;
 mod build;
+mod doubts;
+mod folders;
 mod formats;
 mod golden;
+mod json;
 mod lab;
 mod memory;
 mod mistakes;
@@ -10,7 +14,11 @@ mod mistakes;
 mod output;
 #[cfg(feature = "parquet")]
 mod parquet;
+#[cfg(feature = "parquet")]
+mod parquet_types;
+mod preview;
 mod query;
+mod readings;
 mod spreadsheets;
 mod verify;
 
@@ -46,6 +54,13 @@ impl Outcome {
         for part in parts {
             assert!(self.stderr.contains(part), "no {part:?} in {:?}", self.stderr);
         }
+        self
+    }
+
+    /// Asserts that there are just so many warnings.
+    #[track_caller]
+    fn warns(self, count: usize) -> Self {
+        assert_eq!(self.stderr.matches("warning: ").count(), count, "{self:?}");
         self
     }
 }
@@ -127,6 +142,15 @@ const PRICES: &str = "apple\t3\npear\t5\ncrème brûlée\t12\nfig\t0\n";
 /// What the library builds from [`PRICES`].
 fn prices() -> Vec<u8> {
     let pairs = [("apple", 3), ("pear", 5), ("crème brûlée", 12), ("fig", 0)];
+    retrieval::Function::build(pairs).unwrap().as_bytes().into()
+}
+
+/// What the library builds from these keys or pairs.
+fn filter<K: retrieval::Key>(keys: impl IntoIterator<Item = K>) -> Vec<u8> {
+    retrieval::Filter::build(keys).unwrap().as_bytes().into()
+}
+
+fn function<K: retrieval::Key>(pairs: impl IntoIterator<Item = (K, u64)>) -> Vec<u8> {
     retrieval::Function::build(pairs).unwrap().as_bytes().into()
 }
 

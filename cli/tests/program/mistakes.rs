@@ -23,7 +23,7 @@ fn a_bad_row_is_named() {
         ("", b"a,1\nb,1,234\n", "has 3 columns"),
         ("", b"a,1\n\"b,2\nc,3\n", "never closed"),
         ("", b"a,1\n\"b\"c,2\n", "after a closing quote"),
-        ("--key-type u64", b"1\t1\n-2\t2\n", "not an integer"),
+        ("--key-type u64", b"1\t1\n2.5\t2\n", "not an integer"),
         ("--key-type hex", b"ab\t1\nabc\t2\n", "not hexadecimal"),
         ("--values label", b"a\tx\nb\t\xFF\n", "--encoding"),
         ("--encoding utf-8", b"a\t1\n\xFF\t2\n", "not valid UTF-8"),
@@ -60,15 +60,58 @@ fn files_that_cannot_be_read_say_why() {
     folder.run("build filter missing -o out").fails(1, &["missing: "]);
     std::fs::create_dir(folder.path("empty")).unwrap();
     folder.run("build filter empty -o out").fails(1, &["empty: the folder has no files"]);
-    folder
-        .write("book.xlsx", b"PK\x03\x04rest")
-        .run("build filter book.xlsx -o out")
-        .fails(1, &["save it as CSV"]);
-    folder
-        .write("all.json", "[{\"key\": 1}]")
-        .run("build filter all.json -o out")
-        .fails(1, &["jq -c"]);
     folder.write("text", PRICES).run("query text apple").fails(1, &["text: not a fusefn file"]);
+}
+
+#[test]
+fn what_is_no_list_of_keys_is_refused_by_name_with_a_remedy() {
+    let folder = Folder::new();
+    for (start, name, remedy) in [
+        (&b"SQLite format 3\0"[..], "SQLite", "sqlite3 -csv in "),
+        (b"ARROW1\0\0", "Feather", "read_table('in')"),
+        (b"ORC\x0A\x02", "ORC", "pyarrow.orc"),
+        (b"\xD0\xCF\x11\xE0\xA1\xB1\x1A\xE1", "spreadsheet", "CSV"),
+        (b"\x93NUMPY\x01\0", "NumPy", "--format u64le"),
+        (b"\x04\x22\x4D\x18", "lz4", "lz4 -dc"),
+    ] {
+        folder.write("in", [start, b"\0\x02\x03\n"].concat());
+        folder.run("build filter in -o out").fails(1, &["in: ", name, remedy]);
+    }
+    // A word is no magic.
+    folder.write("in", "ORCHID\nROSE\n").run("build filter in -o out").succeeds().warns(0);
+}
+
+#[test]
+fn a_flag_is_applied_or_refused() {
+    let folder = Folder::new();
+    folder.write("a.jsonl", "{\"key\":1}\n{\"key\":2}\n").write("a.json", "[\n\"a\",\n\"b\"\n]");
+    for (arguments, flag) in [
+        ("a.jsonl", "--header"),
+        ("a.jsonl", "--delimiter ;"),
+        ("a.jsonl", "--unescape"),
+        ("a.json", "--keep-blank"),
+    ] {
+        let name = flag.split(' ').next().unwrap();
+        folder
+            .run(&format!("build filter {arguments} {flag} -o out"))
+            .fails(1, &[name, "no meaning"]);
+    }
+    folder.run("build function a.jsonl --keep-blank -o out").fails(2, &["--keep-blank"]);
+    folder.run("build filter a.jsonl --format u64le --comment # -o out").fails(2, &["binary"]);
+}
+
+#[test]
+fn an_error_comes_with_what_may_explain_it() {
+    let folder = Folder::new();
+    for (arguments, name, text, parts) in [
+        ("filter -d space", "in", "   41 elm\n    7 oak\n", &["is empty", "-d whitespace"][..]),
+        ("filter", "in.csv", "# of today\ntree,age\nelm,41\n", &["--comment", "--skip"]),
+        ("function", "in.csv", "tree,age\n", &["no rows"]),
+        ("function --unescape", "in.tsv", "elm\t1\n\\N\t2\n", &["line 2", "null"]),
+        ("filter --key-type hex", "in", &format!("{}:4\n", "C".repeat(35)), &["35 digits", "awk"]),
+    ] {
+        folder.write(name, text).run(&format!("build {arguments} {name} -o out")).fails(1, parts);
+    }
 }
 
 #[test]

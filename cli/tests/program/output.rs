@@ -2,8 +2,9 @@
 
 #![allow(unsafe_code)]
 
-use std::io::Write;
+use std::io::{Read, Write};
 use std::os::unix::fs::FileTypeExt;
+use std::os::unix::process::ExitStatusExt;
 use std::process::Command;
 
 use crate::{Folder, PRICES, lines, prices};
@@ -41,7 +42,10 @@ fn an_interrupted_or_killed_build() {
         unsafe { libc::kill(child.id() as i32, signal) };
         // Where the tests themselves run with a signal ignored, the build ignores it too.
         _ = stdin.write_all(&vec![b'x'; 17 << 20]);
-        assert!(!child.wait().unwrap().success());
+        let status = child.wait().unwrap();
+        assert!(
+            status.signal() == Some(signal) || (signal == libc::SIGINT && status.code() == Some(1))
+        );
         assert_eq!((names(&folder), folder.read("out")), (vec!["out".into()], b"old".into()));
     }
 }
@@ -106,4 +110,37 @@ fn special_files_are_written_to_and_never_replaced() {
         shell(&folder, "\"$0\" build function in -o - | \"$0\" query - pear").stdout,
         b"5\n"
     );
+}
+
+#[test]
+fn standard_output_may_be_a_socket() {
+    let (folder, (mut ours, theirs)) =
+        (Folder::new(), std::os::unix::net::UnixStream::pair().unwrap());
+    let status = folder
+        .write("in", PRICES)
+        .command("build function in -o -")
+        .stdout(std::os::fd::OwnedFd::from(theirs))
+        .status();
+    let mut file = Vec::new();
+    ours.read_to_end(&mut file).unwrap();
+    assert!(status.unwrap().success() && file == prices());
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_folder_called_fd_is_an_ordinary_one() {
+    let folder = Folder(tempfile::tempdir_in("/dev/shm").unwrap());
+    folder.write("in", PRICES).write("fd/1", "old");
+    folder.run(&format!("build function in -o {}", folder.path("fd/1").display())).succeeds();
+    assert!(folder.read("fd/1") == prices());
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn without_threads_the_build_goes_on() {
+    let folder = Folder::new();
+    // No thread can have a stack of a petabyte.
+    let mut command = folder.write("in", PRICES).command("build function in -o out");
+    let output = command.env("RUST_MIN_STACK", (1u64 << 50).to_string()).output().unwrap();
+    assert!(output.status.success() && folder.read("out") == prices(), "{output:?}");
 }

@@ -79,7 +79,11 @@ fn what_cannot_be_read_is_named() {
         .run("build function t -o out --value score")
         .fails(1, &["t: record 901", "\"score\" is null"]);
     folder.run("build function t -o out --value id").fails(1, &["t: record 1", "\"-5\""]);
-    folder.run("build filter t -o out --key time").fails(1, &["\"time\"", "not dates"]);
+    folder.run("build filter t -o out --key id --key-type hex").fails(1, &["not hexadecimal"]);
+    for flag in ["--skip 1", "--encoding shift_jis", "--header"] {
+        folder.run(&format!("build filter t -o out {flag}")).fails(1, &["no meaning"]);
+    }
+    folder.pipe(folder.read("t"), "build filter - -o - --temp-dir nowhere").fails(1, &["nowhere"]);
     folder.run("build filter t -o out --key 9").fails(1, &["no column 9"]);
 }
 

@@ -127,7 +127,7 @@ uint64_t fusefn_range(const struct fusefn_file *file);
 
 /**
  * Looks up a byte string. Returns 1 and sets `*answer`, unless `answer` is NULL; or returns 0 if the
- * key is known to be absent; or returns FUSEFN_ERROR.
+ * key is known to be absent, and leaves `*answer` as it was; or returns FUSEFN_ERROR.
  *
  * Without check bits, a key outside the set is found too, and gets an arbitrary answer.
  *
@@ -151,8 +151,12 @@ int fusefn_get_u64(const struct fusefn_file *file, uint64_t key, uint64_t *answe
  * Looks up `count` byte strings, several times faster than one by one on a large file. Sets
  * `answers[i]` and `found[i]` for each; either array may be NULL. Returns 0, or FUSEFN_ERROR.
  *
+ * Where `found[i]` is false, `answers[i]` is some number within the file's range, and means nothing. If
+ * `found` is NULL the check bits are not read, so an absent key cannot be told from another.
+ *
  * # Safety
- * `keys` and each array that is not NULL have `count` items, and each key has its bytes.
+ * `keys` and each array that is not NULL have `count` items, and each key has its bytes. The arrays that
+ * are written must not overlap each other, `keys`, or the bytes of a key.
  */
 int fusefn_get_many_bytes(const struct fusefn_file *file,
                           const struct fusefn_bytes *keys,
@@ -164,7 +168,8 @@ int fusefn_get_many_bytes(const struct fusefn_file *file,
  * As `fusefn_get_many_bytes`, for a file of integer keys.
  *
  * # Safety
- * `keys` and each array that is not NULL have `count` items, and they do not overlap.
+ * `keys` and each array that is not NULL have `count` items. They must not overlap, so the answers
+ * cannot be written over the keys.
  */
 int fusefn_get_many_u64(const struct fusefn_file *file,
                         const uint64_t *keys,

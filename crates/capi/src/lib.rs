@@ -112,7 +112,7 @@ pub extern "C" fn fusefn_range(file: Option<&fusefn_file>) -> u64 {
 }
 
 /// Looks up a byte string. Returns 1 and sets `*answer`, unless `answer` is NULL; or returns 0 if the
-/// key is known to be absent; or returns FUSEFN_ERROR.
+/// key is known to be absent, and leaves `*answer` as it was; or returns FUSEFN_ERROR.
 ///
 /// Without check bits, a key outside the set is found too, and gets an arbitrary answer.
 ///
@@ -146,8 +146,12 @@ pub unsafe extern "C" fn fusefn_get_u64(
 /// Looks up `count` byte strings, several times faster than one by one on a large file. Sets
 /// `answers[i]` and `found[i]` for each; either array may be NULL. Returns 0, or FUSEFN_ERROR.
 ///
+/// Where `found[i]` is false, `answers[i]` is some number within the file's range, and means nothing. If
+/// `found` is NULL the check bits are not read, so an absent key cannot be told from another.
+///
 /// # Safety
-/// `keys` and each array that is not NULL have `count` items, and each key has its bytes.
+/// `keys` and each array that is not NULL have `count` items, and each key has its bytes. The arrays that
+/// are written must not overlap each other, `keys`, or the bytes of a key.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn fusefn_get_many_bytes(
     file: Option<&fusefn_file>,
@@ -166,7 +170,8 @@ pub unsafe extern "C" fn fusefn_get_many_bytes(
 /// As `fusefn_get_many_bytes`, for a file of integer keys.
 ///
 /// # Safety
-/// `keys` and each array that is not NULL have `count` items, and they do not overlap.
+/// `keys` and each array that is not NULL have `count` items. They must not overlap, so the answers
+/// cannot be written over the keys.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn fusefn_get_many_u64(
     file: Option<&fusefn_file>,

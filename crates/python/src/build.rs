@@ -187,15 +187,23 @@ impl Builder {
     #[new]
     fn new(settings: Py<Settings>, path: Option<PathBuf>) -> PyResult<Self> {
         let pool = rayon::ThreadPoolBuilder::new().num_threads(settings.get().threads).build();
+        let collector = settings.get().collector()?;
+        let destination = path.map(|path| Destination::create(&path, collector.temp_dir()));
         Ok(Self {
-            collector: Some(settings.get().collector()?),
-            destination: path.map(|path| Destination::create(&path)).transpose().map_err(raise)?,
+            collector: Some(collector),
+            destination: destination.transpose().map_err(raise)?,
             pool: pool.map_err(|error| {
                 PyOSError::new_err(format!("cannot start the threads: {error}"))
             })?,
             rows: 0,
             settings,
         })
+    }
+
+    /// What the user should be told about the file that is being replaced.
+    #[getter]
+    fn caveat(&self) -> Option<String> {
+        self.destination.as_ref()?.caveat()
     }
 
     fn add(&mut self, py: Python<'_>, keys: &Column, values: Option<&Column>) -> PyResult<()> {

@@ -32,6 +32,10 @@ impl<'a> Item<'a> {
             .or_else(|_| object.extract::<i64>().map(|number| Self::Integer(number as u64, true)));
         integer.or_else(|error| match error.is_instance_of::<PyOverflowError>(object.py()) {
             true => Err(Error::new_err(format!("{object} does not fit in 64 bits"))),
+            // NumPy's booleans are no integers to Python, as its own are.
+            false if object.extract::<bool>().is_ok() => {
+                Ok(Self::Integer(object.is_truthy()?.into(), false))
+            }
             false => {
                 let (text, name) = (object.repr()?, object.get_type().name()?);
                 Err(PyTypeError::new_err(format!("{text} is a {name}, not a str, bytes or int")))
@@ -41,7 +45,7 @@ impl<'a> Item<'a> {
 }
 
 pub(crate) fn unhex(text: &[u8]) -> PyResult<Vec<u8>> {
-    hex::decode(text).map_err(|_| {
+    retrieval::parse_hex_key(text).ok_or_else(|| {
         Error::new_err(format!(
             "the key {} is not hexadecimal, with two digits to a byte",
             quote(text)

@@ -37,6 +37,11 @@ impl Image {
         convert: impl Fn(u64, bool) -> T + Sync,
     ) -> PyResult<()> {
         let out = buffer::output(&mut out, keys.len())?;
+        if self.image.is_empty() {
+            // An empty list has no type to go by, so an empty set takes keys of any.
+            out.iter_mut().for_each(|answer| *answer = convert(0, false));
+            return Ok(());
+        }
         py.detach(|| {
             keys.as_keys(self.key_type, |keys| {
                 (0..).step_by(CHUNK).zip(out.chunks_mut(CHUNK)).try_for_each(|(start, out)| {
@@ -77,7 +82,7 @@ impl Image {
 
     /// The two checksums, which stand for the whole content.
     fn digest(&self) -> String {
-        hex::encode(&self.image.as_bytes()[112..128])
+        self.image.as_bytes()[112..128].iter().map(|byte| format!("{byte:02x}")).collect()
     }
 
     fn save(&self, py: Python<'_>, path: PathBuf) -> PyResult<()> {
@@ -112,6 +117,7 @@ impl Image {
     /// The number of a key, unless it is known to be absent.
     fn number(&self, key: &Bound<'_, PyAny>) -> PyResult<Option<u64>> {
         match Item::of(key)? {
+            _ if self.image.is_empty() => Ok(None),
             Item::Integer(number, _) => self.image.number(number),
             Item::Text(text) if self.key_type == KeyType::Hex => {
                 self.image.number(unhex(text.as_bytes())?)

@@ -53,6 +53,10 @@ impl Run {
         self.rows.census().map_err(raise_signed)
     }
 
+    fn digest(&mut self) -> PyResult<u64> {
+        self.rows.digest().map_err(raise_signed)
+    }
+
     #[pyo3(name = "to_bytes")]
     fn bytes(&mut self) -> PyResult<Vec<u8>> {
         self.rows.to_bytes().map_err(raise_signed)
@@ -85,7 +89,7 @@ pub(crate) struct Output(Option<Destination>);
 impl Output {
     #[new]
     fn new(path: PathBuf) -> PyResult<Self> {
-        Ok(Self(Some(Destination::create(&path).map_err(raise)?)))
+        Ok(Self(Some(Destination::create(&path, None).map_err(raise)?)))
     }
 }
 

@@ -191,3 +191,14 @@ impl fmt::Display for Conflict {
         write!(f, "{key} {}", (self.kind.facts().conflict)(first, second))
     }
 }
+
+/// An error of the same kind that says what was being done. It keeps the first one as its source.
+pub(crate) fn explained(error: &io::Error, doing: &str) -> io::Error {
+    #[derive(Debug, thiserror::Error)]
+    #[error("{0}")]
+    struct Explained(String, #[source] io::Error);
+
+    let source =
+        error.raw_os_error().map_or_else(|| error.kind().into(), io::Error::from_raw_os_error);
+    io::Error::new(error.kind(), Explained(format!("{doing}: {error}"), source))
+}

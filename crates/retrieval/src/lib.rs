@@ -39,7 +39,8 @@
 //! All are on by default. With none, the crate starts no thread and touches no file.
 //!
 //! - `fs`: saving, loading, mapping, and building in bounded memory.
-//! - `parallel`: building on the current rayon pool.
+//! - `parallel`: building on the current rayon pool. The threads of rayon's global pool do not survive
+//!   `fork`, so a child process must build within a pool of its own, or it may wait for ever.
 //! - `serde`: a structure serialises as the bytes of its file.
 
 mod build;
@@ -73,6 +74,7 @@ pub use image::structure::Structure;
 pub use info::Info;
 pub use keys::key::{Key, KeyClass};
 pub use keys::key_type::KeyType;
+pub use keys::text::{parse_hex_key, parse_integer_key};
 pub use kinds::filter::Filter;
 pub use kinds::function::Function;
 pub use kinds::index::Index;

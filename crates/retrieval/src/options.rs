@@ -8,8 +8,8 @@ use crate::format::layout::Layout;
 pub enum Profile {
     /// Three cells a key: the quickest single query, and about 11% overhead.
     Fast,
-    /// Four cells a key. A large table of narrow cells keeps them in two cache lines, for about 7%
-    /// overhead. Other tables have about 4%.
+    /// Four cells a key. A large file of narrow cells keeps them in two cache lines, for about 7%
+    /// overhead. Other files have about 4%.
     #[default]
     Balanced,
     /// Five cells a key: the smallest file, with about 2.4% overhead.

@@ -1,5 +1,7 @@
 //! What a block holds, and what makes one block after another.
 
+use std::ops::Range;
+
 use anyhow::Result;
 
 use crate::input::fields::typed::Fields;
@@ -16,7 +18,15 @@ pub struct Content {
     pub(super) length: usize,
     /// Those of the key and, if one is wanted, of the value.
     pub columns: Vec<Fields>,
+    /// Where each record lies in the bytes, if nothing in them tells.
+    pub spans: Vec<Span>,
     pub first_line: u64,
+}
+
+#[derive(Clone)]
+pub struct Span {
+    pub bytes: Range<usize>,
+    pub line: u64,
 }
 
 impl Content {
@@ -32,11 +42,17 @@ impl Content {
     pub fn clear(&mut self) {
         self.length = 0;
         self.columns.clear();
+        self.spans.clear();
     }
 
     /// A copy without the spare room.
     pub fn compact_copy(&self) -> Self {
-        Self { room: self.bytes().into(), columns: self.columns.clone(), ..*self }
+        Self {
+            room: self.bytes().into(),
+            columns: self.columns.clone(),
+            spans: self.spans.clone(),
+            ..*self
+        }
     }
 }
 

@@ -4,7 +4,8 @@ use anyhow::{Result, anyhow, bail, ensure};
 use retrieval::raw::Batch;
 
 use super::content::{Content, Cut, LARGEST_BLOCK, SMALLEST_BLOCK};
-use super::split::{Dialect, Splitter};
+use super::dialect::Dialect;
+use super::split::Splitter;
 use crate::input::fields::text::is_blank;
 use crate::input::record::LONGEST_RECORD;
 use crate::input::source::encodings::Malformed;
@@ -45,9 +46,10 @@ impl Cutter {
         }
     }
 
-    /// Skips `skip` lines and then any blank ones. Returns a sample of the whole lines that come next,
+    /// Skips `skip` lines and then, unless it is to `keep_blank`, any blank ones.
+    /// Returns a sample of the whole lines that come next,
     /// the kind of line end that they have, and the number of the first.
-    pub fn sample(&mut self, skip: u64) -> Result<(&[u8], Dialect, u64)> {
+    pub fn sample(&mut self, skip: u64, keep_blank: bool) -> Result<(&[u8], Dialect, u64)> {
         let mut block = Content::default();
         loop {
             // Either line end will do until it is known which the file has.
@@ -61,7 +63,10 @@ impl Cutter {
             let mut start = 0;
             while !splitter.is_done() {
                 let wanted = splitter.line > skip;
-                if splitter.row(|_, _| {}).is_ok_and(|line| wanted && !is_blank(line)) {
+                if splitter
+                    .row(|_, _| {})
+                    .is_ok_and(|line| wanted && (keep_blank || !is_blank(line)))
+                {
                     break;
                 }
                 (start, self.line) = (splitter.at, splitter.line);
@@ -105,7 +110,11 @@ impl Cutter {
                 break;
             }
             if full && wanted == MOST {
-                let cause = if lines.quoted { " (is a quote never closed?)" } else { "" };
+                let cause = if lines.quoted {
+                    " (is a quote never closed?)"
+                } else {
+                    " (if it is a JSON document, give --format json)"
+                };
                 bail!("line {}: the record is longer than the limit of 16 MiB{cause}", self.line);
             } else if full {
                 wanted = (2 * wanted).min(MOST);

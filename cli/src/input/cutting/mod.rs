@@ -2,6 +2,9 @@
 
 pub mod content;
 pub mod cutter;
+pub mod dialect;
+pub mod document;
 pub mod marks;
 pub mod sample;
 pub mod split;
+pub mod text;

@@ -2,24 +2,27 @@
 
 use std::borrow::Cow;
 
-use super::split::{Dialect, Splitter};
+use super::dialect::Dialect;
+use super::split::Splitter;
 use crate::input::fields::columns;
 use crate::input::fields::text::is_blank;
 use crate::input::flags::Flags;
 use crate::input::record::Schema;
+use crate::input::request::Request;
 
 /// How many rows are looked at.
-const SAMPLE_ROWS: usize = 100;
+pub const SAMPLE_ROWS: usize = 100;
 
 /// The first lines of a file, and what is known of it.
 pub struct Sample<'a> {
-    /// Whole lines, of which the first is not blank.
+    /// Whole lines.
     pub text: &'a [u8],
     pub first_line: u64,
     /// How its lines end.
     pub lines: Dialect,
     pub flags: &'a Flags,
     pub schema: Schema,
+    pub request: &'a Request<'a>,
 }
 
 /// What a format makes of a sample.
@@ -27,12 +30,13 @@ pub struct Finding<S> {
     pub syntax: S,
     /// The bytes before the first record.
     pub skip: usize,
-    pub notes: Vec<String>,
+    /// The text of the first keys.
+    pub keys: Vec<Vec<u8>>,
 }
 
 impl<S> Finding<S> {
     pub fn map<T>(self, wrap: impl FnOnce(S) -> T) -> Finding<T> {
-        Finding { syntax: wrap(self.syntax), skip: self.skip, notes: self.notes }
+        Finding { syntax: wrap(self.syntax), skip: self.skip, keys: self.keys }
     }
 }
 

@@ -5,66 +5,10 @@
 
 use std::borrow::Cow;
 
-use memchr::{memchr, memchr_iter, memrchr, memrchr2};
+use memchr::memchr;
 
+use super::dialect::{BOM, Dialect};
 use super::marks::Marks;
-
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Dialect {
-    /// Without one, a row is one field.
-    pub delimiter: Option<u8>,
-    pub quoted: bool,
-    /// Whether a carriage return ends a line even without a line feed.
-    pub bare_cr: bool,
-}
-
-impl Dialect {
-    /// Whole lines, with the line ends that most of `sample` has.
-    pub fn of_lines(sample: &[u8]) -> Self {
-        let bare = memchr_iter(b'\r', sample)
-            .filter(|&at| !matches!(sample.get(at + 1), Some(b'\n' | b'\r')));
-        Self { bare_cr: bare.count() > memchr_iter(b'\n', sample).count(), ..Self::default() }
-    }
-
-    pub fn count_lines(self, text: &[u8]) -> u64 {
-        let bare =
-            || memchr_iter(b'\r', text).filter(|&at| text.get(at + 1) != Some(&b'\n')).count();
-        (memchr_iter(b'\n', text).count() + if self.bare_cr { bare() } else { 0 }) as u64
-    }
-
-    /// The length of the rows that are complete in `text`, whatever follows it.
-    pub fn complete(self, text: &[u8]) -> usize {
-        let last_end = |start: usize, end: usize| {
-            let part = &text[start..end];
-            let found =
-                if self.bare_cr { memrchr2(b'\n', b'\r', part) } else { memrchr(b'\n', part) };
-            found.map(|at| start + at + 1)
-        };
-        let (mut complete, mut at) = (0, 0);
-        while self.quoted
-            && let Some(quote) = memchr(b'"', &text[at..]).map(|found| at + found)
-        {
-            complete = last_end(at, quote).unwrap_or(complete);
-            at = quote + 1;
-            if quote == complete || Some(text[quote - 1]) == self.delimiter {
-                let Some(close) = closing_quote(text, at) else { return complete };
-                at = close + 1;
-            }
-        }
-        last_end(at, text.len()).unwrap_or(complete)
-    }
-}
-
-/// The quote that ends a field whose content starts at `at`.
-fn closing_quote(text: &[u8], mut at: usize) -> Option<usize> {
-    loop {
-        at += memchr(b'"', &text[at..])?;
-        if text.get(at + 1) != Some(&b'"') {
-            return Some(at);
-        }
-        at += 2;
-    }
-}
 
 pub struct Splitter<'a> {
     text: &'a [u8],
@@ -80,7 +24,10 @@ pub struct Splitter<'a> {
 
 impl<'a> Splitter<'a> {
     pub fn new(text: &'a [u8], dialect: Dialect, line: u64) -> Self {
-        let marks = Marks::new(text, [dialect.delimiter.unwrap_or(b'\n'), b'\n', b'\r']);
+        let marks = Marks::new(
+            text,
+            [dialect.delimiter.filter(|_| !dialect.runs).unwrap_or(b'\n'), b'\n', b'\r'],
+        );
         Self { text, dialect, marks, at: 0, line, stray_cr: false }
     }
 
@@ -94,12 +41,28 @@ impl<'a> Splitter<'a> {
         &mut self,
         mut field: impl FnMut(usize, Cow<'a, [u8]>),
     ) -> Result<&'a [u8], &'static str> {
-        let (text, start) = (self.text, self.at);
+        let (text, mut start) = (self.text, self.at);
+        // A mark that is all of its line may be a token of a vocabulary, so it stays.
+        if text[start..].starts_with(BOM)
+            && !matches!(text.get(start + BOM.len()), Some(b'\n' | b'\r'))
+        {
+            start += BOM.len();
+        }
+        if self.dialect.runs {
+            let (end, next) = self.field_end(start);
+            let words = text[start..end]
+                .split(|byte| b" \t".contains(byte))
+                .filter(|word| !word.is_empty());
+            words.enumerate().for_each(|(index, word)| field(index, Cow::Borrowed(word)));
+            (self.at, self.line) = (next, self.line + 1);
+            return Ok(&text[start..end]);
+        }
         let (mut at, mut index) = (start, 0);
         loop {
             let (end, next);
-            if self.dialect.quoted && text.get(at) == Some(&b'"') {
-                let close = closing_quote(text, at + 1).ok_or("a quote is never closed")?;
+            if let Some(open) = self.opening_quote(at) {
+                let close =
+                    self.dialect.closing_quote(text, open + 1).ok_or("a quote is never closed")?;
                 (end, next) = self.field_end(close + 1);
                 if text[close + 1..end].iter().any(|&byte| byte != b' ') {
                     return Err(
@@ -107,7 +70,7 @@ impl<'a> Splitter<'a> {
                     );
                 }
                 self.line += self.dialect.count_lines(&text[at..close]);
-                field(index, unescape(&text[at + 1..close]));
+                field(index, undouble(&text[open + 1..close], self.dialect.escapes));
             } else {
                 (end, next) = self.field_end(at);
                 field(index, Cow::Borrowed(&text[at..end]));
@@ -118,6 +81,26 @@ impl<'a> Splitter<'a> {
             }
             (at, index) = (next, index + 1);
         }
+    }
+
+    /// Where the quotes open, if the field at `at` has any.
+    #[inline(always)]
+    fn opening_quote(&self, mut at: usize) -> Option<usize> {
+        while self.dialect.padded
+            && self.text.get(at) == Some(&b' ')
+            && self.dialect.delimiter != Some(b' ')
+        {
+            at += 1;
+        }
+        (self.dialect.quoted && self.text.get(at) == Some(&b'"')).then_some(at)
+    }
+
+    /// Whether [`plain_row`](Self::plain_row) may be used on this text. It knows nothing of runs, escapes
+    /// or padding.
+    pub fn has_plain_rows(&self) -> bool {
+        let (Dialect { runs, escapes, padded, .. }, has) =
+            (self.dialect, |byte| memchr(byte, self.text).is_some());
+        !(runs || (escapes && has(b'\\')) || (padded && has(b'"')))
     }
 
     /// A shortcut for the usual row, which has `columns` fields without quotes, and ends in LF or CRLF.
@@ -137,7 +120,12 @@ impl<'a> Splitter<'a> {
         let (&last, inner) = ends.split_last()?;
         let divides =
             |at: usize| text.get(at).copied() == self.dialect.delimiter && !is_quote(at + 1);
-        if is_quote(self.at) || !inner.iter().all(|&end| divides(page + usize::from(end))) {
+        // A byte-order mark starts with this byte, and only a few rare letters do.
+        let may_be_marked = text.get(self.at) == Some(&BOM[0]);
+        if may_be_marked
+            || is_quote(self.at)
+            || !inner.iter().all(|&end| divides(page + usize::from(end)))
+        {
             return None;
         }
         let last = page + usize::from(last);
@@ -160,6 +148,11 @@ impl<'a> Splitter<'a> {
         let text = self.text;
         loop {
             let Some(end) = self.marks.next(at) else { return (text.len(), text.len()) };
+            if self.dialect.is_escaped(text, end) {
+                self.line += u64::from(text[end] == b'\n');
+                at = end + 1;
+                continue;
+            }
             if text[end] != b'\r' {
                 return (end, end + 1);
             }
@@ -177,16 +170,21 @@ impl<'a> Splitter<'a> {
     }
 }
 
-fn unescape(content: &[u8]) -> Cow<'_, [u8]> {
+/// The content of a quoted field, with each doubled quote made single. `escapes` are left for later.
+fn undouble(content: &[u8], escapes: bool) -> Cow<'_, [u8]> {
     if memchr(b'"', content).is_none() {
         return Cow::Borrowed(content);
     }
-    let mut second = true;
-    let single = |&byte: &u8| {
-        second ^= byte == b'"';
-        byte != b'"' || second
-    };
-    content.iter().copied().filter(single).collect()
+    let (mut bytes, mut single) = (content.iter().copied(), Vec::with_capacity(content.len()));
+    while let Some(byte) = bytes.next() {
+        single.push(byte);
+        match byte {
+            b'"' => _ = bytes.next(),
+            b'\\' if escapes => single.extend(bytes.next()),
+            _ => {}
+        }
+    }
+    single.into()
 }
 
 #[cfg(test)]
@@ -222,7 +220,7 @@ mod tests {
             ["\r", "\n", ",", "\"\",", "\r\r\n", "a,b,\"c\"\n", "\"a,\n\",b,c\n", "a\rb,c\n"];
         let mut random = Random::new(1);
         for (quoted, bare_cr) in [(false, false), (false, true), (true, false), (true, true)] {
-            let dialect = Dialect { delimiter: Some(b','), quoted, bare_cr };
+            let dialect = Dialect { delimiter: Some(b','), quoted, bare_cr, ..Dialect::default() };
             let mut piece = || *ODD.get(random.below(60)).unwrap_or(&USUAL[random.below(4)]);
             let texts = (0..20).map(|_| String::from_iter((0..2000).map(|_| piece())));
             let taken: usize = texts.map(|text| shortcuts(&text, dialect)).sum();

@@ -5,6 +5,7 @@ use retrieval::raw::quote;
 use super::text::trim;
 use crate::input::flags::{Column, Flags};
 use crate::input::record::{Schema, Values};
+use crate::input::request::{Precedent, Request};
 
 /// Indexes from 0.
 #[derive(Clone, Copy)]
@@ -40,6 +41,81 @@ pub fn choose(flags: &Flags, schema: Schema, names: &[impl AsRef<[u8]>]) -> Resu
     Ok(Chosen { key, value: Some(value.unwrap_or(first_but(Some(key)))) })
 }
 
+/// What a file calls its columns.
+pub struct Named<'a, N> {
+    pub names: &'a [N],
+    /// The line that has the names.
+    pub line: u64,
+    /// Whether the columns have an order to go by. The fields of a JSON object do not.
+    pub is_ordered: bool,
+}
+
+/// As [`choose`], but a column that the flags leave open is the one of the same name as in the first file.
+/// If this is the first file, its choice is recorded.
+pub fn choose_alike(
+    request: &Request<'_>,
+    named: Named<'_, impl AsRef<[u8]>>,
+) -> Result<Chosen, String> {
+    let (flags, Named { names, line, is_ordered }) = (request.flags, named);
+    let alone = choose(flags, request.schema, names)?;
+    if names.is_empty() {
+        return Ok(alone);
+    }
+    let mut chosen = [Some(alone.key), alone.value];
+    let first = request.precedent.get_or_init(|| Precedent {
+        file: request.name.into(),
+        names: names.iter().map(|name| name.as_ref().into()).collect(),
+        is_header: true,
+        chosen,
+    });
+    let find = |name: &[u8]| matches(names, &String::from_utf8_lossy(name));
+    for (at, (role, flag)) in [("key", &flags.key), ("value", &flags.value)].into_iter().enumerate()
+    {
+        let earlier =
+            first.chosen[at].and_then(|index| first.names.get(index)).filter(|_| first.is_header);
+        let (Some(earlier), Some(index)) = (earlier, chosen[at]) else { continue };
+        let (found, is_related) =
+            (find(earlier), || first.names.iter().any(|name| !find(name).is_empty()));
+        match (flag, found.first()) {
+            _ if found.contains(&index) => {}
+            (None, Some(&index)) => chosen[at] = Some(index),
+            (None, None) if find(role.as_bytes()).contains(&index) => {}
+            (None, None) if is_related() && !(is_ordered && names.len() == first.names.len()) => {
+                return Err(format!(
+                    "no column is called {}, which is the {role} in {}; there are {}",
+                    quote(earlier),
+                    first.file,
+                    list(names)
+                ));
+            }
+            _ => {
+                let (ours, theirs) = (list(names), list(&first.names));
+                let advice = if flags.header {
+                    "if only the first file has one, join the files with `cat`, or this row is lost"
+                } else {
+                    "--key and --value choose by name"
+                };
+                let text = format!(
+                    "the headers differ: this is {ours}, but {} has {theirs}; columns are taken by their place ({advice})",
+                    first.file
+                );
+                request.doubt("headers differ", line, &text);
+            }
+        }
+    }
+    Ok(Chosen { key: chosen[0].unwrap_or(alone.key), value: chosen[1] })
+}
+
+/// Whether two rows have the same fields, in any order.
+pub fn have_same_names(one: &[impl AsRef<[u8]>], other: &[impl AsRef<[u8]>]) -> bool {
+    fn sorted(names: &[impl AsRef<[u8]>]) -> Vec<&[u8]> {
+        let mut names = Vec::from_iter(names.iter().map(|name| trim(name.as_ref())));
+        names.sort_unstable();
+        names
+    }
+    one.len() == other.len() && sorted(one) == sorted(other)
+}
+
 /// The columns with exactly this name or, if there are none, with it in another letter case.
 pub fn matches(names: &[impl AsRef<[u8]>], wanted: &str) -> Vec<usize> {
     let those = |same: fn(&[u8], &[u8]) -> bool| {
@@ -60,6 +136,15 @@ pub fn list(names: &[impl AsRef<[u8]>]) -> String {
 }
 
 impl Chosen {
+    /// Tells `preview` which columns these are.
+    pub fn describe(self, request: &Request<'_>, names: &[impl AsRef<[u8]>]) {
+        for (role, index) in [("key", Some(self.key)), ("value", self.value)] {
+            let Some(index) = index else { continue };
+            let name = names.get(index).map_or(String::new(), |name| format!(", {}", quote(name)));
+            request.describe(role, format!("column {}{name}", index + 1));
+        }
+    }
+
     /// What to tell the user, if there are columns to spare and the flags left the choice open.
     pub fn note(self, flags: &Flags, count: usize, names: &[impl AsRef<[u8]>]) -> Option<String> {
         let settled = flags.key.is_some() && (self.value.is_none() || flags.value.is_some());
@@ -72,9 +157,7 @@ impl Chosen {
             Some(value) => format!(
                 "of {count} columns, {key} is the key and {value} the value (--key and --value choose others)"
             ),
-            None => format!(
-                "of {count} columns, {key} is the key (--key chooses another, and --format text takes whole lines)"
-            ),
+            None => format!("of {count} columns, {key} is the key (--key chooses another)"),
         })
     }
 }

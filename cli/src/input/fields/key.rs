@@ -1,9 +1,9 @@
-//! From a field to a key.
+//! From a field to a key. The library has the spellings that every route takes; this adds quick paths.
 
-use retrieval::KeyType;
 use retrieval::raw::{Spelling, quote};
+use retrieval::{KeyType, parse_hex_key, parse_integer_key};
 
-use super::text::{integer, trim};
+use super::text::{decimal, integer_as_float, trim};
 use crate::input::record::Key;
 
 /// Reads a key. `decoded` is room for the bytes of a hexadecimal one.
@@ -14,22 +14,52 @@ pub fn parse_key<'a>(
     decoded: &'a mut Vec<u8>,
 ) -> Result<Key<'a>, String> {
     match key_type.spelling() {
-        Spelling::Integer => integer(trim(text))
-            .map(Key::Integer)
-            .ok_or_else(|| format!("the key {} is not an integer from 0 to 2^64 - 1", quote(text))),
-        Spelling::Hexadecimal => hex_bytes(trim(text), decoded).map(Key::Bytes).ok_or_else(|| {
-            format!("the key {} is not hexadecimal, with two digits to a byte", quote(text))
-        }),
         Spelling::Verbatim => Ok(Key::Bytes(text)),
+        Spelling::Integer => {
+            decimal(text).map_or_else(|| unusual_integer(text), Ok).map(Key::Integer)
+        }
+        Spelling::Hexadecimal => {
+            decoded.resize(text.len() / 2, 0);
+            // The quick decoder would take a prefix too, but then the length does not match.
+            if text.is_empty() || const_hex::decode_to_slice(text, decoded).is_err() {
+                *decoded = unusual_hex(text)?;
+            }
+            Ok(Key::Bytes(decoded))
+        }
     }
 }
 
-#[inline]
-fn hex_bytes<'a>(text: &[u8], decoded: &'a mut Vec<u8>) -> Option<&'a [u8]> {
-    let digits = if let [b'0', b'x' | b'X', rest @ ..] = text { rest } else { text };
-    decoded.resize(digits.len() / 2, 0);
-    const_hex::decode_to_slice(digits, decoded).ok()?;
-    (!digits.is_empty()).then_some(decoded)
+#[inline(never)]
+fn unusual_integer(field: &[u8]) -> Result<u64, String> {
+    let text = trim(field);
+    parse_integer_key(text).or_else(|| Some(integer_as_float(text)? as u64)).ok_or_else(|| {
+        let is_float = text.iter().any(|byte| b".eE".contains(byte))
+            && str::from_utf8(text).is_ok_and(|text| text.parse::<f64>().is_ok());
+        let cause = if is_float {
+            "; written as a float it may have lost digits, so export it as an integer"
+        } else {
+            ""
+        };
+        format!("the key {} is not an integer from -2^63 to 2^64 - 1{cause}", quote(field))
+    })
+}
+
+#[inline(never)]
+fn unusual_hex(field: &[u8]) -> Result<Vec<u8>, String> {
+    let text = trim(field);
+    parse_hex_key(text).ok_or_else(|| {
+        let digits = text.len();
+        let cause = match digits {
+            _ if digits == 0 || !text.iter().all(u8::is_ascii_hexdigit) => String::new(),
+            // These are SHA-1 and NTLM hashes without their first five digits.
+            35 | 27 => format!(
+                ": it has {digits} digits, as in a range file of Have I Been Pwned; put the file's name before each line, as \
+                 `awk '{{print substr(FILENAME, length(FILENAME) - 8, 5) $0}}' *.txt` does"
+            ),
+            _ => format!(": it has {digits} digits; restore a leading zero, or keep it as text with --key-type bytes"),
+        };
+        format!("the key {} is not hexadecimal, with two digits to a byte{cause}", quote(field))
+    })
 }
 
 #[cfg(test)]
@@ -39,11 +69,14 @@ mod tests {
     #[test]
     fn a_hexadecimal_key_is_whole_bytes_after_at_most_one_prefix() {
         let mut room = Vec::new();
-        for text in ["1fA0", "0x1Fa0", "0X1fa0"] {
-            assert_eq!(hex_bytes(text.as_bytes(), &mut room), Some(&[0x1F, 0xA0][..]));
+        for text in ["1fA0", "0x1Fa0", "0X1fa0", " 1fa0 ", "\\x1fa0"] {
+            assert_eq!(
+                parse_key(text.as_bytes(), KeyType::Hex, &mut room),
+                Ok(Key::Bytes(&[0x1F, 0xA0]))
+            );
         }
         for text in ["", "0x", "1", "1fA", "0x1", "0x0x", "0x0x1f", "0X0X1f", "1g", "1f a0"] {
-            assert_eq!(hex_bytes(text.as_bytes(), &mut room), None, "{text}");
+            assert!(parse_key(text.as_bytes(), KeyType::Hex, &mut room).is_err(), "{text}");
         }
     }
 }

@@ -1,7 +1,9 @@
 //! From the fields of a record, as text or typed, to its key and its value.
 
 pub mod columns;
+pub mod escapes;
 pub mod key;
+pub mod parsed;
 pub mod records;
 pub mod text;
 pub mod typed;

@@ -1,57 +1,17 @@
-//! Turning the chosen fields of each row into a record, and noting what is odd about them.
+//! Turning the chosen fields of each row into a record.
+
+use std::borrow::Cow;
 
 use retrieval::raw::{Spelling, quote};
 
+use super::escapes::{NULL, unescape};
 use super::key::parse_key;
-use super::text::{is_clean, trim};
+use super::parsed::Parsed;
+use super::text::trim;
 use super::typed::Field;
 use super::value::{fitting, parse_value};
-use crate::input::notes::Notes;
+use crate::input::doubts::keys::{self, Context, Role};
 use crate::input::record::{Key, Record, Schema, Value, Values};
-
-/// Something legal that may well be a mistake.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Oddity {
-    OuterSpaces,
-    NotUtf8,
-    Quotes,
-    StrayCr,
-    Binary,
-    OnlySpaces,
-}
-
-impl Oddity {
-    fn explanation(self) -> &'static str {
-        match self {
-            Self::OuterSpaces => {
-                "starts or ends with a space, which is kept (--trim removes such spaces)"
-            }
-            Self::NotUtf8 => "is not UTF-8, and its bytes are kept (--encoding converts them)",
-            Self::Quotes => "is in quotes, which are kept (--format csv removes them)",
-            Self::StrayCr => {
-                "has a carriage return, which is kept, since other lines end in a line feed"
-            }
-            Self::Binary => "has a zero byte; if this is not text, give its --format or --encoding",
-            Self::OnlySpaces => "is only spaces, and is skipped as blank",
-        }
-    }
-}
-
-/// What parsing a block came to.
-#[derive(Default)]
-pub struct Parsed {
-    pub records: u64,
-    /// The first line that was skipped as blank.
-    pub first_blank: Option<u64>,
-    /// The first of each kind, and its message.
-    oddities: Vec<(Oddity, String)>,
-}
-
-impl Parsed {
-    pub fn warn(&self, notes: &Notes) {
-        self.oddities.iter().for_each(|(oddity, text)| notes.warn(oddity.explanation(), text));
-    }
-}
 
 /// What every record of one file has in common.
 pub struct Rules {
@@ -60,6 +20,12 @@ pub struct Rules {
     pub unit: &'static str,
     pub schema: Schema,
     pub trim: bool,
+    pub unescape: bool,
+    pub keep_blank: bool,
+    /// The key and the value, where a folder's name gives them. The file then gives one field at most, in
+    /// the place of the key.
+    pub fixed: [Option<Vec<u8>>; 2],
+    pub context: Context,
 }
 
 impl Rules {
@@ -71,13 +37,13 @@ impl Rules {
 
 /// Takes the rows of one block from its format, and gives `visit` their records.
 pub struct Records<'a, V> {
-    rules: &'a Rules,
+    pub rules: &'a Rules,
     pub schema: Schema,
-    pub trim: bool,
     /// Unless this is set, a point in a value could stand between thousands.
     pub point_is_decimal: bool,
-    /// Whether some key may not be clean text, so that each has to be checked.
-    suspect: bool,
+    /// Whether every row takes the slow way: it is unescaped, completed from a folder's name, or checked
+    /// against each of the doubts.
+    is_careful: bool,
     /// The format keeps this at the line of the row that it is giving.
     pub line: u64,
     /// Room for a decoded key, and for the text of a typed key and value.
@@ -90,13 +56,13 @@ pub struct Records<'a, V> {
 impl<'a, V: FnMut(Record<'_>)> Records<'a, V> {
     #[inline(always)]
     pub fn new(rules: &'a Rules, line: u64, visit: V) -> Self {
-        let (&Rules { schema, trim, .. }, (decoded, spelled, parsed)) = (rules, Default::default());
+        let (is_careful, (decoded, spelled, parsed)) =
+            (rules.fixed != [None, None], Default::default());
         Self {
             rules,
-            schema,
-            trim,
+            schema: rules.schema,
             point_is_decimal: true,
-            suspect: false,
+            is_careful,
             line,
             decoded,
             spelled,
@@ -105,25 +71,65 @@ impl<'a, V: FnMut(Record<'_>)> Records<'a, V> {
         }
     }
 
-    /// Looks at the text of the whole block once, which saves checking each key of a clean one.
+    /// Looks at the text of the whole block once, which spares the rows of an ordinary one the slow way.
     pub fn survey(&mut self, text: &[u8]) {
-        self.suspect = self.schema.key_type.spelling() == Spelling::Verbatim && !is_clean(text);
+        let has_text = self.schema.is_verbatim() || self.schema.values == Values::Labels;
+        self.is_careful |= (self.rules.unescape && text.contains(&b'\\'))
+            || (has_text && self.rules.context.may_have_doubts(text));
     }
 
     /// Takes a row whose key and value are ready.
     #[inline(always)]
     pub fn ready(&mut self, key: Key<'_>, value: Value<'_>) {
-        (self.visit)(Record { line: self.line, key, value });
+        (self.visit)(Record { line: self.line, key, value, is_blank: false });
         self.parsed.records += 1;
     }
 
     /// Takes a row of text. The value is ignored unless one is wanted.
     #[inline(always)]
     pub fn text(&mut self, key: &[u8], value: &[u8]) -> Result<(), String> {
-        let (key, value) = (self.key_text(key), self.value(value)?);
-        let key = parse_key(key, self.schema.key_type, &mut self.decoded)?;
-        (self.visit)(Record { line: self.line, key, value });
+        if self.is_careful {
+            self.text_carefully(key, value)
+        } else {
+            self.plain_text::<false>(key, value)
+        }
+    }
+
+    #[inline(never)]
+    fn text_carefully(&mut self, key: &[u8], value: &[u8]) -> Result<(), String> {
+        let rules = self.rules;
+        let decode = |text, is_text: bool| match text {
+            _ if !rules.unescape => Ok(Cow::Borrowed(text)),
+            NULL => Err("a key or a value is null (\\N)".to_string()),
+            _ => Ok(if is_text { unescape(text) } else { text.into() }),
+        };
+        let (key, value) = match &rules.fixed {
+            [None, None] => (decode(key, self.schema.is_verbatim())?, decode(value, true)?),
+            [None, Some(value)] => (decode(key, self.schema.is_verbatim())?, value.into()),
+            [Some(fixed), None] => (fixed.into(), decode(key, true)?),
+            [Some(key), Some(value)] => (key.into(), value.into()),
+        };
+        self.plain_text::<true>(&key, &value)
+    }
+
+    #[inline(always)]
+    fn plain_text<const CAREFUL: bool>(
+        &mut self,
+        mut key: &[u8],
+        value: &[u8],
+    ) -> Result<(), String> {
+        if self.schema.is_verbatim() {
+            key = self.checked::<CAREFUL>(Role::Key, key);
+        }
+        let value = self.value::<CAREFUL>(value)?;
+        let (text, key) = (key, parse_key(key, self.schema.key_type, &mut self.decoded)?);
+        let has_other_length = self.schema.key_type.spelling() == Spelling::Hexadecimal
+            && !self.rules.context.has_usual_length(key);
+        (self.visit)(Record { line: self.line, key, value, is_blank: false });
         self.parsed.records += 1;
+        if has_other_length {
+            self.doubt(keys::OTHER_LENGTH, "the key", text);
+        }
         Ok(())
     }
 
@@ -132,84 +138,110 @@ impl<'a, V: FnMut(Record<'_>)> Records<'a, V> {
     #[cfg_attr(not(feature = "parquet"), allow(dead_code))]
     pub fn typed(&mut self, key: Field<'_>, value: Field<'_>) -> Result<(), String> {
         let [mut key_room, mut value_room] = std::mem::take(&mut self.spelled);
-        let mut decoded = std::mem::take(&mut self.decoded);
+        let [fixed_key, fixed_value] =
+            self.rules.fixed.each_ref().map(|text| text.as_deref().map(Field::Text));
+        let (key, value) = (
+            fixed_key.unwrap_or(key),
+            fixed_value.unwrap_or(if fixed_key.is_some() { key } else { value }),
+        );
         let value = match (self.schema.values, value.unsigned()) {
             (Values::Numbers(bits), Some(number)) => Value::Number(fitting(number, bits)?),
-            _ => self.value(value.spelled(&mut value_room))?,
+            _ => self.value::<false>(value.spelled(&mut value_room))?,
         };
-        let key = match (self.schema.key_type.spelling(), key) {
+        key.check_as_key()?;
+        let mut decoded = std::mem::take(&mut self.decoded);
+        let parsed = match (self.schema.key_type.spelling(), key) {
             // As in the library, a negative key is its two's complement.
             (Spelling::Integer, Field::Signed(number)) => Key::Integer(number as u64),
             (Spelling::Integer, Field::Unsigned(number)) => Key::Integer(number),
-            (Spelling::Hexadecimal, Field::Bytes(bytes @ [_, ..])) => Key::Bytes(bytes),
-            _ => parse_key(
-                self.key_text(key.spelled(&mut key_room)),
-                self.schema.key_type,
-                &mut decoded,
-            )?,
+            (Spelling::Hexadecimal, Field::Bytes(bytes @ [_, ..])) => {
+                if keys::is_hexadecimal_text(bytes) {
+                    self.doubt(keys::UNDECODED, "the key", bytes);
+                }
+                Key::Bytes(bytes)
+            }
+            (Spelling::Verbatim, Field::Bytes(bytes))
+                if !self.rules.trim && str::from_utf8(bytes).is_err() =>
+            {
+                Key::Bytes(bytes)
+            }
+            (Spelling::Verbatim, _) => {
+                Key::Bytes(self.checked::<false>(Role::Key, key.spelled(&mut key_room)))
+            }
+            _ => parse_key(key.spelled(&mut key_room), self.schema.key_type, &mut decoded)?,
         };
-        self.ready(key, value);
+        self.ready(parsed, value);
         (self.spelled, self.decoded) = ([key_room, value_room], decoded);
         Ok(())
     }
 
-    /// Takes note of a row that is skipped as blank.
+    /// Takes a row that has no key. It is skipped, unless `--keep-blank` was given.
     pub fn blank(&mut self) {
-        self.parsed.first_blank.get_or_insert(self.line);
+        if self.rules.keep_blank {
+            (self.visit)(Record {
+                line: self.line,
+                key: Key::Bytes(b""),
+                value: Value::None,
+                is_blank: true,
+            });
+            self.parsed.records += 1;
+        } else {
+            self.parsed.first_blank.get_or_insert((self.line, self.parsed.records));
+        }
     }
 
     #[inline(always)]
-    fn key_text<'t>(&mut self, key: &'t [u8]) -> &'t [u8] {
-        if self.schema.key_type.spelling() != Spelling::Verbatim {
-            return key;
-        }
-        let key = self.trimmed("the key", key);
-        if self.suspect && !is_clean(key) {
-            self.odd(
-                if key.contains(&0) { Oddity::Binary } else { Oddity::NotUtf8 },
-                "the key",
-                key,
-            );
-        }
-        key
-    }
-
-    #[inline(always)]
-    fn value<'t>(&mut self, text: &'t [u8]) -> Result<Value<'t>, String> {
+    fn value<'t, const CAREFUL: bool>(&mut self, text: &'t [u8]) -> Result<Value<'t>, String> {
         match self.schema.values {
             Values::None => Ok(Value::None),
             Values::Numbers(bits) => {
                 parse_value(text, bits, self.point_is_decimal).map(Value::Number)
             }
-            Values::Labels => {
-                str::from_utf8(self.trimmed("the label", text)).map(Value::Label).map_err(|_| {
+            Values::Labels => str::from_utf8(self.checked::<CAREFUL>(Role::Label, text))
+                .map(Value::Label)
+                .map_err(|_| {
                     format!("the label {} is not UTF-8: give the file's --encoding", quote(text))
-                })
-            }
+                }),
         }
     }
 
-    /// A key or a label, trimmed only if that was asked for.
+    /// A key or a label, trimmed if that was asked for. Anything unusual is checked for doubts.
     #[inline(always)]
-    fn trimmed<'t>(&mut self, what: &str, text: &'t [u8]) -> &'t [u8] {
-        let trimmed = trim(text);
-        if self.trim {
-            return trimmed;
+    fn checked<'t, const CAREFUL: bool>(&mut self, role: Role, text: &'t [u8]) -> &'t [u8] {
+        if !CAREFUL && keys::has_plain_ends(text) {
+            text
+        } else {
+            self.inspect(role, text, CAREFUL)
         }
-        if trimmed.len() < text.len() {
-            self.odd(Oddity::OuterSpaces, what, text);
+    }
+
+    #[inline(never)]
+    fn inspect<'t>(&mut self, role: Role, whole: &'t [u8], is_careful: bool) -> &'t [u8] {
+        let trimmed = trim(whole);
+        let text = if self.rules.trim { trimmed } else { whole };
+        // Most text in other scripts comes here too, and has nothing unusual at its ends.
+        if is_careful
+            || trimmed.len() < text.len()
+            || text.first().is_none_or(|first| keys::TELLING_STARTS.contains(first))
+        {
+            for explanation in keys::doubts(&self.rules.context, role, text) {
+                self.doubt(
+                    explanation,
+                    if role == Role::Key { "the key" } else { "the label" },
+                    text,
+                );
+            }
         }
         text
     }
 
+    /// Warns that `what`, which has this `text`, could be read in another way.
     #[cold]
-    pub fn odd(&mut self, oddity: Oddity, what: &str, text: &[u8]) {
-        if self.parsed.oddities.iter().all(|(seen, _)| *seen != oddity) {
+    pub fn doubt(&mut self, explanation: &'static str, what: &str, text: &[u8]) {
+        if !self.parsed.has_warning(explanation) {
             let place = self.rules.place(self.line);
-            self.parsed.oddities.push((
-                oddity,
-                format!("{place}: {what} {} {}", quote(text), oddity.explanation()),
-            ));
+            self.parsed
+                .add_warning(explanation, format!("{place}: {what} {} {explanation}", quote(text)));
         }
     }
 }

@@ -23,17 +23,11 @@ pub fn trim(text: &[u8]) -> &[u8] {
     }
 }
 
-/// Whether there is nothing but spaces, or the end-of-file mark of DOS.
+/// Whether there is nothing but ASCII white space, or the end-of-file mark of DOS. Other spaces, such as
+/// U+2028, are tokens in many a vocabulary.
 #[inline(always)]
 pub fn is_blank(text: &[u8]) -> bool {
-    matches!(trim(text), [] | [0x1A])
-}
-
-/// Whether text is UTF-8 without zero bytes.
-pub fn is_clean(text: &[u8]) -> bool {
-    // One pass that vectorises settles it for plain ASCII.
-    text.iter().fold(0, |most, byte| byte.wrapping_sub(1).max(most)) < 0x7F
-        || (str::from_utf8(text).is_ok() && !text.contains(&0))
+    !text.first().is_some_and(u8::is_ascii_graphic) && matches!(text.trim_ascii(), [] | [0x1A])
 }
 
 /// A decimal integer, or a hexadecimal one after `0x`.
@@ -58,4 +52,25 @@ pub fn integer(text: &[u8]) -> Option<u64> {
 #[inline(always)]
 pub fn decimal(text: &[u8]) -> Option<u64> {
     atoi_simd::parse_pos::<u64, false>(text).ok()
+}
+
+/// An integer in the spelling of a tool that took it for a float: `101.0` from pandas, or `1e+05` from R.
+/// `None` if it may have lost digits on the way.
+pub fn integer_as_float(text: &[u8]) -> Option<i64> {
+    const EXACT_UP_TO: f64 = (1u64 << 53) as f64;
+    let text = str::from_utf8(text)
+        .ok()
+        .filter(|text| text.starts_with(|first: char| first.is_ascii_digit() || first == '-'))?;
+    let number =
+        text.parse::<f64>()
+            .ok()
+            .filter(|number| number.fract() == 0.0 && number.abs() < EXACT_UP_TO)? as i64;
+    // Three zeros could be thousands. R writes an exponent only where that is shorter, and drops no digit.
+    // A spreadsheet, which does drop digits, writes a capital E.
+    let is_exact = text
+        .strip_suffix(".0")
+        .or(text.strip_suffix(".00"))
+        .is_some_and(|whole| whole.parse() == Ok(number))
+        || (text.contains("e+") && text.len() < number.to_string().len());
+    is_exact.then_some(number)
 }

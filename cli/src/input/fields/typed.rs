@@ -12,7 +12,8 @@ pub enum Field<'a> {
     Bytes(&'a [u8]),
     Signed(i64),
     Unsigned(u64),
-    Float(f64),
+    Float(f32),
+    Double(f64),
     Bool(bool),
 }
 
@@ -25,12 +26,29 @@ impl<'a> Field<'a> {
             Self::Text(bytes) | Self::Bytes(bytes) => return bytes,
             Self::Signed(number) => room.extend(itoa::Buffer::new().format(number).as_bytes()),
             Self::Unsigned(number) => room.extend(itoa::Buffer::new().format(number).as_bytes()),
-            // With a precision, a large float is written exactly, not as its shortest neighbour.
-            Self::Float(number) if number.fract() == 0.0 => _ = write!(room, "{number:.0}"),
+            // Each is the shortest text that reads back at its own width.
             Self::Float(number) => _ = write!(room, "{number}"),
+            Self::Double(number) => _ = write!(room, "{number}"),
             Self::Bool(truth) => _ = write!(room, "{truth}"),
         }
         room
+    }
+
+    /// Fails if it is a float that cannot name one thing.
+    #[inline]
+    pub fn check_as_key(self) -> Result<(), String> {
+        let (number, digits) = match self {
+            Self::Float(number) => (number.into(), f32::MANTISSA_DIGITS),
+            Self::Double(number) => (number, f64::MANTISSA_DIGITS),
+            _ => return Ok(()),
+        };
+        match number.abs() {
+            size if size < (1u64 << digits) as f64 => Ok(()),
+            size if size.is_finite() => Err(format!(
+                "the key {number} is a float of 2^{digits} or more, so it may have lost digits: export the column as integers or text"
+            )),
+            _ => Err(format!("the key is {number}, which names nothing")),
+        }
     }
 
     /// Its value, if it is a whole number from 0 to 2^64 - 1, or a boolean.
@@ -40,7 +58,8 @@ impl<'a> Field<'a> {
             Self::Text(_) | Self::Bytes(_) => None,
             Self::Signed(number) => number.try_into().ok(),
             Self::Unsigned(number) => Some(number),
-            Self::Float(number) => {
+            Self::Float(number) => Self::Double(number.into()).unsigned(),
+            Self::Double(number) => {
                 let is_whole = number.fract() == 0.0 && number.is_sign_positive();
                 (is_whole && number < 2f64.powi(64)).then_some(number as u64)
             }
@@ -56,7 +75,8 @@ pub enum Fields {
     Bytes(Texts),
     Signed(Vec<i64>),
     Unsigned(Vec<u64>),
-    Float(Vec<f64>),
+    Float(Vec<f32>),
+    Double(Vec<f64>),
     Bool(Vec<bool>),
 }
 
@@ -69,6 +89,7 @@ impl Fields {
             Self::Signed(all) => Field::Signed(all[index]),
             Self::Unsigned(all) => Field::Unsigned(all[index]),
             Self::Float(all) => Field::Float(all[index]),
+            Self::Double(all) => Field::Double(all[index]),
             Self::Bool(all) => Field::Bool(all[index]),
         }
     }
@@ -80,6 +101,7 @@ impl Fields {
             Self::Signed(all) => (all.len(), 0),
             Self::Unsigned(all) => (all.len(), 0),
             Self::Float(all) => (all.len(), 0),
+            Self::Double(all) => (all.len(), 0),
             Self::Bool(all) => (all.len(), 0),
         };
         (count, bytes + 8 * count)
@@ -96,6 +118,13 @@ pub struct Texts {
 impl Texts {
     pub fn len(&self) -> usize {
         self.ends.len()
+    }
+
+    /// Adds the string that `write` appends.
+    pub fn push_with<T>(&mut self, write: impl FnOnce(&mut Vec<u8>) -> T) -> T {
+        let outcome = write(&mut self.bytes);
+        self.ends.push(self.bytes.len());
+        outcome
     }
 
     #[inline]

@@ -2,7 +2,7 @@
 
 use retrieval::raw::quote;
 
-use super::text::{integer, trim};
+use super::text::{integer, integer_as_float, trim};
 
 /// Reads a value of at most `bits` bits. Unless `point_is_decimal`, a point could also stand between
 /// thousands, as in the German 2.000.
@@ -37,7 +37,7 @@ fn unusual_value(field: &[u8], point_is_decimal: bool) -> Result<u64, String> {
     let (whole, fraction) =
         text.split_at(text.iter().position(|&byte| byte == b'.').unwrap_or(text.len()));
     let is_whole = fraction.iter().skip(1).all(|&digit| digit == b'0');
-    match integer(whole).filter(|_| is_whole) {
+    match integer(whole).filter(|_| is_whole).or_else(|| integer_as_float(text)?.try_into().ok()) {
         Some(value @ 1..1000) if fraction == b".000" && !point_is_decimal => Err(format!(
             "the value {} could be {value} or {value}000: write it without the point, or keep it as text with --values label",
             quote(field)

@@ -1,11 +1,15 @@
 //! Records of a fixed width.
 
+use anyhow::{Result, ensure};
 use retrieval::raw::Spelling;
 
+use crate::input::cutting::cutter::{Cutter, Framing};
 use crate::input::fields::records::Records;
 use crate::input::fields::value::fitting;
-use crate::input::flags::Flags;
 use crate::input::record::{Key, Record, Schema, Value, Values};
+use crate::input::request::Request;
+use crate::input::source::foreign::NUMPY_MAGIC;
+use crate::input::source::stream::Peeked;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Widths {
@@ -13,13 +17,55 @@ pub struct Widths {
     value: usize,
 }
 
-impl Widths {
-    pub fn new(flags: &Flags, schema: Schema) -> Self {
-        let value = flags.value_bytes.unwrap_or(if schema.values == Values::None { 0 } else { 8 });
-        Self { key: flags.key_bytes.unwrap_or(8) as usize, value: value as usize }
-    }
+/// Reads as far as the first record.
+pub fn open(mut content: Peeked, request: &Request<'_>) -> Result<(Cutter, Widths)> {
+    let (flags, has_values) = (request.flags, request.schema.values != Values::None);
+    let value = flags.value_bytes.unwrap_or(if has_values { 8 } else { 0 });
+    let widths = Widths { key: flags.key_bytes.unwrap_or(8) as usize, value: value as usize };
+    request.describe(
+        "format",
+        format!("binary records, with {} bytes of key and {value} of value", widths.key),
+    );
+    let skip = if content.start.starts_with(NUMPY_MAGIC) {
+        numpy_header(&mut content, widths)?
+    } else {
+        0
+    };
+    Ok((
+        Cutter::new(content.into_stream(skip), Framing::Fixed(widths.record()), request.eager),
+        widths,
+    ))
+}
 
-    pub fn record(self) -> usize {
+/// The length of the header of a NumPy file. Fails unless its array is records of these widths.
+fn numpy_header(content: &mut Peeked, widths: Widths) -> Result<usize> {
+    content.read_to(1 << 16)?;
+    // The header ends with a Python dictionary, which ends with a line feed.
+    let end = content.start.iter().skip(12).position(|&byte| byte == b'\n').map_or(0, |at| at + 13);
+    let header = String::from_utf8_lossy(&content.start[..end]).replace(' ', "");
+    let shape = header
+        .split_once("'shape':(")
+        .and_then(|(_, rest)| rest.split_once(')'))
+        .map(|(shape, _)| shape.trim_end_matches(','));
+    let columns = shape.and_then(|shape| {
+        shape.split_once(',').map_or(Some(1), |(_, columns)| columns.parse().ok())
+    });
+    let is_words = ["'descr':'<u8'", "'descr':'<i8'"].iter().any(|descr| header.contains(descr));
+    let is_in_order = columns == Some(1) || header.contains("'fortran_order':False");
+    ensure!(
+        is_words
+            && is_in_order
+            && widths.key == 8
+            && columns == Some(widths.record() / 8)
+            && widths.value.is_multiple_of(8),
+        "it is a NumPy file, and must hold 64-bit integers: a list of keys, or for a function a row for each key and its value; \
+         save it again with `numpy.save('FILE', numpy.ascontiguousarray(array, '<u8'))`"
+    );
+    Ok(end)
+}
+
+impl Widths {
+    fn record(self) -> usize {
         self.key + self.value
     }
 
@@ -29,7 +75,7 @@ impl Widths {
         bytes: &[u8],
         records: &mut Records<'_, impl FnMut(Record<'_>)>,
     ) -> Result<(), String> {
-        let Schema { key_type, values } = records.schema;
+        let Schema { key_type, values, .. } = records.schema;
         for record in bytes.chunks_exact(self.record()) {
             let (key, value) = record.split_at(self.key);
             let key = match key_type.spelling() {

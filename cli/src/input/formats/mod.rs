@@ -8,23 +8,24 @@ mod lines;
 #[cfg(feature = "parquet")]
 mod parquet;
 
-use anyhow::{Result, anyhow, bail};
+use std::fs::File;
+
+use anyhow::{Error, Result};
 use clap::ValueEnum;
 use retrieval::raw::Spelling;
 
 use self::delimited::delimiter::{Hint, Named};
+use self::json::shape::Claim;
 use super::cutting::content::{Content, Cut};
-use super::cutting::cutter::{Cutter, Framing};
+use super::cutting::dialect::Dialect;
 use super::cutting::sample::{Finding, Sample};
-use super::cutting::split::Dialect;
+use super::cutting::text::Text;
+use super::doubts::keys::Context;
 use super::fields::records::Records;
-use super::fields::text::trim;
-use super::flags::Flags;
-use super::notes::Notes;
-use super::record::{Record, Schema, Values};
-use super::source::paths::Source;
-use super::source::stream::{Peeked, Stream};
-use super::source::{archives, encodings, foreign};
+use super::record::{Record, Values};
+use super::request::Request;
+use super::source::comments::Quoting;
+use super::source::stream::Peeked;
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
 pub enum Format {
@@ -35,8 +36,10 @@ pub enum Format {
     /// Columns between commas or semicolons, with quoting
     Csv,
     /// A JSON object, array or key on each line
-    #[value(alias = "ndjson", alias = "json")]
+    #[value(alias = "ndjson")]
     Jsonl,
+    /// A JSON object of keys and values, or an array of keys, pairs or records; or else JSON Lines
+    Json,
     /// Apache Parquet
     Parquet,
     /// Little-endian 64-bit keys, each followed by its value for a function
@@ -46,15 +49,22 @@ pub enum Format {
 }
 
 impl Format {
-    /// The format that the name of a file suggests.
-    fn of_name(source: &Source) -> Option<Self> {
-        match &source.extension()?[..] {
+    /// The format that the extension of a file suggests.
+    pub fn of_extension(extension: &str) -> Option<Self> {
+        match extension {
             "tsv" | "tab" => Some(Self::Tsv),
             "csv" => Some(Self::Csv),
-            "jsonl" | "ndjson" | "json" => Some(Self::Jsonl),
+            "jsonl" | "ndjson" => Some(Self::Jsonl),
+            "json" => Some(Self::Json),
             "parquet" => Some(Self::Parquet),
             _ => None,
         }
+    }
+
+    /// The format that a file's first bytes prove, whatever its name.
+    pub fn of_magic(start: &[u8]) -> Option<Self> {
+        // After its magic a Parquet file has a Thrift structure, whose first field is a 32-bit integer.
+        start.starts_with(b"PAR1\x15").then_some(Self::Parquet)
     }
 
     /// Whether its records are bytes of a fixed width.
@@ -67,7 +77,7 @@ impl Format {
 pub enum Syntax {
     Lines(lines::Lines),
     Delimited(delimited::Delimited),
-    Json(json::JsonLines),
+    Json(json::Json),
     Binary(binary::Widths),
     #[cfg(feature = "parquet")]
     Parquet,
@@ -96,7 +106,7 @@ impl Syntax {
         match self {
             Self::Lines(lines) => lines.parse(content.bytes(), records),
             Self::Delimited(delimited) => delimited.parse(content.bytes(), records),
-            Self::Json(json) => json.parse(content.bytes(), records),
+            Self::Json(json) => json.parse(content, records),
             Self::Binary(widths) => widths.parse(content.bytes(), records),
             #[cfg(feature = "parquet")]
             Self::Parquet => parquet::parse(&content.columns, records),
@@ -104,88 +114,108 @@ impl Syntax {
     }
 }
 
-/// A file that is to be opened, and what the user has said of it.
-pub struct Opening<'a> {
-    pub source: &'a Source,
-    pub format: Option<Format>,
-    pub flags: &'a Flags,
-    pub schema: Schema,
-    pub notes: &'a Notes,
-    /// Whether to hand over the lines of a pipe as soon as they come.
-    pub eager: bool,
+/// A file that has been read as far as its first record.
+pub struct Opened {
+    pub cutter: Box<dyn Cut>,
+    pub syntax: Syntax,
+    pub context: Context,
 }
 
-impl Opening<'_> {
-    /// Works out the format, and reads as far as the first record.
-    pub fn open(&self, stream: Stream) -> Result<(Box<dyn Cut>, Syntax)> {
-        let is_binary = self.format.is_some_and(Format::is_binary);
-        let (peeked, unpacked) = archives::unpack(self.source, stream, is_binary, self.notes)?;
-        // After its magic a Parquet file has a Thrift structure, whose first field is a 32-bit integer.
-        let is_parquet = !is_binary && peeked.start.starts_with(b"PAR1\x15");
-        let format = if is_parquet {
-            Some(Format::Parquet)
-        } else {
-            self.format.or(Format::of_name(self.source))
-        };
-        let hint = |named| Hint { named: Some(named), is_forced: self.format.is_some() };
-        match format {
-            Some(Format::U64le | Format::Binary) => {
-                let widths = binary::Widths::new(self.flags, self.schema);
-                let cutter =
-                    Cutter::new(peeked.into_stream(0), Framing::Fixed(widths.record()), self.eager);
-                Ok((Box::new(cutter), Syntax::Binary(widths)))
-            }
-            Some(Format::Parquet) => self.open_parquet(peeked, unpacked),
-            Some(Format::Jsonl) => {
-                self.open_text(peeked, |sample| Ok(json::sniff(sample)?.map(Syntax::Json)))
-            }
-            Some(Format::Tsv) => {
-                self.open_text(peeked, |sample| sniff_delimited(sample, hint(Named::Tsv)))
-            }
-            Some(Format::Csv) => {
-                self.open_text(peeked, |sample| sniff_delimited(sample, hint(Named::Csv)))
-            }
-            Some(Format::Text) => self.open_text(peeked, |sample| sniff_text(sample, true)),
-            None => self.open_text(peeked, |sample| sniff_text(sample, false)),
+/// Opens a file in a `format` that `is_forced` by the flag, or comes from its name, or is unknown.
+/// `seekable` turns its content into a file.
+pub fn open(
+    format: Option<Format>,
+    is_forced: bool,
+    content: Peeked,
+    seekable: impl FnOnce(Peeked) -> Result<File>,
+    request: &Request<'_>,
+) -> Result<Opened> {
+    let text = |content, spans_lines, escapes| {
+        Text::new(content, Quoting { spans_lines, escapes }, request)
+    };
+    let delimited = |text: Text, named| {
+        by_rows(text, request, |sample| {
+            sniff_delimited(sample, Hint { named: Some(named), is_forced })
+        })
+    };
+    let json = |claim, text| {
+        by_json_shape(text, claim, request, |sample| Ok(json::sniff(sample)?.map(Syntax::Json)))
+    };
+    match format {
+        Some(Format::U64le | Format::Binary) => {
+            let (cutter, widths) = binary::open(content, request)?;
+            Ok(Opened {
+                cutter: Box::new(cutter),
+                syntax: Syntax::Binary(widths),
+                context: Context::default(),
+            })
         }
-    }
-
-    /// `sniff` is given a sample with at least one row. Its error names the line.
-    fn open_text(
-        &self,
-        peeked: Peeked,
-        sniff: impl FnOnce(&Sample<'_>) -> Result<Finding<Syntax>, String>,
-    ) -> Result<(Box<dyn Cut>, Syntax)> {
-        if let Some(advice) = foreign::advice(&peeked.start) {
-            bail!(advice);
+        Some(Format::Parquet) => open_parquet(|| seekable(content), request),
+        Some(Format::Tsv) => delimited(text(content, false, false)?, Named::Tsv),
+        Some(Format::Csv) => delimited(text(content, true, request.flags.unescape)?, Named::Csv),
+        Some(Format::Jsonl) => json(Claim::Lines, text(content, false, true)?),
+        Some(Format::Json) => json(Claim::Any, text(content, false, true)?),
+        Some(Format::Text) => {
+            by_rows(text(content, false, false)?, request, |sample| sniff_text(sample, true))
         }
-        let stream = encodings::text(peeked, self.flags.encoding)?;
-        let mut cutter = Cutter::new(stream, Framing::Rows(Dialect::default()), self.eager);
-        let (text, lines, first_line) = cutter.sample(self.flags.skip)?;
-        let sample = Sample { text, first_line, lines, flags: self.flags, schema: self.schema };
-        let finding = if sample.rows(lines).is_empty() {
-            lines::sniff(&sample, true).map(Syntax::Lines)
-        } else {
-            sniff(&sample).map_err(|problem| anyhow!(problem))?
-        };
-        finding.notes.iter().for_each(|note| self.notes.note(&self.source.name, note));
-        cutter.skip(finding.skip, lines);
-        cutter.framing = Framing::Rows(finding.syntax.dialect().unwrap_or(lines));
-        Ok((Box::new(cutter), finding.syntax))
+        None => by_json_shape(text(content, false, true)?, Claim::None, request, |sample| {
+            sniff_text(sample, false)
+        }),
     }
+}
 
-    #[cfg(feature = "parquet")]
-    fn open_parquet(&self, peeked: Peeked, unpacked: bool) -> Result<(Box<dyn Cut>, Syntax)> {
-        let file = parquet::seekable(self.source, peeked, unpacked)?;
-        let (file, note) = parquet::ParquetFile::open(file, self.flags, self.schema)?;
-        note.inspect(|note| self.notes.note(&self.source.name, note));
-        Ok((Box::new(file), Syntax::Parquet))
-    }
+/// Opens text as a JSON document if it is one, and otherwise [`by_rows`].
+fn by_json_shape(
+    mut text: Text,
+    claim: Claim,
+    request: &Request<'_>,
+    sniff: impl FnOnce(&Sample<'_>) -> Result<Finding<Syntax>, String>,
+) -> Result<Opened> {
+    let Some(level) = json::shape::of(&mut text.content, claim, request)? else {
+        return by_rows(text, request, sniff);
+    };
+    let (cutter, finding) = json::open_document(text.content.into_stream(0), level, request)?;
+    let context =
+        Context { encoding: text.encoding, ..Context::of_keys(&finding.keys, request.schema) };
+    Ok(Opened { cutter: Box::new(cutter), syntax: Syntax::Json(finding.syntax), context })
+}
 
-    #[cfg(not(feature = "parquet"))]
-    fn open_parquet(&self, _: Peeked, _: bool) -> Result<(Box<dyn Cut>, Syntax)> {
-        bail!("it is a Parquet file, and this program was built without the `parquet` feature")
-    }
+/// Opens text that has a record on each row. `sniff` is given a sample with at least one.
+fn by_rows(
+    text: Text,
+    request: &Request<'_>,
+    sniff: impl FnOnce(&Sample<'_>) -> Result<Finding<Syntax>, String>,
+) -> Result<Opened> {
+    let (encoding, flags) = (text.encoding, request.flags);
+    let (cutter, finding) = text.into_rows(request, Syntax::dialect, |sample| {
+        match sample.rows(sample.lines).is_empty() {
+            true => Ok(lines::sniff(sample, true)?.map(Syntax::Lines)),
+            false => sniff(sample),
+        }
+    })?;
+    let is_plain = matches!(finding.syntax, Syntax::Lines(_) | Syntax::Delimited(_));
+    let context = Context {
+        encoding,
+        keeps_quotes: matches!(&finding.syntax, Syntax::Delimited(delimited) if !delimited.dialect.quoted),
+        keeps_escapes: is_plain && !flags.unescape,
+        keeps_comments: is_plain && flags.comment.is_none(),
+        ..Context::of_keys(&finding.keys, request.schema)
+    };
+    Ok(Opened { cutter: Box::new(cutter), syntax: finding.syntax, context })
+}
+
+#[cfg(feature = "parquet")]
+fn open_parquet(file: impl FnOnce() -> Result<File>, request: &Request<'_>) -> Result<Opened> {
+    parquet::check_flags(request).map_err(Error::msg)?;
+    let cutter = Box::new(parquet::ParquetFile::open(file()?, request)?);
+    Ok(Opened { cutter, syntax: Syntax::Parquet, context: Context::default() })
+}
+
+#[cfg(not(feature = "parquet"))]
+fn open_parquet(_: impl FnOnce() -> Result<File>, _: &Request<'_>) -> Result<Opened> {
+    Err(Error::msg(
+        "it is a Parquet file, and this program was built without the `parquet` feature",
+    ))
 }
 
 fn sniff_delimited(sample: &Sample<'_>, hint: Hint) -> Result<Finding<Syntax>, String> {
@@ -194,19 +224,19 @@ fn sniff_delimited(sample: &Sample<'_>, hint: Hint) -> Result<Finding<Syntax>, S
 
 /// The syntax of text whose name says nothing. `is_forced` says that `--format text` was given.
 fn sniff_text(sample: &Sample<'_>, is_forced: bool) -> Result<Finding<Syntax>, String> {
-    let (flags, first) = (sample.flags, sample.rows(sample.lines)[0].text);
+    let (flags, rows) = (sample.flags, sample.rows(sample.lines));
     let needs_columns = sample.schema.values != Values::None || flags.picks_columns();
-    // A line may have a delimiter that no key of its type can have, as in `HEX:count`.
-    let cannot_be_a_key = match sample.schema.key_type.spelling() {
-        Spelling::Verbatim => false,
-        Spelling::Integer => trim(first).contains(&b'\t'),
-        Spelling::Hexadecimal => trim(first).contains(&b'\t') || first.contains(&b':'),
+    let has_columns = match sample.schema.key_type.spelling() {
+        // Hive's delimiter is in nobody's keys.
+        Spelling::Verbatim => !is_forced && rows.iter().all(|row| row.text.contains(&1)),
+        Spelling::Integer => rows[0].text.trim_ascii().iter().any(|byte| b"\t\x01".contains(byte)),
+        Spelling::Hexadecimal => delimited::delimiter::ends_hex_key(rows[0].text).is_some(),
     };
-    if !is_forced && needs_columns && flags.delimiter.is_none() && json::is_record(first) {
+    if !is_forced && needs_columns && flags.delimiter.is_none() && json::is_record(rows[0].text) {
         Ok(json::sniff(sample)?.map(Syntax::Json))
-    } else if needs_columns || cannot_be_a_key {
+    } else if needs_columns || has_columns {
         sniff_delimited(sample, Hint { named: None, is_forced })
     } else {
-        Ok(lines::sniff(sample, is_forced).map(Syntax::Lines))
+        Ok(lines::sniff(sample, is_forced)?.map(Syntax::Lines))
     }
 }

@@ -2,12 +2,14 @@
 
 use std::sync::Arc;
 
-use anyhow::{Result, anyhow};
+use anyhow::Result;
 
 use crate::input::cutting::content::Content;
-use crate::input::fields::records::{Parsed, Records, Rules};
+use crate::input::fields::parsed::{BadRow, Parsed};
+use crate::input::fields::records::{Records, Rules};
 use crate::input::formats::Syntax;
 use crate::input::record::Record;
+use crate::input::request::About;
 
 /// What the blocks of one file have in common.
 pub(super) struct Origin {
@@ -15,6 +17,7 @@ pub(super) struct Origin {
     pub(super) source: usize,
     pub(super) syntax: Syntax,
     pub(super) rules: Rules,
+    pub(super) about: About,
 }
 
 #[derive(Default)]
@@ -28,9 +31,24 @@ impl Block {
         self.origin.as_ref().expect("the block was read")
     }
 
+    /// The name of its file, and how that is read.
+    pub fn about(&self) -> (&str, &About) {
+        (&self.origin().rules.name, &self.origin().about)
+    }
+
+    /// What [`place`](Self::place) counts: lines, or else records.
+    pub fn unit(&self) -> &str {
+        self.origin().rules.unit
+    }
+
     /// Names the file and the line, for a message.
     pub fn place(&self, line: u64) -> String {
         self.origin().rules.place(line)
+    }
+
+    /// As [`parse`](Self::parse), where speed does not matter. All callers share one copy of the parsers.
+    pub fn visit(&self, visit: &mut dyn FnMut(Record<'_>)) -> Result<Parsed> {
+        self.parse(visit)
     }
 
     /// Gives `visit` each record. An error names the file and the line.
@@ -40,7 +58,10 @@ impl Block {
         let mut records = Records::new(rules, self.content.first_line, visit);
         match syntax.parse(&self.content, &mut records) {
             Ok(()) => Ok(records.parsed),
-            Err(problem) => Err(anyhow!("{}: {problem}", self.place(records.line))),
+            Err(problem) => {
+                let message = format!("{}: {problem}", self.place(records.line));
+                Err(BadRow { message, before: records.parsed }.into())
+            }
         }
     }
 }

@@ -1,5 +1,8 @@
-//! Reading the blocks of all sources in order, and parsing them on several threads.
+//! Opening all sources in order, reading their blocks, and parsing those on several threads.
 
+pub mod blanks;
 pub mod block;
+pub mod input;
+mod opening;
 pub mod parallel;
 pub mod reader;

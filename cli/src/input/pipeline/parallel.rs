@@ -6,6 +6,7 @@ use anyhow::{Error, Result};
 use fuse_core::workers::lock;
 use rayon::prelude::*;
 
+use super::blanks::BlankWatch;
 use super::block::Block;
 use super::reader::Reader;
 use crate::input::record::Record;
@@ -25,6 +26,7 @@ struct Tally {
     rows: u64,
     /// The error of the earliest block that has one.
     failure: Option<(u64, Error)>,
+    blanks: BlankWatch,
 }
 
 impl Reader<'_> {
@@ -34,8 +36,9 @@ impl Reader<'_> {
         workers: usize,
         consumer: impl Fn() -> C + Sync,
     ) -> Result<u64> {
+        let blanks = BlankWatch::new(self.input);
         let (notes, reader) = (self.notes, Mutex::new(Some((self, 0))));
-        let (tally, turn) = (Mutex::new(Tally::default()), Condvar::new());
+        let (tally, turn) = (Mutex::new(Tally { blanks, ..Tally::default() }), Condvar::new());
         let fail = |number: u64, error: Error| {
             let mut tally = lock(&tally);
             if tally.failure.as_ref().is_none_or(|(earlier, _)| number < *earlier) {
@@ -67,6 +70,7 @@ impl Reader<'_> {
                 return Ok(());
             }
             parsed.warn(notes);
+            tally.blanks.watch(block, &parsed, notes);
             let first_row = tally.rows;
             (tally.blocks, tally.rows) = (number + 1, first_row + parsed.records);
             turn.notify_all();
@@ -80,6 +84,6 @@ impl Reader<'_> {
             }
         });
         let Tally { rows, failure, .. } = std::mem::take(&mut *lock(&tally));
-        failure.map_or(Ok(rows), |(_, error)| Err(error))
+        failure.map_or(Ok(rows), |(_, error)| Err(error)).inspect_err(|error| notes.explain(error))
     }
 }

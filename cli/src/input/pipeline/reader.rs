@@ -1,47 +1,32 @@
 //! Opening one source after another, and reading its blocks.
 
-use std::sync::{Arc, Mutex};
+use std::collections::VecDeque;
+use std::ops::Range;
+use std::sync::Arc;
 
 use anyhow::{Context, Result};
 use fuse_core::workers::lock;
 use indicatif::ProgressBar;
 
 use super::block::{Block, Origin};
+use super::input::Input;
+use super::opening::{Found, Opening};
 use crate::input::cutting::content::{Cut, LARGEST_BLOCK};
-use crate::input::fields::records::Rules;
-use crate::input::formats::Opening;
 use crate::input::notes::Notes;
-use crate::input::options::InputOptions;
-use crate::input::record::Schema;
 use crate::input::source::paths::Source;
 
-/// The sources, and how to read them.
-pub struct Input {
-    pub sources: Vec<Source>,
-    pub options: InputOptions,
-    pub schema: Schema,
-    /// The first blocks of the pipes, so that a small one can be read again.
-    kept: Mutex<Vec<Block>>,
-}
-
 impl Input {
-    pub fn new(sources: Vec<Source>, options: InputOptions, schema: Schema) -> Self {
-        Self { sources, options, schema, kept: Mutex::default() }
-    }
-
-    /// Whether all sources are regular files.
-    pub fn can_be_read_again(&self) -> bool {
-        self.sources.iter().all(|source| source.length.is_some())
-    }
-
     /// Reads from the start. The bar counts bytes as they are on disk.
     pub fn reader<'a>(&'a self, notes: &'a Notes, bar: ProgressBar) -> Reader<'a> {
+        let (unread, members) = (0..self.sources.len(), VecDeque::new());
         Reader {
             input: self,
             notes,
             bar,
             eager: false,
-            next_source: 0,
+            unread,
+            members,
+            is_alone: self.sources.len() == 1,
             open: None,
             room_to_keep: LARGEST_BLOCK,
         }
@@ -49,18 +34,16 @@ impl Input {
 
     /// Reads the files again, and as much of the pipes as was kept, until `visit` returns false.
     pub fn reread(&self, mut visit: impl FnMut(&Block) -> Result<bool>) -> Result<()> {
-        let (notes, kept) = (Notes::silent(), lock(&self.kept));
-        let (reader, mut block) = (self.reader(&notes, ProgressBar::hidden()), Block::default());
+        let (notes, kept, mut block) = (Notes::silent(), lock(&self.kept), Block::default());
         for (index, source) in self.sources.iter().enumerate() {
             for block in kept.iter().filter(|block| block.origin().source == index) {
                 if !visit(block)? {
                     return Ok(());
                 }
             }
-            let Some(mut open) = source.length.map(|_| reader.open(index)).transpose()? else {
-                continue;
-            };
-            while open.read(&mut block)? {
+            let mut reader =
+                Reader { unread: index..index + 1, ..self.reader(&notes, ProgressBar::hidden()) };
+            while source.length.is_some() && reader.read(&mut block)? {
                 if !visit(&block)? {
                     return Ok(());
                 }
@@ -72,12 +55,15 @@ impl Input {
 
 /// The blocks of all sources, in order.
 pub struct Reader<'a> {
-    input: &'a Input,
+    pub(super) input: &'a Input,
     pub(super) notes: &'a Notes,
     bar: ProgressBar,
     eager: bool,
-    next_source: usize,
-    open: Option<Open>,
+    /// The sources that have yet to be opened. The members of the last one come before them.
+    unread: Range<usize>,
+    members: VecDeque<Source>,
+    is_alone: bool,
+    open: Option<(Box<dyn Cut>, Arc<Origin>)>,
     /// How many more bytes of pipes may be kept.
     room_to_keep: usize,
 }
@@ -90,13 +76,11 @@ impl Reader<'_> {
 
     /// Reads the next block. Returns false at the end of the last source.
     pub fn read(&mut self, block: &mut Block) -> Result<bool> {
-        while !self.open.as_mut().map_or(Ok(false), |open| open.read(block))? {
-            if self.next_source == self.input.sources.len() {
-                self.open = None;
+        while !self.read_open_file(block)? {
+            self.open = None;
+            if !self.open_next()? {
                 return Ok(false);
             }
-            self.open = Some(self.open(self.next_source)?);
-            self.next_source += 1;
         }
         if self.room_to_keep > 0 && self.input.sources[block.origin().source].length.is_none() {
             self.room_to_keep = self.room_to_keep.saturating_sub(block.content.size());
@@ -107,29 +91,52 @@ impl Reader<'_> {
         Ok(true)
     }
 
-    fn open(&self, index: usize) -> Result<Open> {
-        let Input { sources, options: InputOptions { format, flags }, schema, .. } = self.input;
-        let (source, format, schema) = (&sources[index], *format, *schema);
-        let eager = self.eager && source.length.is_none();
-        let opening = Opening { source, format, flags, schema, notes: self.notes, eager };
-        let open = || opening.open(Box::new(self.bar.wrap_read(source.open()?)));
-        let (cutter, syntax) = open().with_context(|| source.name.clone())?;
-        let unit = if syntax.dialect().is_some() { "line" } else { "record" };
-        let rules = Rules { name: source.name.clone(), unit, schema, trim: flags.trim };
-        Ok(Open { cutter, origin: Arc::new(Origin { source: index, syntax, rules }) })
+    /// Leaves the rest of the current file unread.
+    pub fn skip_file(&mut self) {
+        self.open = None;
     }
-}
 
-/// A source that is being read.
-struct Open {
-    cutter: Box<dyn Cut>,
-    origin: Arc<Origin>,
-}
-
-impl Open {
-    fn read(&mut self, block: &mut Block) -> Result<bool> {
-        block.origin = Some(self.origin.clone());
+    fn read_open_file(&mut self, block: &mut Block) -> Result<bool> {
+        let Some((cutter, origin)) = &mut self.open else { return Ok(false) };
+        block.origin = Some(origin.clone());
         block.content.clear();
-        self.cutter.cut(&mut block.content).with_context(|| self.origin.rules.name.clone())
+        cutter.cut(&mut block.content).with_context(|| origin.rules.name.clone())
+    }
+
+    /// Opens a file, or lists an archive. Returns false if there is neither left.
+    fn open_next(&mut self) -> Result<bool> {
+        let (input, member) = (self.input, self.members.pop_front());
+        let Some(source) = member.as_ref().or_else(|| Some(&input.sources[self.unread.next()?]))
+        else {
+            return Ok(false);
+        };
+        let eager = self.eager && source.length.is_none() && member.is_none();
+        let opening = Opening {
+            input,
+            source,
+            index: self.unread.start - 1,
+            is_alone: self.is_alone,
+            eager,
+            notes: self.notes,
+        };
+        let bar = if member.is_some() { ProgressBar::hidden() } else { self.bar.clone() };
+        let open = || opening.open(Box::new(bar.wrap_read(source.open()?)));
+        match open().with_context(|| source.name.clone())? {
+            Found::File(cutter, origin) => self.open = Some((cutter, origin.into())),
+            Found::Members(members) => {
+                if let [first, .., last] = &members[..] {
+                    let text = format!(
+                        "all {} files in it are read, from {} to {}",
+                        members.len(),
+                        first.name,
+                        last.name
+                    );
+                    self.notes.note(&source.name, &text);
+                }
+                (self.is_alone, self.members) =
+                    (self.is_alone && members.len() == 1, members.into());
+            }
+        }
+        Ok(true)
     }
 }

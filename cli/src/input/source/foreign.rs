@@ -1,27 +1,104 @@
-//! Well-known formats that cannot be read.
+//! Well-known files that are no list of keys, and how to make one of each.
 
-/// What to do with a stream that starts like this, if it is such a format.
-pub fn advice(start: &[u8]) -> Option<&'static str> {
-    Some(match start[..] {
-        [b'P', b'K', 3, 4, ..] => "it is a zip archive or a workbook: unzip it, or save it as CSV",
-        [0xD0, 0xCF, 0x11, 0xE0, ..] => "it is an Office document: save it as CSV",
-        [0xFD, b'7', b'z', b'X', b'Z', 0, ..] => {
-            "it is compressed with xz: pipe it through `xz -dc`"
+pub const SPREADSHEET: &str = "it is a spreadsheet or another Office document: save it as CSV, or run `libreoffice --headless --convert-to csv FILE`";
+
+pub const NUMPY_MAGIC: &[u8] = b"\x93NUMPY";
+
+const ARROW: &str = "it is a Feather or Arrow file: convert it with `python -c \"import pyarrow.feather as f, pyarrow.parquet as p; p.write_table(f.read_table('FILE'), 'rows.parquet')\"`";
+const TAR: &str = "it is a tar archive: unpack it with `tar -xf FILE`, and give the folder";
+const PICTURE: &str = "it is a picture, not a list of keys";
+
+/// Where each magic lies, its bytes, and what to tell the user.
+const MAGICS: &[(usize, &[u8], &str)] = &[
+    (0, b"\x89FUSEFN\n", "it is a fusefn file, which holds no keys"),
+    (
+        0,
+        b"SQLite format 3\0",
+        "it is an SQLite database: pipe in `sqlite3 -csv FILE 'SELECT key, value FROM TABLE'`, with --format csv",
+    ),
+    (
+        8,
+        b"DUCK@\0\0\0",
+        "it is a DuckDB database: export it with `duckdb FILE -c \"COPY TABLE TO 'rows.parquet'\"`",
+    ),
+    (
+        0,
+        b"PGDMP\x01",
+        "it is a PostgreSQL dump: restore it, and export with `psql -c '\\copy TABLE to rows.csv csv header'`",
+    ),
+    (0, b"\xD0\xCF\x11\xE0\xA1\xB1\x1A\xE1", SPREADSHEET),
+    (0, b"ARROW1\0\0", ARROW),
+    (0, b"FEA1\0\0\0\0", ARROW),
+    (0, b"Obj\x01", "it is an Avro file: pipe in `fastavro FILE`, with --format jsonl"),
+    (
+        0,
+        NUMPY_MAGIC,
+        "it is a NumPy file: if it has 64-bit integers, give --format u64le; or else convert it with `python -c \"import numpy as n; n.savetxt('rows.txt', n.load('FILE'), '%s', '\\t')\"`",
+    ),
+    (
+        0,
+        b"\x89HDF\r\n\x1A\n",
+        "it is an HDF5 file: export a dataset with `h5dump -d DATASET -b LE -o keys.bin FILE`",
+    ),
+    (
+        0,
+        b"RDX3\nX\n",
+        "it is an R data file: load it, and export it with `write.csv(x, 'rows.csv', row.names = FALSE)`",
+    ),
+    (
+        0,
+        b"X\n\0\0\0",
+        "it is an R data file: export it with `write.csv(readRDS('FILE'), 'rows.csv', row.names = FALSE)`",
+    ),
+    (0, b"\x80\x04\x95", "it is a Python pickle: load it, and write it out with `json.dump`"),
+    (0, b"\x80\x05\x95", "it is a Python pickle: load it, and write it out with `json.dump`"),
+    (0, b"BAM\x01", "it is a BAM file: pipe it through `samtools view`"),
+    (0, b"%PDF-1.", "it is a PDF document: convert it with `pdftotext -layout FILE`"),
+    (0, b"{\\rtf1", "it is an RTF document: save it as plain text, or run `pandoc -t plain FILE`"),
+    (0, b"\x89PNG\r\n\x1A\n", PICTURE),
+    (0, b"\xFF\xD8\xFF", PICTURE),
+    (0, b"\x7FELF", "it is a program, not a list of keys"),
+    (0, b"7z\xBC\xAF\x27\x1C", "it is a 7z archive: pipe it through `7z x -so`"),
+    (0, b"Rar!\x1A\x07", "it is a RAR archive: pipe it through `unrar p -inul`"),
+    (0, b"\x04\x22\x4D\x18", "it is compressed with lz4: pipe it through `lz4 -dc`"),
+    (0, b"LZIP\x01", "it is compressed with lzip: pipe it through `lzip -dc`"),
+    (0, b"\x89LZO\0", "it is compressed with lzop: pipe it through `lzop -dc`"),
+    (0, b"\x1F\x9D", "it is compressed with compress: pipe it through `gzip -dc`"),
+    (0, b"\xFF\x06\0\0sNaPpY", "it is compressed with Snappy: pipe it through `snzip -dc`"),
+    (257, b"ustar\x0000", TAR),
+    (257, b"ustar  \0", TAR),
+];
+
+/// What to do with a file that starts like this and has this extension, if it is such a file.
+///
+/// Raw records can start with anything, so if it `is_binary` only a long magic counts. NumPy
+/// files are such records, after a header.
+pub fn advice(start: &[u8], extension: Option<&str>, is_binary: bool) -> Option<&'static str> {
+    let has = |&&(at, magic, _): &&(usize, &[u8], &str)| {
+        start.get(at..at + magic.len()) == Some(magic)
+            && (!is_binary || (magic.len() >= 6 && magic != NUMPY_MAGIC))
+    };
+    if let Some((_, _, advice)) = MAGICS.iter().find(has) {
+        return Some(advice);
+    }
+    // These have a short magic or none, so it counts only together with bytes that text does not have.
+    let is_text = start
+        .utf8_chunks()
+        .flat_map(|chunk| chunk.valid().bytes())
+        .all(|byte| byte >= b' ' || b"\t\n\r\x01".contains(&byte));
+    match (start, extension) {
+        _ if is_text || is_binary => None,
+        ([b'O', b'R', b'C', ..], _) => Some(
+            "it is an ORC file: convert it with `python -c \"import pyarrow.orc as o, pyarrow.parquet as p; p.write_table(o.read_table('FILE'), 'rows.parquet')\"`",
+        ),
+        ([0xFF, 0xFF, 0xFF, 0xFF, _, _, 0, 0, ..], _) => Some(
+            "it is an Arrow stream: convert it with `python -c \"import pyarrow as a, pyarrow.parquet as p; p.write_table(a.ipc.open_stream('FILE').read_all(), 'rows.parquet')\"`",
+        ),
+        ([b'S', b'E', b'Q', 1..=6, ..], _) => {
+            Some("it is a Hadoop sequence file: pipe in `hadoop fs -text FILE`")
         }
-        [b'B', b'Z', b'h', b'1'..=b'9', b'1', b'A', b'Y', b'&', ..] => {
-            "it is compressed with bzip2: pipe it through `bzip2 -dc`"
-        }
-        [b'7', b'z', 0xBC, 0xAF, ..] => "it is a 7z archive: pipe it through `7z x -so`",
-        [4, 0x22, 0x4D, 0x18, ..] => "it is compressed with lz4: pipe it through `lz4 -dc`",
-        [0x89, b'F', b'U', b'S', b'E', b'F', b'N', ..] => {
-            "it is a fusefn file, which holds no keys"
-        }
-        _ if start
-            .get(257..265)
-            .is_some_and(|magic| magic == b"ustar\x0000" || magic == b"ustar  \0") =>
-        {
-            "it is a tar archive: unpack it, and give the folder"
-        }
-        _ => return None,
-    })
+        (_, Some("br")) => Some("it is compressed with Brotli: pipe it through `brotli -dc`"),
+        (_, Some("snappy")) => Some("it is compressed with Snappy: pipe in `hadoop fs -text FILE`"),
+        _ => None,
+    }
 }

@@ -12,17 +12,35 @@ pub struct Peeked {
 }
 
 impl Peeked {
+    /// Reads nothing yet.
+    pub fn unread(stream: Stream) -> Self {
+        Self { start: Vec::new(), rest: stream, ended: false }
+    }
+
     /// Reads enough to recognise any format, or a whole line if that comes sooner: a person at a
     /// terminal types no more until it is answered.
     pub fn new(stream: Stream) -> io::Result<Self> {
-        let mut peeked = Self { start: Vec::new(), rest: stream, ended: false };
-        let mut buffer = vec![0; 1 << 12];
-        while peeked.start.len() < 8 && !peeked.start.contains(&b'\n') && !peeked.ended {
-            let count = read_some(&mut peeked.rest, &mut buffer)?;
-            peeked.start.extend_from_slice(&buffer[..count]);
-            peeked.ended = count == 0;
-        }
+        let mut peeked = Self::unread(stream);
+        while peeked.start.len() < 16 && !peeked.start.contains(&b'\n') && peeked.read_more()? {}
         Ok(peeked)
+    }
+
+    /// Adds to `start` what one read gives, which may be as much again. Returns false at the end.
+    pub fn read_more(&mut self) -> io::Result<bool> {
+        if !self.ended {
+            let length = self.start.len();
+            self.start.resize(length + length.clamp(1 << 12, 1 << 20), 0);
+            let count = read_some(&mut self.rest, &mut self.start[length..])?;
+            self.start.truncate(length + count);
+            self.ended = count == 0;
+        }
+        Ok(!self.ended)
+    }
+
+    /// Reads until `start` has `length` bytes, or the stream ends.
+    pub fn read_to(&mut self, length: usize) -> io::Result<()> {
+        while self.start.len() < length && self.read_more()? {}
+        Ok(())
     }
 
     /// The stream without its first `skip` bytes.

@@ -1,12 +1,13 @@
 """Feeding a build."""
 
+import warnings
 from collections.abc import Iterable, Iterator, Mapping
 from itertools import chain, zip_longest
 from os import PathLike
 from os.path import abspath, dirname
 from typing import Any, Literal, TypeAlias, TypedDict
 
-from ._columns import columns, lists
+from ._columns import columns, frame_columns, is_frame, lists, usual_key_type
 from ._native import Builder, Column, Error, Image, Settings
 
 Path: TypeAlias = str | PathLike[str]
@@ -31,17 +32,19 @@ class Options(TypedDict, total=False):
 
 
 def of_keys(kind: str, keys: Any, options: Options) -> Image:
-    return _build(kind, ((column, None) for column in columns(keys)), _again(keys), options)
+    return _build(kind, ((column, None) for column in columns(keys)), keys, _again(keys), options)
 
 
 def of_pairs(kind: str, data: Any, values: Any, options: Options) -> Image:
-    """`data` is a mapping or pairs if there are no `values`, and otherwise the keys."""
+    """`data` is a mapping, pairs or a table if there are no `values`, and otherwise the keys."""
+    if values is None and is_frame(data):
+        data, values = frame_columns(data, 2)
     if values is None and hasattr(data, "items"):
         data, values = data.keys(), data.values() if isinstance(data, Mapping) else data
     if values is not None:
-        return _build(kind, _side_by_side(data, values), _again(data), options)
+        return _build(kind, _side_by_side(data, values), data, _again(data), options)
     again = () if isinstance(data, Iterator) else (keys for keys, _ in _unzipped(data))
-    return _build(kind, _unzipped(data), again, options)
+    return _build(kind, _unzipped(data), None, again, options)
 
 
 def _again(keys: Any) -> Iterable[Column]:
@@ -59,7 +62,7 @@ def _unzipped(pairs: Iterable[Any]) -> Rows:
     for some in lists(pairs):
         try:
             # Two bytes would unpack as a pair of integers.
-            if some and isinstance(some[0], str | bytes):
+            if some and isinstance(some[0], str | bytes | bytearray):
                 raise TypeError
             keys, values = [key for key, _ in some], [value for _, value in some]
         except (TypeError, ValueError):
@@ -67,17 +70,22 @@ def _unzipped(pairs: Iterable[Any]) -> Rows:
         yield Column.objects(keys), Column.objects(values)
 
 
-def _build(kind: str, rows: Rows, again: Iterable[Column], options: Options) -> Image:
+def _build(kind: str, rows: Rows, source: Any, again: Iterable[Column], options: Options) -> Image:
+    """`source` is what the keys came in, and `again` gives their columns once more."""
     first = next(rows)
     given: dict[str, object] = dict(options)
-    given["key_type"] = options.get("key_type") or ("u64" if first[0].is_integers else "bytes")
+    given["key_type"] = options.get("key_type") or usual_key_type(source, first[0])
     given.pop("path", None)
     path = options.get("path")
+    # The rows may come from a generator that changes the folder.
+    whole_path = abspath(path or "")
     if path is not None and not given.get("temp_dir"):
-        given["temp_dir"] = dirname(abspath(path))
+        given["temp_dir"] = dirname(whole_path)
     builder = Builder(Settings(kind, given), path)
+    if builder.caveat:
+        warnings.warn(builder.caveat, stacklevel=4)
     for keys, values in chain([first], rows):
         builder.add(keys, values)
     # An iterator cannot be read again to name the key of a conflict, but its start is still here.
     image = builder.finish(chain([first[0]], again))
-    return image or Image.open(path or "", False, False, False)
+    return image or Image.open(whole_path, False, False, False)

@@ -30,15 +30,16 @@ Many: TypeAlias = Iterable[Any] | ArrowArray | ArrowStream
 
 def columns(items: Any) -> Iterator[Column]:
     """At least one column. All but the last have ROWS items."""
-    if isinstance(items, str | bytes):
+    is_buffer = isinstance(items, memoryview) and items.itemsize == 1
+    if isinstance(items, str | bytes | bytearray) or is_buffer:
         raise TypeError(f"expected many items, not one {type(items).__name__}")
+    if is_frame(items):
+        (items,) = frame_columns(items, 1)
+    items = _without_lossy_export(items)
     if _is_arrow(items):
-        import pyarrow as pa
+        from . import _arrow
 
-        chunked = pa.chunked_array([items] if isinstance(items, pa.Array) else items)
-        for start in range(0, max(len(chunked), 1), ROWS):
-            piece = chunked.slice(start, ROWS)
-            yield from_arrow(piece.chunk(0) if piece.num_chunks == 1 else _joined(piece))
+        yield from _arrow.columns(items, ROWS)
     elif hasattr(items, "__array__"):
         if np.ma.is_masked(items):
             raise Error("the array has masked items")
@@ -49,6 +50,59 @@ def columns(items: Any) -> Iterator[Column]:
             yield _from_numpy(array[start : start + ROWS])
     else:
         yield from map(Column.objects, lists(items))
+
+
+def is_frame(items: Any) -> bool:
+    """Whether it is a table of pandas, Polars or Arrow, which iterates by column, not by row."""
+    return hasattr(type(items), "columns") and _library(items) in ("pandas", "polars", "pyarrow")
+
+
+def frame_columns(frame: Any, count: int) -> list[Any]:
+    """The columns of a table, which must have just so many."""
+    name = type(frame).__name__
+    if not hasattr(frame, "shape"):
+        raise TypeError(f"a {name} has no rows yet: collect it first")
+    if frame.shape[1] != count:
+        wanted = "one, of keys" if count == 1 else "two, of keys and values"
+        raise TypeError(f"the {name} has {frame.shape[1]} columns, and must have {wanted}")
+    if _library(frame) == "pandas":
+        return [frame.iloc[:, index] for index in range(count)]
+    return list(frame.get_columns() if _library(frame) == "polars" else frame.columns)
+
+
+def usual_key_type(keys: Any, first: Column) -> str:
+    """The key type for `keys`, whose first column is given."""
+    kind = getattr(keys, "type", None) or getattr(
+        getattr(keys, "dtype", None), "pyarrow_dtype", None
+    )
+    if getattr(kind, "extension_name", "") == "arrow.uuid":
+        # So that a UUID can be asked for as text too.
+        return "hex"
+    return "u64" if first.is_integers else "bytes"
+
+
+def _library(items: object) -> str:
+    """The package that its class, or the nearest base class, comes from."""
+    packages = (base.__module__.partition(".")[0] for base in type(items).__mro__)
+    return next((name for name in packages if name in ("pandas", "polars", "pyarrow")), "")
+
+
+def _without_lossy_export(items: Any) -> Any:
+    """The items of a pandas or Polars column as objects, where Arrow or NumPy would change them."""
+    dtype = getattr(items, "dtype", None)
+    if _library(items) == "pandas":
+        # Arrow would give all the objects of a column one type.
+        if str(getattr(getattr(dtype, "categories", None), "dtype", dtype)) == "object":
+            return np.asarray(items, object)
+        if not len(items) and str(dtype).startswith("str"):
+            return np.array([], "U1")
+    elif _library(items) == "polars" and dtype is not None:
+        # Arrow has no objects and no integers of 128 bits. NumPy drops the zeros that end a string.
+        is_foreign = str(dtype) in ("Object", "Int128", "UInt128")
+        if is_foreign or not (_is_arrow(items) or (dtype.is_integer() and not items.null_count())):
+            is_text = str(dtype).startswith(("String", "Binary", "Categorical", "Enum"))
+            return items.to_list() if len(items) or not is_text else np.array([], "U1")
+    return items
 
 
 def lists(items: Iterable[Any]) -> Iterator[list[Any]]:
@@ -75,14 +129,6 @@ def _is_arrow(items: object) -> bool:
     return exports and find_spec("pyarrow") is not None
 
 
-def _joined(chunked: Any) -> Any:
-    import pyarrow as pa
-
-    # Together the chunks may have more bytes than narrow offsets can count.
-    wider = {pa.string(): pa.large_string(), pa.binary(): pa.large_binary()}
-    return chunked.cast(wider.get(chunked.type, chunked.type)).combine_chunks()
-
-
 def _from_numpy(array: NDArray[Any]) -> Column:
     kind = array.dtype.kind
     if kind in "iub":
@@ -91,32 +137,8 @@ def _from_numpy(array: NDArray[Any]) -> Column:
     if kind in "SU" and array.itemsize:
         native = np.ascontiguousarray(array, array.dtype.newbyteorder("="))
         return Column.padded(native.view(np.uint8), array.itemsize, kind == "U")
+    if kind in "TSU" and not len(array):
+        return Column.strings(np.zeros(1, np.int64), np.zeros(0, np.uint8), kind != "S")
     if kind in "OTSU" or not len(array):
         return Column.objects(array.tolist())
     raise TypeError(f"expected integers or strings, not {array.dtype}")
-
-
-def from_arrow(array: Any) -> Column:
-    import pyarrow as pa
-    from pyarrow import types
-
-    if types.is_dictionary(array.type):
-        array = array.dictionary_decode()
-    if array.null_count:
-        raise Error("a key or a value is null")
-    kind = array.type
-    if types.is_decimal(kind):
-        try:
-            return from_arrow(array.cast(pa.uint64()))
-        except pa.ArrowInvalid as error:
-            raise Error(f"a decimal is not a whole number from 0 to 2^64 - 1: {error}") from None
-    if types.is_integer(kind) or types.is_boolean(kind) or not len(array):
-        return _from_numpy(array.to_numpy(zero_copy_only=False))
-    text = kind in (pa.string(), pa.large_string(), pa.string_view())
-    binary = kind in (pa.binary(), pa.large_binary(), pa.binary_view())
-    if not (text or binary or types.is_fixed_size_binary(kind)):
-        raise TypeError(f"expected integers or strings, not {kind}")
-    array = array.cast(pa.large_string() if text else pa.large_binary())
-    _, ends, data = array.buffers()
-    ends = np.frombuffer(ends, np.int64, len(array) + 1, 8 * array.offset)
-    return Column.strings(np.require(ends, None, "A"), np.frombuffer(data or b"", np.uint8), text)

@@ -27,7 +27,7 @@ class _FromPairs(Structure):
     def build(
         cls, data: Mapping[Any, Any] | Many, values: Many | None = None, **options: Unpack[Options]
     ) -> Self:
-        """Builds from a mapping, from (key, value) pairs, or from keys and as many `values`.
+        """Builds from a mapping, (key, value) pairs, a table of two columns, or keys and `values`.
 
         Those may be iterables, NumPy arrays or Arrow arrays. A key is a str, bytes or int.
         """

@@ -72,7 +72,8 @@ impl<T: Marker, K: KeyClass + ?Sized> Builder<T, K> {
     /// without ever holding it in memory.
     #[cfg(feature = "fs")]
     pub fn finish_to(mut self, path: impl AsRef<std::path::Path>) -> Result<crate::Info, Error> {
-        let destination = crate::sys::destination::Destination::create(path.as_ref())?;
+        let destination =
+            crate::sys::destination::Destination::create(path.as_ref(), self.collector.temp_dir())?;
         self.flush()?;
         let name = remembered_key(self.signer, self.remembered);
         self.collector.finish_to(destination).map_err(|error| error.name_key(name))

@@ -37,6 +37,8 @@ pub struct Collector {
     budget: Arc<Budget>,
     store: Store,
     labels: Mutex<Interner>,
+    /// If the values are rows, the number of those. Some may have no key.
+    row_count: AtomicU64,
     progress: Progress,
 }
 
@@ -51,6 +53,7 @@ impl Collector {
             budget,
             store,
             labels: Mutex::default(),
+            row_count: AtomicU64::new(0),
             progress: Box::new(|_, _| true),
         })
     }
@@ -61,6 +64,10 @@ impl Collector {
 
     pub fn signer(&self) -> Signer {
         Signer::new(self.settings.options.seed)
+    }
+
+    pub fn temp_dir(&self) -> Option<&std::path::Path> {
+        self.budget.temp_dir()
     }
 
     /// The widest value that a function takes.
@@ -102,7 +109,7 @@ impl Collector {
         match self.settings.kind.facts().values {
             ValueSource::Nothing | ValueSource::Numbers => {}
             ValueSource::Rows => {
-                batch.values.iter_mut().zip(first_row..).for_each(|(value, row)| *value = row)
+                _ = self.row_count.fetch_max(batch.number_rows(first_row), Ordering::Relaxed)
             }
             ValueSource::Labels => {
                 let numbers = lock(&self.labels).absorb(&batch.labels);
@@ -131,7 +138,7 @@ impl Collector {
 
     fn write(self, output: &mut dyn Output) -> Result<Info, Error> {
         let signer = self.signer();
-        let Self { settings, budget, store, labels, progress } = self;
+        let Self { settings, budget, store, labels, row_count, progress } = self;
         let (mut rows, (labels, label_places)) =
             (store.seal(), std::mem::take(&mut *lock(&labels)).into_sorted());
         let report = |done, total| {
@@ -155,7 +162,8 @@ impl Collector {
         };
         let numbered = match settings.kind.facts().values {
             ValueSource::Nothing | ValueSource::Numbers => 0,
-            ValueSource::Rows => rows.count,
+            ValueSource::Rows if rows.count == 0 => 0,
+            ValueSource::Rows => row_count.into_inner(),
             ValueSource::Labels => labels.len() as u64,
         };
 

@@ -29,10 +29,11 @@ impl<S> Image<S> {
     /// Writes the file, atomically and durably: after a failure or a crash, `path` holds either what
     /// it held before or the whole new file. Whoever has the old file mapped keeps its answers.
     ///
-    /// The new file has the permissions of the one that it replaces, or else ordinary ones. A
+    /// The new file has the permissions of the one that it replaces, or else ordinary ones. It also has that
+    /// one's owner, group and, on Linux, access control list, as far as the process may set them. A
     /// symbolic link is followed, and a pipe or a device is written to, never replaced.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<(), Error> {
-        Destination::create(path.as_ref())?
+        Destination::create(path.as_ref(), None)?
             .write_with(|mut file| Ok(file.write_all(self.as_bytes())?))
     }
 }

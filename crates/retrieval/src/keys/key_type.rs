@@ -35,7 +35,7 @@ impl KeyType {
     const fn facts(self) -> (&'static str, Spelling, &'static str) {
         match self {
             Self::Bytes => ("bytes", Spelling::Verbatim, "The exact bytes of the text"),
-            Self::U64 => ("u64", Spelling::Integer, "Integers from 0 to 2^64 - 1"),
+            Self::U64 => ("u64", Spelling::Integer, "Integers from -2^63 to 2^64 - 1"),
             Self::Hex => {
                 ("hex", Spelling::Hexadecimal, "Bytes in hexadecimal, in either letter case")
             }

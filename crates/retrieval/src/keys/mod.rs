@@ -3,3 +3,4 @@
 pub(crate) mod key;
 pub(crate) mod key_type;
 pub(crate) mod signature;
+pub(crate) mod text;

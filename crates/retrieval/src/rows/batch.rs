@@ -14,6 +14,8 @@ pub struct Batch {
     pub(crate) values: Vec<u64>,
     /// The labels that `values` stand for, if they do.
     pub(crate) labels: Interner,
+    /// For each row of the input that has no key, the number of keys before it.
+    skipped: Vec<usize>,
 }
 
 #[doc(hidden)]
@@ -32,6 +34,24 @@ impl Batch {
     pub fn push_label(&mut self, signature: Signature, label: &str) {
         let number = self.labels.number(label);
         self.push(signature, number);
+    }
+
+    /// Counts a row of the input that has no key.
+    pub fn skip_row(&mut self) {
+        self.skipped.push(self.len());
+    }
+
+    /// Sets the value of each key to its row, and returns the row after the last.
+    pub(crate) fn number_rows(&mut self, first_row: u64) -> u64 {
+        let mut start = 0;
+        for (end, gaps) in self.skipped.iter().copied().chain([self.values.len()]).zip(0..) {
+            self.values[start..end]
+                .iter_mut()
+                .zip(first_row + gaps + start as u64..)
+                .for_each(|(value, row)| *value = row);
+            start = end;
+        }
+        first_row + (self.len() + self.skipped.len()) as u64
     }
 
     /// Fills an empty batch with a row for each key. `values` has one for each.
@@ -62,5 +82,6 @@ impl Batch {
         self.spares.clear();
         self.values.clear();
         self.labels.clear();
+        self.skipped.clear();
     }
 }

@@ -26,7 +26,11 @@ impl Budget {
     pub(crate) fn new(options: &Options) -> Self {
         Self {
             total: options.memory.map_or_else(OnceLock::new, OnceLock::from),
-            temp_dir: options.temp_dir.clone(),
+            // The process may change its folder during the build.
+            temp_dir: options
+                .temp_dir
+                .as_ref()
+                .map(|folder| std::path::absolute(folder).unwrap_or(folder.clone())),
         }
     }
 

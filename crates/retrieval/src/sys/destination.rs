@@ -5,7 +5,8 @@ use std::hash::BuildHasher;
 use std::io::{self, Seek};
 use std::path::{Path, PathBuf};
 
-use crate::error::{Error, ErrorKind};
+use super::{access, temporary};
+use crate::error::{Error, ErrorKind, explained};
 
 /// A place that has been found writable, and a draft of the file that will go there.
 pub struct Destination {
@@ -13,6 +14,8 @@ pub struct Destination {
     path: PathBuf,
     draft: File,
     route: Route,
+    /// What the draft could not take over from the file that it replaces.
+    lost: Vec<&'static str>,
 }
 
 enum Route {
@@ -33,13 +36,27 @@ impl Drop for Sibling {
 
 impl Destination {
     /// Fails now, before any long work, if the file could not be written.
-    pub fn create(path: &Path) -> Result<Self, Error> {
-        let cannot =
-            |error: io::Error| io::Error::new(error.kind(), format!("cannot write there: {error}"));
-        Self::open(path).map_err(|error| Error::from(cannot(error)).at(path))
+    ///
+    /// What goes to a pipe or a device is drafted in `temp_dir`, or else in the system's folder.
+    pub fn create(path: &Path, temp_dir: Option<&Path>) -> Result<Self, Error> {
+        Self::open(path, temp_dir).map_err(|error| cannot_write(path, &error))
     }
 
-    fn open(path: &Path) -> io::Result<Self> {
+    /// The same for a stream that is open already. `name` is for errors.
+    pub fn stream(stream: File, name: &Path, temp_dir: Option<&Path>) -> Result<Self, Error> {
+        Self::copying(stream, name, temp_dir).map_err(|error| cannot_write(name, &error))
+    }
+
+    fn copying(stream: File, path: &Path, temp_dir: Option<&Path>) -> io::Result<Self> {
+        Ok(Self {
+            path: path.into(),
+            draft: temporary::create(temp_dir)?,
+            route: Route::Copy(stream),
+            lost: Vec::new(),
+        })
+    }
+
+    fn open(path: &Path, temp_dir: Option<&Path>) -> io::Result<Self> {
         let old = match fs::metadata(path) {
             Err(error) if error.kind() == io::ErrorKind::NotFound => None,
             found => Some(found?),
@@ -52,16 +69,13 @@ impl Destination {
                 "it is a folder, and a file name is needed",
             ));
         }
+        // The target is made absolute, since the process may change its folder before the rename.
         let regular = old.as_ref().is_none_or(fs::Metadata::is_file);
-        let Some(target) = follow_links(path).filter(|_| regular) else {
+        let Some(target) = follow_links(&std::path::absolute(path)?).filter(|_| regular) else {
             // A descriptor may lead to a regular file. The shell has emptied that for `>`, and wants
             // its content kept for `>>`, so appending suits both.
             let stream = OpenOptions::new().write(true).append(regular).open(path)?;
-            return Ok(Self {
-                path: path.into(),
-                draft: tempfile::tempfile()?,
-                route: Route::Copy(stream),
-            });
+            return Self::copying(stream, path, temp_dir);
         };
 
         let folder = folder_of(&target);
@@ -70,12 +84,18 @@ impl Destination {
         let unnamed = unnamed::create(folder);
         let named = unnamed.is_none();
         let draft = unnamed.map_or_else(|| File::create_new(&name), Ok)?;
-        let route = Route::Rename { target, sibling: Sibling(name), named };
+        let (sibling, mut lost) = (Sibling(name), Vec::new());
         if let Some(old) = old {
-            // Some file systems have no permissions to set.
-            _ = draft.set_permissions(old.permissions());
+            access::check_replaceable(&draft, folder, &old)?;
+            lost = access::inherit(&draft, &target, &old);
         }
-        Ok(Self { path: path.into(), draft, route })
+        Ok(Self { path: path.into(), draft, route: Route::Rename { target, sibling, named }, lost })
+    }
+
+    /// What the user should be told, if the new file will differ from the old one in who may use it.
+    pub fn caveat(&self) -> Option<String> {
+        let (path, lost) = (self.path.display(), self.lost.join(" and "));
+        (!lost.is_empty()).then(|| format!("{path}: the new file cannot be given the {lost} of the old one; check that its readers can still open it"))
     }
 
     /// The folder that the file goes in, unless it goes to a pipe or a device.
@@ -96,7 +116,7 @@ impl Destination {
         self,
         write: impl FnOnce(&File) -> Result<T, Error>,
     ) -> Result<T, Error> {
-        let Self { path, draft, route } = self;
+        let Self { path, draft, route, .. } = self;
         let outcome = write(&draft).and_then(|value| Ok(commit(draft, route).map(|()| value)?));
         outcome.map_err(|error| {
             if matches!(error.kind(), ErrorKind::Io(_)) { error.at(&path) } else { error }
@@ -117,11 +137,27 @@ fn commit(mut draft: File, route: Route) -> io::Result<()> {
             }
             drop(draft);
             fs::rename(&sibling.0, &target)?;
-            // The file is in place. Not every system lets a folder be opened, or synced.
-            _ = File::open(folder_of(&target)).and_then(|folder| folder.sync_all());
-            Ok(())
+            sync_folder(folder_of(&target))
         }
     }
+}
+
+/// Makes a rename durable, where the system lets a folder be opened and synced.
+fn sync_folder(folder: &Path) -> io::Result<()> {
+    use io::ErrorKind::{InvalidInput, PermissionDenied, Unsupported};
+    match File::open(folder).and_then(|folder| folder.sync_all()) {
+        Err(error) if !matches!(error.kind(), InvalidInput | PermissionDenied | Unsupported) => {
+            Err(explained(
+                &error,
+                "the new file is in place, but a crash could undo that, since its folder cannot be synced",
+            ))
+        }
+        _ => Ok(()),
+    }
+}
+
+fn cannot_write(path: &Path, error: &io::Error) -> Error {
+    Error::from(explained(error, "cannot write there")).at(path)
 }
 
 fn folder_of(path: &Path) -> &Path {
@@ -136,7 +172,8 @@ fn follow_links(path: &Path) -> Option<PathBuf> {
     // someone has made since.
     for _ in 0..256 {
         let folder = fs::canonicalize(folder_of(&path)).unwrap_or_default();
-        if folder.ends_with("fd") && (folder.starts_with("/proc") || folder.starts_with("/dev")) {
+        if folder == Path::new("/dev/fd") || (folder.starts_with("/proc") && folder.ends_with("fd"))
+        {
             return None;
         }
         let Ok(next) = fs::read_link(&path) else { break };

@@ -1,5 +1,7 @@
 //! What the library needs of the machine: aligned bytes, processor features, files and free memory.
 
+#[cfg(feature = "fs")]
+mod access;
 pub(crate) mod bytes;
 pub(crate) mod cpu;
 #[cfg(feature = "fs")]

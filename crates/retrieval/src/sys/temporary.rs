@@ -4,7 +4,7 @@ use std::fs::File;
 use std::io;
 use std::path::Path;
 
-use crate::error::Error;
+use crate::error::{Error, explained};
 
 /// A file without a name, in `folder` or else the system's folder for such files.
 pub(crate) fn create(folder: Option<&Path>) -> io::Result<File> {
@@ -16,7 +16,7 @@ pub(crate) fn create(folder: Option<&Path>) -> io::Result<File> {
 
 /// Says that an error is about a temporary file, and names its folder.
 pub(crate) fn explain(folder: Option<&Path>, error: io::Error) -> Error {
-    let error = io::Error::new(error.kind(), format!("cannot use a temporary file here: {error}"));
+    let error = explained(&error, "cannot use a temporary file here");
     Error::from(error).at(&folder.map_or_else(std::env::temp_dir, Into::into))
 }
 

@@ -25,7 +25,7 @@ fn in_parts(kind: Kind, options: Options, batch: &Batch) -> (Vec<u8>, usize) {
         (layers, keys) = (layers + 1, rows.census().unwrap().0);
     }
     let (folder, count) = (tempfile::tempdir().unwrap(), parts.len());
-    let destination = Destination::create(&folder.path().join("f")).unwrap();
+    let destination = Destination::create(&folder.path().join("f"), None).unwrap();
     recipe.write(destination, layers, parts.into_iter().map(Ok), &mut rows).unwrap();
     (Image::load(folder.path().join("f")).unwrap().as_bytes().into(), count)
 }

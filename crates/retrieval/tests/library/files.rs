@@ -150,3 +150,32 @@ fn the_wrong_kind_or_key_type_says_what_the_file_holds() {
     assert!(matches!(image.answer("7").unwrap_err().kind(), ErrorKind::WrongKeyType { .. }));
     assert!(image.answer_many(&["7"], &mut [Answer::Absent]).is_err());
 }
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_new_file_takes_over_who_may_read_the_old_one() {
+    use std::os::unix::fs::{MetadataExt, chown};
+
+    use rustix::fs::{XattrFlags, getxattr, setxattr};
+
+    const ACL: &str = "system.posix_acl_access";
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("f");
+    fs::write(&path, "old").unwrap();
+    // The kernel's form of `user::rw-, user:4321:r--, group::---, mask::r--, other::---`.
+    let entries =
+        [(1u32, 6, u32::MAX), (2, 4, 4321), (4, 0, u32::MAX), (16, 4, u32::MAX), (32, 0, u32::MAX)];
+    let words = entries.into_iter().flat_map(|(tag, rights, id)| [tag | rights << 16, id]);
+    let list = Vec::from_iter([2].into_iter().chain(words).flat_map(u32::to_le_bytes));
+    // Either may be refused here. Then the file keeps what it has, which must be taken over too.
+    _ = setxattr(&path, ACL, &list, XattrFlags::empty());
+    _ = chown(&path, Some(1234), Some(5678));
+    let access = || {
+        let (metadata, mut list) = (fs::metadata(&path).unwrap(), [0; 64]);
+        _ = getxattr(&path, ACL, &mut list[..]);
+        (metadata.uid(), metadata.gid(), metadata.mode(), list)
+    };
+    let before = access();
+    Filter::build([1u64]).unwrap().save(&path).unwrap();
+    assert_eq!(access(), before);
+}

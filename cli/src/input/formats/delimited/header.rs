@@ -8,17 +8,14 @@ use crate::input::fields::columns::{self, Chosen};
 use crate::input::fields::key::parse_key;
 use crate::input::fields::value::{looks_like_a_name, looks_numeric};
 use crate::input::record::Values;
+use crate::input::request::Precedent;
 
 /// How many rows may stand above a header.
 pub const TITLE_ROWS: usize = 20;
 
 impl<'a> Sample<'a> {
     /// The header row, if there is one.
-    pub fn header<'r>(
-        &self,
-        rows: &'r [Row<'a>],
-        notes: &mut Vec<String>,
-    ) -> Result<Option<&'r Row<'a>>, String> {
+    pub fn header<'r>(&self, rows: &'r [Row<'a>]) -> Result<Option<&'r Row<'a>>, String> {
         let (flags, Some(first)) = (self.flags, rows.first()) else { return Ok(None) };
         if let Some(name) = flags.names().next() {
             if flags.no_header {
@@ -27,7 +24,7 @@ impl<'a> Sample<'a> {
             let named = |row: &&Row<'_>| flags.names().all(|name| row.has(name));
             let header = rows.iter().take(TITLE_ROWS).find(named).unwrap_or(first);
             if header.line > first.line {
-                notes.push(format!(
+                self.request.note(&format!(
                     "the header is on line {}, and what is above it is skipped",
                     header.line
                 ));
@@ -47,10 +44,30 @@ impl<'a> Sample<'a> {
                 quote(rows[at].text),
             ));
         }
-        if self.is_header(rows, chosen) {
+        let earlier = self
+            .request
+            .precedent
+            .get()
+            .filter(|earlier| columns::have_same_names(&earlier.names, &first.fields));
+        if let [only] = rows
+            && !flags.header
+            && earlier.is_none()
+            && self.is_lone_header(only, chosen)
+        {
+            let text = quote(only.text);
+            if self.request.is_alone {
+                return Err(format!(
+                    "line {}: there are no rows, only what looks like a header: {text} (if it is data, its value is no number: see --values label)",
+                    only.line
+                ));
+            }
+            self.request.note(&format!("it has no rows, only a header: {text}"));
+            return Ok(Some(only));
+        }
+        if self.is_header(rows, chosen) || earlier.is_some_and(|earlier| earlier.is_header) {
             if !flags.header {
                 let (line, text) = (first.line, quote(first.text));
-                notes.push(format!(
+                self.request.note(&format!(
                     "line {line} is a header, and is skipped: {text} (--no-header keeps it)"
                 ));
             }
@@ -60,13 +77,39 @@ impl<'a> Sample<'a> {
             && self.is_data(first, chosen).is_none()
             && self.may_be_header(rows, chosen)
         {
-            notes.push(format!(
+            self.request.note(&format!(
                 "line {} is read as data: {} (--header skips it)",
                 first.line,
                 quote(first.text)
             ));
+            let names = first.fields.iter().map(|field| field.to_vec()).collect();
+            _ = self.request.precedent.set(Precedent {
+                file: self.request.name.into(),
+                names,
+                is_header: false,
+                chosen: [None; 2],
+            });
+            if let Some(earlier) = earlier.filter(|earlier| earlier.file != self.request.name) {
+                let text = format!(
+                    "{} has the same fields as the first row of {}, so both look like headers, but are read as data (--header skips them, and matches the columns by name)",
+                    quote(first.text),
+                    earlier.file
+                );
+                self.request.doubt("same first rows", first.line, &text);
+            }
         }
         Ok(flags.header.then_some(first))
+    }
+
+    /// Whether the only row of a file is a header: it cannot be data, and has nothing but names.
+    fn is_lone_header(&self, row: &Row<'_>, chosen: Chosen) -> bool {
+        let has_columns = chosen.value.is_some_and(|value| value < row.fields.len());
+        let is_unrecognised = !self.is_header(std::slice::from_ref(row), chosen)
+            && self.is_data(row, chosen) == Some(false);
+        has_columns
+            && is_unrecognised
+            && !self.request.eager
+            && row.fields.iter().all(|field| looks_like_a_name(field))
     }
 
     /// Whether a row is data, where the types of its key and value can tell.
@@ -86,6 +129,9 @@ impl<'a> Sample<'a> {
         let [row, below @ ..] = rows else { return false };
         let has_number = row.fields.iter().any(|field| looks_numeric(field));
         let plainly_named = match self.schema.values {
+            Values::None if self.request.is_partitioned => {
+                (row.has("key") || row.has("value")) && !has_number
+            }
             Values::None => row.has("key") && row.fields.len() > 1 && !has_number,
             _ => row.has("key") && (row.has("value") || row.has("label")),
         };

@@ -2,30 +2,34 @@
 
 mod column;
 mod damage;
+mod pages;
+mod spelling;
 
 use std::fs::File;
+use std::sync::Arc;
 
-use anyhow::{Context, Result, anyhow, bail};
+use anyhow::{Error, Result, bail, ensure};
 use parquet::column::reader::ColumnReader;
-use parquet::file::reader::{FileReader, SerializedFileReader};
-use retrieval::raw::Batch;
+use parquet::file::metadata::{ParquetMetaData, ParquetMetaDataReader};
+use retrieval::raw::{Batch, Spelling, quote};
 
 use self::column::Column;
 use self::damage::{damaged, guarded};
+use self::spelling::Logical;
 use crate::input::cutting::content::{Content, Cut, LARGEST_BLOCK};
-use crate::input::fields::columns;
+use crate::input::fields::columns::{self, Named};
 use crate::input::fields::records::Records;
 use crate::input::fields::typed::{Field, Fields};
-use crate::input::flags::Flags;
-use crate::input::record::{Record, Schema};
-use crate::input::source::paths::Source;
-use crate::input::source::stream::Peeked;
+use crate::input::flags::{self, Declared};
+use crate::input::record::Record;
+use crate::input::request::Request;
 
-/// How many rows are decoded at a time.
+/// The most rows that are decoded at a time.
 const STEP: usize = 256;
 
 pub struct ParquetFile {
-    file: SerializedFileReader<File>,
+    file: Arc<File>,
+    metadata: ParquetMetaData,
     /// The key's, and the value's if one is wanted.
     columns: Vec<Column>,
     /// A reader for each column, in the row group before `next_group`.
@@ -35,55 +39,152 @@ pub struct ParquetFile {
     left: u64,
     /// The number of the next row, from 1.
     row: u64,
+    /// How many rows to decode next. It stays small while they are long, since some encodings copy each.
+    step: usize,
 }
 
-/// Parquet is read from its end, so a pipe or an archive is first copied to a temporary file.
-pub fn seekable(source: &Source, peeked: Peeked, unpacked: bool) -> Result<File> {
-    if let Some(path) = source.path.as_ref().filter(|_| !unpacked && source.length.is_some()) {
-        return Ok(File::open(path)?);
-    }
-    let mut file = tempfile::tempfile().context("cannot make a temporary file")?;
-    std::io::copy(&mut peeked.into_stream(0), &mut file)?;
-    Ok(file)
+pub fn check_flags(request: &Request<'_>) -> Result<(), String> {
+    let flags = request.flags;
+    let other_encoding = flags
+        .encoding
+        .filter(|&declared| declared != Declared::Exactly(encoding_rs::UTF_8))
+        .map(|_| "--encoding");
+    request.refuse(flags.for_delimited_text().or(flags.for_lines()).or(other_encoding), "Parquet")
 }
 
 impl ParquetFile {
-    /// There may be a note for the user.
-    pub fn open(file: File, flags: &Flags, schema: Schema) -> Result<(Self, Option<String>)> {
-        let file = guarded(|| SerializedFileReader::new(file).map_err(damaged))?;
-        let all = file.metadata().file_metadata().schema_descr().columns();
-        let names = Vec::from_iter(all.iter().map(|column| column.path().string()));
-        let chosen = columns::choose(flags, schema, &names).map_err(|problem| anyhow!(problem))?;
-        let column = |index: usize| match all.get(index) {
-            Some(column) => Column::new(index, column),
-            None => bail!("there is no column {}, only {}", index + 1, columns::list(&names)),
-        };
-        let columns =
-            [chosen.key].into_iter().chain(chosen.value).map(column).collect::<Result<_>>()?;
-        let note = chosen.note(flags, names.len(), &names);
-        Ok((Self { file, columns, readers: Vec::new(), next_group: 0, left: 0, row: 1 }, note))
+    pub fn open(file: File, request: &Request<'_>) -> Result<Self> {
+        request.describe("format", "Parquet");
+        let metadata =
+            guarded(|| ParquetMetaDataReader::new().parse_and_finish(&file).map_err(damaged))?;
+        let columns = choose(&metadata, request)?;
+        check_counts(&metadata, &columns)?;
+        check_key(&columns[0], request)?;
+        Ok(Self {
+            file: Arc::new(file),
+            metadata,
+            columns,
+            readers: Vec::new(),
+            next_group: 0,
+            left: 0,
+            row: 1,
+            step: 1,
+        })
     }
 
     /// Appends a few rows, or starts a row group. Returns false at the end.
     fn step(&mut self, fields: &mut [Fields]) -> Result<bool> {
         if self.left == 0 {
-            if self.next_group == self.file.num_row_groups() {
+            let Some(group) = self.metadata.row_groups().get(self.next_group) else {
                 return Ok(false);
-            }
-            let group = self.file.get_row_group(self.next_group).map_err(damaged)?;
-            let readers = self.columns.iter().map(|column| group.get_column_reader(column.index));
+            };
+            (self.left, self.next_group) = (group.num_rows() as u64, self.next_group + 1);
+            let readers = self.columns.iter().filter(|_| self.left > 0).map(|column| {
+                pages::reader(&self.file, group.column(column.leaf), self.left as usize)
+            });
             self.readers = readers.collect::<Result<_, _>>().map_err(damaged)?;
-            (self.left, self.next_group) =
-                (group.metadata().num_rows() as u64, self.next_group + 1);
             return Ok(true);
         }
-        let count = self.left.min(STEP as u64) as usize;
-        for ((column, reader), fields) in self.columns.iter().zip(&mut self.readers).zip(fields) {
+        let mut count = self.left.min(self.step as u64) as usize;
+        for (column, reader) in self.columns.iter_mut().zip(&mut self.readers) {
+            count = column.fitting(reader, count, self.row, LARGEST_BLOCK)?;
+        }
+        for ((column, reader), fields) in self.columns.iter_mut().zip(&mut self.readers).zip(fields)
+        {
             column.read(reader, count, self.row, fields)?;
         }
-        (self.left, self.row) = (self.left - count as u64, self.row + count as u64);
+        (self.left, self.row, self.step) =
+            (self.left - count as u64, self.row + count as u64, STEP.min(2 * count));
         Ok(true)
     }
+}
+
+/// The column of the key, and that of the value if one is wanted. A number counts the columns at the top of
+/// the schema, and a dotted name reaches the fields of a struct.
+fn choose(metadata: &ParquetMetaData, request: &Request<'_>) -> Result<Vec<Column>> {
+    let (schema, flags) = (metadata.file_metadata().schema_descr(), request.flags);
+    let tops = Vec::from_iter(
+        schema.root_schema().get_fields().iter().map(|field| field.name().to_string()),
+    );
+    let leaves = || schema.columns().iter().enumerate();
+    let nested = Vec::from_iter(leaves().filter(|(_, leaf)| leaf.path().parts().len() > 1));
+    let names =
+        [tops.clone(), nested.iter().map(|(_, leaf)| leaf.path().string()).collect()].concat();
+    let chosen = columns::choose_alike(request, Named { names: &names, line: 1, is_ordered: true })
+        .map_err(Error::msg)?;
+    chosen.describe(request, &names);
+    chosen.note(flags, tops.len(), &names).inspect(|note| request.note(note));
+
+    let column = |index: usize, flag: &Option<flags::Column>, keeps_uuid: bool| {
+        let (leaf, descriptor) = match index.checked_sub(tops.len()) {
+            Some(index) if index < nested.len() && matches!(flag, Some(flags::Column::Name(_))) => {
+                nested[index]
+            }
+            Some(_) => bail!("there is no column {}, only {}", index + 1, columns::list(&tops)),
+            None => match leaves().find(|&(leaf, _)| schema.get_column_root_idx(leaf) == index) {
+                Some(found @ (_, leaf))
+                    if leaf.path().parts().len() == 1 || leaf.max_rep_level() > 0 =>
+                {
+                    found
+                }
+                _ => bail!(
+                    "the column {} is a struct: name one of its fields, out of {}",
+                    quote(&tops[index]),
+                    columns::list(&names[tops.len()..])
+                ),
+            },
+        };
+        Column::new(leaf, descriptor, flags.encoding.is_some(), keeps_uuid)
+    };
+    let key =
+        column(chosen.key, &flags.key, request.schema.key_type.spelling() == Spelling::Hexadecimal);
+    [key].into_iter().chain(chosen.value.map(|value| column(value, &flags.value, false))).collect()
+}
+
+/// The footer has no checksum, but it has each count of rows two or three times.
+fn check_counts(metadata: &ParquetMetaData, columns: &[Column]) -> Result<()> {
+    let mut total = 0;
+    for group in metadata.row_groups() {
+        let has_its_rows = |column: &Column| {
+            group
+                .columns()
+                .get(column.leaf)
+                .is_some_and(|chunk| chunk.num_values() == group.num_rows())
+        };
+        ensure!(
+            group.num_rows() >= 0 && columns.iter().all(has_its_rows),
+            "the Parquet data is damaged: a row group and its column differ in their number of rows"
+        );
+        total += i128::from(group.num_rows());
+    }
+    // Some old writers leave the total at 0.
+    let stated = metadata.file_metadata().num_rows();
+    ensure!(
+        stated == 0 || total == stated.into(),
+        "the Parquet data is damaged: its row groups have {total} rows, but its footer says {stated}"
+    );
+    Ok(())
+}
+
+/// Refuses a column that cannot give keys of the wanted type, and says how others become keys.
+fn check_key(column: &Column, request: &Request<'_>) -> Result<()> {
+    let (name, spelling) = (&column.name, request.schema.key_type.spelling());
+    let is_string =
+        matches!(column.empty, Fields::Text(_) | Fields::Bytes(_)) && column.logical.is_none();
+    ensure!(
+        is_string || spelling != Spelling::Hexadecimal,
+        "the column {name} holds numbers or times, which are not hexadecimal keys: use --key-type u64 or bytes"
+    );
+    match (&column.empty, column.logical) {
+        (Fields::Signed(_) | Fields::Unsigned(_), _) | (_, Some(Logical::Decimal(0))) if request.schema.key_type_is_default => request.note(&format!(
+            "the column {name} holds integers, and each key is the text of one (--key-type u64 keeps them as integers, as Python and Spark do)"
+        )),
+        (_, Some(Logical::Timestamp(_))) => request.note(&format!(
+            "the column {name} holds times, and each key is text such as \"2024-01-02 03:04:05.6\", without a time zone (`fusefn preview` shows the keys)"
+        )),
+        _ => {}
+    }
+    Ok(())
 }
 
 impl Cut for ParquetFile {

@@ -14,6 +14,7 @@ from .._build import Path
 from .._native import ConflictError, Error, Output, Recipe, Run
 from .._structure import Structure
 from . import _tasks
+from ._connect import refuse_connect
 from ._tasks import Job, Result
 
 _INTEGERS = (types.IntegralType, types.DecimalType)
@@ -38,6 +39,7 @@ def build(
     `path` is on the driver's file system. The file has the bytes that `fusefn build` gives for the
     same data and options.
     """
+    refuse_connect(df)
     if "://" in os.fspath(path):
         raise Error(f"{path}: the path must be a file on the driver, not a URL")
     df = df.select(key) if value is None else df.select(key, value)
@@ -46,6 +48,8 @@ def build(
         raise TypeError(f"a key is a string, binary or integer, not {key_column.simpleString()}")
     if value_columns and not isinstance(value_columns[0], (*_INTEGERS, types.BooleanType)):
         raise TypeError(f"a value is an integer or boolean, not {value_columns[0].simpleString()}")
+    if key_type is not None and (key_type == "u64") != isinstance(key_column, _INTEGERS):
+        raise TypeError(f"the key type is {key_type}, but the keys are {key_column.simpleString()}")
     options: dict[str, object] = {
         "bits": bits,
         "fpr": fpr,
@@ -78,15 +82,15 @@ class _Driver:
             layer, total = self.solve(signed, census, 0, census[0])
 
         recipe = Recipe(self.settings, *census)
-        solved: list[tuple[RDD[Result], int]] = []
-        keys = census[0]
+        solved: list[RDD[Result]] = []
+        keys, first = census[0], total
         while recipe.stretch_log(len(solved), keys) is not None:
-            solved.append((layer, keys))
+            solved.append(layer)
             keys = total.row_count
             layer, total = self.solve(layer, census, len(solved), keys)
         rest = Run(self.settings)
         rest.add_bytes(layer.collect()[0].rows)
-        parts = _parts(solved, rest.census()[0], census[0])
+        parts = _parts(solved, first, rest)
         recipe.write(output, len(solved), parts, rest)
 
     def solve(
@@ -112,23 +116,26 @@ class _Driver:
         return results, total
 
 
-def _parts(solved: list[tuple[RDD[Result], int]], rest: int, expected: int) -> Iterator[bytes]:
-    """The stretches in order, one at a time.
+def _parts(layers: list[RDD[Result]], first: Result, rest: Run) -> Iterator[bytes]:
+    """The stretches in order, one at a time. `first` sums up the first layer as planned.
 
-    If an executor is lost, Spark reads the input again. So this checks that each layer still has
-    the keys that it was planned for, which are those that the layer before it bumped.
+    If an executor is lost, Spark reads the input again, and may get other rows. So this checks that
+    each layer has the very rows that the layer before it bumped.
     """
-    changed = Error("the input changed during the build; cache or checkpoint it first")
-    for layer, planned in solved:
-        keys = bumped = 0
-        stretches = layer.map(lambda result: (result.part, result.keys, result.row_count))
-        for part, more_keys, more_bumped in stretches.toLocalIterator(prefetchPartitions=True):
+    changed = Error(
+        "the input changed during the build; `checkpoint` it first, since `cache` does not pin it"
+    )
+    expected = (first.keys, first.keys_digest)
+    for layer in layers:
+        total = Result()
+        stretches = layer.map(lambda result: (result.part, result.summary()))
+        for part, summary in stretches.toLocalIterator(prefetchPartitions=True):
             if part is None:
                 raise changed
-            keys, bumped = keys + more_keys, bumped + more_bumped
+            total = total.plus(summary)
             yield part
-        if not keys == planned == expected:
+        if (total.keys, total.keys_digest) != expected:
             raise changed
-        expected = bumped
-    if rest != expected:
+        expected = (total.row_count, total.rows_digest)
+    if (rest.census()[0], rest.digest()) != expected:
         raise changed

@@ -17,6 +17,7 @@ from .._build import Path
 from .._kinds import Filter
 from .._native import Error
 from .._structure import Structure
+from ._connect import refuse_connect
 
 
 def lookup(path: Path, key: str | Column, *, shared: bool = False) -> Column:
@@ -26,6 +27,8 @@ def lookup(path: Path, key: str | Column, *, shared: bool = False) -> Column:
     otherwise long. A copy of the file is sent to each executor, unless it is `shared`: at the same
     path on all of them. Each executor maps the file once.
     """
+    if not shared:
+        refuse_connect(key, SparkSession.active())
     structure = Structure.open(path)
     info, digest = structure.info, structure._image.digest()
     kinds = {"filter": pa.bool_(), "labels": pa.string()}
@@ -63,6 +66,14 @@ def _opened(place: str, digest: str) -> Any:
 
 def _answer(place: str, digest: str, answer_type: Any, keys: Any) -> Any:
     structure, given = _opened(place, digest), keys.drop_null()
+    is_number = (
+        pa.types.is_integer(keys.type) or pa.types.is_decimal(keys.type) or keys.type == pa.bool_()
+    )
+    if len(structure) and len(given) and is_number != (structure.info.key_type == "u64"):
+        raise TypeError(
+            f"the file's key type is {structure.info.key_type}, "
+            f"but the column is {keys.type}: cast it"
+        )
     if isinstance(structure, Filter):
         answers = pa.array(structure.get_many(given))
     else:

@@ -5,12 +5,12 @@ A task that meets bad data returns the error as its result. Raising it would onl
 
 import pickle
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import pyarrow as pa
 
-from .._columns import from_arrow
+from .._arrow import column
 from .._native import Error, Recipe, Run, Settings, split
 
 # How many rows a task signs before it passes them on, sorted.
@@ -33,6 +33,9 @@ class Result:
     """What a task gives. Only `part` and `rows` are large."""
 
     keys: int = 0
+    # Sums of hashes: of the distinct rows that the task was given, and of `rows`.
+    keys_digest: int = 0
+    rows_digest: int = 0
     all_values: int = 0
     part: bytes | None = None
     rows: bytes = b""
@@ -41,15 +44,21 @@ class Result:
 
     def pass_on(self, run: Run) -> "Result":
         self.rows, (self.row_count, self.all_values) = run.to_bytes(), run.census()
+        self.rows_digest = run.digest()
         return self
 
     def summary(self) -> "Result":
-        return Result(self.keys, self.all_values, None, b"", self.row_count, self.error)
+        return replace(self, part=None, rows=b"")
 
     def plus(self, other: "Result") -> "Result":
-        keys, row_count = self.keys + other.keys, self.row_count + other.row_count
-        all_values = self.all_values | other.all_values
-        return Result(keys, all_values, None, b"", row_count, self.error or other.error)
+        return Result(
+            keys=self.keys + other.keys,
+            keys_digest=(self.keys_digest + other.keys_digest) % 2**64,
+            rows_digest=(self.rows_digest + other.rows_digest) % 2**64,
+            all_values=self.all_values | other.all_values,
+            row_count=self.row_count + other.row_count,
+            error=self.error or other.error,
+        )
 
 
 def sign(job: Job, batches: Iterable[Any]) -> Iterator[Any]:
@@ -62,7 +71,7 @@ def sign(job: Job, batches: Iterable[Any]) -> Iterator[Any]:
     run, count = Run(settings), 0
     try:
         for batch in batches:
-            keys, *values = map(from_arrow, batch.columns)
+            keys, *values = map(column, batch.columns)
             run.add(keys, values[0] if values else None)
             count += keys.size
             if count >= ROWS_IN_A_RUN:
@@ -86,7 +95,7 @@ def solve(
     try:
         for _, piece in pieces:
             run.add_bytes(piece)
-        result = Result(keys=run.census()[0])
+        result = Result(keys=run.census()[0], keys_digest=run.digest())
         if keys is not None:
             result.part, run = Recipe(settings, *census).solve(keys, stretch, run)
         return [result.pass_on(run)]
@@ -98,6 +107,6 @@ def find(job: Job, signature: int, batches: Iterable[Any]) -> Iterator[Any]:
     """The keys that have this signature, quoted."""
     run = Run(job.settings())
     for batch in batches:
-        if key := run.find(from_arrow(batch.column(0)), signature):
+        if key := run.find(column(batch.column(0)), signature):
             yield pa.record_batch({"key": [key]})
             return

@@ -1,5 +1,7 @@
 //! Signed rows, sorted and distinct.
 
+use fuse_core::random::mix;
+
 use super::wire;
 use crate::error::{Conflict, Error, ErrorKind};
 use crate::keys::signature::Signature;
@@ -66,6 +68,14 @@ impl Run {
     pub fn census(&mut self) -> Result<(u64, u64), Error> {
         let rows = self.settle()?;
         Ok((rows.len() as u64, rows.iter().fold(0, |all, row| all | row.1)))
+    }
+
+    /// A sum of hashes of the distinct rows. Those of runs without a common row add up to that of their union.
+    pub fn digest(&mut self) -> Result<u64, Error> {
+        let hash = |&(Signature { hash, spare }, value): &Row| {
+            mix(mix(hash ^ mix(value)) ^ u64::from(spare))
+        };
+        Ok(self.settle()?.iter().map(hash).fold(0, u64::wrapping_add))
     }
 
     pub fn to_bytes(&mut self) -> Result<Vec<u8>, Error> {

@@ -95,6 +95,8 @@ def test_the_second_reader_agrees_on_new_files(count):
         Function.build(inside, inside * 3, check_bits=4),
         Labels.build(inside, (inside % 5).astype(str), check_bits=4),
         *(kind.build(inside, check_bits=4) for kind in [Mphf, Phf, Index]),
+        *(kind.build(inside, profile=name) for kind in [Mphf, Phf] for name in ["fast", "compact"]),
+        Mphf.build(inside, arity=3),
     ]:
         expected = [*map(Reader(structure.to_bytes()).answer, asked.tolist())]
         assert structure.get_many_checked(asked).tolist() == expected

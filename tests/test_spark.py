@@ -76,6 +76,17 @@ def test_strings_with_repeats_and_options(spark, program, tmp_path):
     assert built.to_bytes() == program("function --check-bits 9", rows)
 
 
+@pytest.mark.parametrize(("kind", "profile"), [("mphf", "balanced"), ("phf", "fast")])
+def test_perfect_hashes(spark, program, tmp_path, kind, profile):
+    count, path = 1_100_000, tmp_path / "spark.fuse"
+    df = spark.range(count, numPartitions=3)
+    built = fusefn.spark.build(df, key="id", kind=kind, profile=profile, check_bits=2, path=path)
+    flags = f"{kind} --format u64le --profile {profile} --check-bits 2"
+    assert built.to_bytes() == program(flags, np.arange(count, dtype="<u8").tobytes())
+    with pytest.raises(fusefn.Error, match="with a value"):
+        fusefn.spark.build(df, key="id", value="id", kind=kind, path=path)
+
+
 @pytest.mark.parametrize("count", [0, 1000])
 def test_small_inputs(spark, program, tmp_path, count):
     df = spark.range(count).select(expr("lpad(hex(id), 4, '0') as hash"))

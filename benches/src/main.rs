@@ -42,7 +42,7 @@ struct Arguments {
     /// Where to write every sample
     #[arg(long, default_value = "benchmark.json")]
     json: PathBuf,
-    /// Where to draw the last table of functions, as SVG
+    /// Where to draw the last table of functions or perfect hashes, as SVG
     #[arg(long)]
     plot: Option<PathBuf>,
     /// Be the process that `program` compares with: build from this file of keys with sux
@@ -146,7 +146,7 @@ fn main() -> Result<()> {
             }
         };
         for race in races {
-            if let Some(path) = arguments.plot.as_ref().filter(|_| race.suite == "functions") {
+            if let Some(path) = arguments.plot.as_ref().filter(|_| race.suite != "kinds") {
                 std::fs::write(path, report::plot(&race)?)?;
             }
             record(serde_json::to_value(race)?)?;

@@ -56,18 +56,22 @@ pub fn print_samples(title: String, header: &[&str], rows: &[Samples]) -> Value 
     json!({ "suite": title, "columns": header, "rows": rows })
 }
 
-/// The space of each function and filter against its times, as SVG.
+/// The space of each function or perfect hash against its times, as SVG.
 pub fn plot(race: &Race) -> anyhow::Result<String> {
     let titles =
         ["Build, one thread", "One query at a time", "Many queries: a batch, or else a loop"];
-    let mut plots = titles.map(|title| Plot::new(title, ["overhead, %", "ns a key"]).logarithmic());
+    let is_perfect = race.suite == "perfect";
+    let space = if is_perfect { "bits a key" } else { "overhead, %" };
+    let mut plots = titles.map(|title| Plot::new(title, [space, "ns a key"]).logarithmic());
     let limit = |row: &&Row| row.name.starts_with("bare") || row.name.contains("separate");
-    for row in race.rows.iter().filter(|row| !limit(row) && !row.name.contains("Filter")) {
+    let is_other_kind =
+        |row: &Row| ["Filter", "Phf", "not minimal"].iter().any(|kind| row.name.contains(kind));
+    for row in race.rows.iter().filter(|row| !limit(row) && !is_other_kind(row)) {
         let many = if row.batch.is_empty() { &row.single } else { &row.batch };
         for (plot, samples) in plots.iter_mut().zip([&row.build_1_thread, &row.single, many]) {
             plot.add(
                 &row.name,
-                12.5 * row.bits_per_key - 100.0,
+                if is_perfect { row.bits_per_key } else { 12.5 * row.bits_per_key - 100.0 },
                 median(samples).unwrap_or(f64::NAN),
             );
         }
@@ -133,7 +137,7 @@ impl Ratio {
     }
 }
 
-const RATIOS: [Ratio; 16] = [
+const RATIOS: [Ratio; 19] = [
     Ratio(Side("fusefn balanced", "build"), Side("xorf", "build")),
     Ratio(Side("fusefn balanced", "build"), Side("sux VFunc", "build")),
     Ratio(Side("fusefn balanced", "build"), Side("fusefn balanced", "build on 2 threads")),
@@ -144,10 +148,16 @@ const RATIOS: [Ratio; 16] = [
     Ratio(Side("fusefn balanced", "get"), Side("sux VFunc", "get")),
     Ratio(Side("sux VFunc", "get"), Side("fusefn balanced", "batch")),
     Ratio(Side("fusefn balanced", "batch"), Side("bare", "batch")),
-    Ratio(Side("fusefn Mphf", "build"), Side("sux PHastR", "build")),
-    Ratio(Side("fusefn Mphf", "build"), Side("ptr_hash", "build")),
-    Ratio(Side("fusefn Mphf", "build on 2 threads"), Side("sux PHastR", "build on 2 threads")),
-    Ratio(Side("fusefn Mphf", "build on 2 threads"), Side("ptr_hash", "build on 2 threads")),
-    Ratio(Side("fusefn Mphf", "get"), Side("sux PHastR", "get")),
-    Ratio(Side("fusefn Mphf", "batch"), Side("sux PHastR", "get")),
+    Ratio(Side("fusefn Mphf balanced", "build"), Side("sux PHastR default", "build")),
+    Ratio(
+        Side("fusefn Mphf balanced", "build"),
+        Side("fusefn Mphf balanced", "build on 2 threads"),
+    ),
+    Ratio(Side("fusefn Mphf balanced", "get"), Side("sux PHastR default", "get")),
+    Ratio(Side("fusefn Mphf balanced", "batch"), Side("ptr_hash default", "batch")),
+    Ratio(Side("fusefn Mphf fast", "get"), Side("ptr_hash default", "get")),
+    Ratio(Side("fusefn Mphf compact", "build"), Side("sux PHastR default", "build")),
+    Ratio(Side("fusefn Phf fast", "get"), Side("fusefn Mphf fast", "get")),
+    Ratio(Side("fusefn Phf balanced", "get"), Side("fusefn Mphf balanced", "get")),
+    Ratio(Side("fusefn Phf compact", "get"), Side("fusefn Mphf compact", "get")),
 ];

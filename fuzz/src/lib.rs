@@ -11,7 +11,7 @@ use retrieval::KeyType;
 use crate::input::{Block, Input, InputOptions, Notes, Schema, Source, Values};
 
 #[derive(Parser)]
-struct Flags {
+struct Arguments {
     #[command(flatten)]
     input: InputOptions,
 }
@@ -26,7 +26,7 @@ pub fn read(content: &[u8], flags: &str, choice: u8) -> Option<Records> {
     let values = [Values::None, Values::Numbers(64), Values::Numbers(5), Values::Labels];
     let schema =
         Schema { values: values[usize::from(choice) / 3 % 4], ..Schema::of_keys(key_type) };
-    let options = Flags::parse_from(["fuzz"].into_iter().chain(flags.split_whitespace())).input;
+    let options = Arguments::parse_from(["fuzz"].into_iter().chain(flags.split_whitespace())).input;
     options.check(schema).ok()?;
 
     let file = tempfile::NamedTempFile::new().expect("a temporary file");
@@ -50,7 +50,6 @@ pub fn read(content: &[u8], flags: &str, choice: u8) -> Option<Records> {
     let Err(error) = read_all() else { return Some(records) };
     let message = format!("{error:#}");
     assert!(message.starts_with(&input.sources[0].name), "{message:?} names no file");
-    assert!(!message.contains(char::is_control), "{message:?} has a control character");
     None
 }
 

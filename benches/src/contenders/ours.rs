@@ -30,8 +30,27 @@ pub fn functions<K: Key + Sync>() -> Vec<Contender<K>> {
 
 pub fn numberings<K: Key + Sync>() -> Vec<Contender<K>> {
     vec![
-        contender("fusefn Mphf", Family::Numbering, numbering::<kind::Mphf, K>),
-        contender("fusefn Phf", Family::Numbering, numbering::<kind::Phf, K>),
+        contender("fusefn Mphf fast", Family::Numbering, |work| {
+            numbering::<kind::Mphf, K>(work, Options::new().profile(Profile::Fast))
+        }),
+        contender("fusefn Mphf balanced", Family::Numbering, |work| {
+            numbering::<kind::Mphf, K>(work, Options::new())
+        }),
+        contender("fusefn Mphf compact", Family::Numbering, |work| {
+            numbering::<kind::Mphf, K>(work, Options::new().profile(Profile::Compact))
+        }),
+        contender("fusefn Phf fast", Family::Numbering, |work| {
+            numbering::<kind::Phf, K>(work, Options::new().profile(Profile::Fast))
+        }),
+        contender("fusefn Phf balanced", Family::Numbering, |work| {
+            numbering::<kind::Phf, K>(work, Options::new())
+        }),
+        contender("fusefn Phf compact", Family::Numbering, |work| {
+            numbering::<kind::Phf, K>(work, Options::new().profile(Profile::Compact))
+        }),
+        contender("fusefn Mphf arity 3", Family::Numbering, |work| {
+            numbering::<kind::Mphf, K>(work, Options::new().arity(3))
+        }),
     ]
 }
 
@@ -41,7 +60,9 @@ pub fn others<K: Key + Sync>() -> Vec<Contender<K>> {
         contender("Function, 20 bits", Family::Numbering, |work| of_width(work, 20)),
         contender("Function, 64 bits", Family::Numbering, |work| of_width(work, 64)),
         contender("Function, 8 bits and 8 check bits", Family::Function, checked),
-        contender("Index", Family::Numbering, numbering::<kind::Index, K>),
+        contender("Index", Family::Numbering, |work| {
+            numbering::<kind::Index, K>(work, Options::new())
+        }),
         contender("Labels, 256 of them", Family::Numbering, labels),
     ]
 }
@@ -58,11 +79,11 @@ fn of_width<K: Key + Sync>(work: &Workload<K>, bits: u32) -> Built<K> {
     lookup(function.expect("the keys are distinct"), |value| value)
 }
 
-fn numbering<T, K: Key + Sync>(work: &Workload<K>) -> Built<K>
+fn numbering<T, K: Key + Sync>(work: &Workload<K>, options: Options) -> Built<K>
 where
     T: KeysOnly + for<'a> Lookup<Answer<'a> = usize>,
 {
-    let structure = Structure::<T, _>::build_from_slice(Options::new(), &work.keys);
+    let structure = Structure::<T, _>::build_from_slice(options, &work.keys);
     lookup(structure.expect("the keys are distinct"), |number| number as u64)
 }
 

@@ -6,9 +6,11 @@ use dsi_progress_logger::no_logs;
 use mem_dbg::{MemSize, SizeFlags};
 use ptr_hash::hash::FastIntHash;
 use ptr_hash::{CompactPtrHash, DefaultPtrHash, FastPtrHash, PtrHashParams};
+use sux::bits::BitFieldVec;
 use sux::dict::VFilter;
 use sux::func::shard_edge::Fuse3NoShards;
-use sux::func::{PHastR, VBuilder, VFunc};
+use sux::func::{PHastR, PHastRBuilder, VBuilder, VFunc};
+use sux::traits::TryIntoUnaligned;
 use xorf::{BinaryFuse8, Filter};
 use xxhash_rust::xxh3::xxh3_64;
 
@@ -98,6 +100,35 @@ macro_rules! sux_function {
     };
 }
 
+macro_rules! phastr {
+    ($class:ty, $seeds:ty, $builder:expr, $finish:expr) => {
+        |work| {
+            let built = <PHastR<$class, $seeds>>::try_par_new_with_builder(
+                &work.keys,
+                $builder,
+                no_logs![],
+            );
+            let mphf = built.map($finish).expect("sux builds");
+            let bytes = size(&mphf);
+            Built::batched(
+                mphf,
+                bytes,
+                #[inline(always)]
+                |mphf, &key| mphf.get(key) as u64,
+                |mphf, keys| {
+                    let (groups, rest) = keys.as_chunks::<32>();
+                    let grouped = groups.iter().flat_map(|keys| {
+                        mphf.get_batch(keys.each_ref().map(std::borrow::Borrow::<$class>::borrow))
+                    });
+                    sum(grouped
+                        .chain(rest.iter().map(|&key| mphf.get(key)))
+                        .map(|number| number as u64))
+                },
+            )
+        }
+    };
+}
+
 macro_rules! ptr_hash {
     ($ty:ty, $params:expr) => {
         |work| {
@@ -136,18 +167,16 @@ macro_rules! peer_key {
             fn numberings() -> Vec<Contender<Self>> {
                 let peer = |name, build| Contender::<Self> { name, family: Family::Numbering, parallel: true, build };
                 vec![
-                    peer("sux PHastR", |work| {
-                        let mphf = <PHastR<$class>>::try_par_new(&work.keys, no_logs![]).expect("sux builds");
-                        let bytes = size(&mphf);
-                        Built::batched(mphf, bytes, #[inline(always)] |mphf, &key| mphf.get(key) as u64, |mphf, keys| {
-                            let (groups, rest) = keys.as_chunks::<32>();
-                            let grouped = groups.iter().flat_map(|keys| {
-                                mphf.get_batch(keys.each_ref().map(std::borrow::Borrow::<$class>::borrow))
-                            });
-                            sum(grouped.chain(rest.iter().map(|&key| mphf.get(key))).map(|number| number as u64))
-                        })
-                    }),
+                    peer("sux PHastR default", phastr!($class, Box<[u8]>, PHastRBuilder::default(), |mphf| mphf)),
+                    peer("sux PHastR, buckets of 4.5", phastr!($class, Box<[u8]>, PHastRBuilder::default().bucket_size(4.5), |mphf| mphf)),
+                    peer("sux PHastR, 10-bit seeds", phastr!(
+                        $class,
+                        BitFieldVec<Box<[usize]>>,
+                        PHastRBuilder::default().seed_bits(10).log2_slice_len(11).bucket_size(5.75),
+                        |mphf| TryIntoUnaligned::try_into_unaligned(mphf).expect("ten bits fit")
+                    )),
                     peer("ptr_hash default", ptr_hash!(DefaultPtrHash<$hasher, $key>, PtrHashParams::default())),
+                    peer("ptr_hash balanced", ptr_hash!(CompactPtrHash<$hasher, $key>, PtrHashParams::default_balanced())),
                     peer("ptr_hash compact", ptr_hash!(CompactPtrHash<$hasher, $key>, PtrHashParams::default_compact())),
                     peer("ptr_hash fast (not minimal)", ptr_hash!(FastPtrHash<$hasher, $key>, PtrHashParams::default())),
                     peer("boomphf", boomphf),

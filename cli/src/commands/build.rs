@@ -59,7 +59,7 @@ pub struct Build {
     #[arg(long, value_enum, default_value = "balanced")]
     profile: Profile,
 
-    /// Cells a key, 3 to 7, in place of the profile's choice
+    /// Cells a key, 3 to 7, in place of the profile's choice; a perfect hash is then peeled
     #[arg(long, value_name = "K")]
     arity: Option<u32>,
 

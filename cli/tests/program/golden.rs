@@ -25,6 +25,6 @@ fn every_golden_file_gives_its_answers() {
             .succeeds();
         assert!(answers.stdout == expected, "{}", path.display());
     }
-    // Four kinds take six layouts, a phf three and an mphf one, each with three key types.
-    assert_eq!(seen.len(), (4 * 6 + 3 + 1) * 3);
+    // Four kinds take six layouts, a phf five and an mphf three, each with three key types.
+    assert_eq!(seen.len(), (4 * 6 + 5 + 3) * 3);
 }

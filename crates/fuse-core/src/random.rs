@@ -1,4 +1,4 @@
-//! A mixer and a generator that give the same numbers on every platform and in every release.
+//! Mixers and a generator that give the same numbers on every platform and in every release.
 
 const FIRST: u64 = 0xBF58_476D_1CE4_E5B9;
 const SECOND: u64 = 0x94D0_49BB_1331_11EB;
@@ -19,16 +19,35 @@ pub const fn unmix(word: u64) -> u64 {
     const fn unshift(word: u64, by: u32) -> u64 {
         word ^ (word >> by) ^ (word >> (2 * by))
     }
-    /// Newton's method modulo 2^64: each round doubles the number of correct bits.
-    const fn inverse(odd: u64) -> u64 {
-        let mut guess = odd;
-        while guess.wrapping_mul(odd) != 1 {
-            guess = guess.wrapping_mul(2u64.wrapping_sub(odd.wrapping_mul(guess)));
-        }
-        guess
-    }
     let word = unshift(word, 31).wrapping_mul(const { inverse(SECOND) });
     unshift(unshift(word, 27).wrapping_mul(const { inverse(FIRST) }), 30)
+}
+
+/// Another bijection, in half the instructions. A product carries every bit upwards, and swapping the bytes
+/// brings the top ones down again. The square in the middle is needed: with constant factors alone, some
+/// regular sets of keys keep a pattern, and make a file up to a quarter larger.
+#[inline(always)]
+pub const fn stir(word: u64) -> u64 {
+    let word = word.wrapping_mul(FIRST).swap_bytes();
+    word.wrapping_mul(word.wrapping_mul(2).wrapping_add(1)).swap_bytes().wrapping_mul(FIRST)
+}
+
+/// The inverse of [`stir`].
+pub fn unstir(word: u64) -> u64 {
+    const BACK: u64 = inverse(FIRST);
+    let squared = word.wrapping_mul(BACK).swap_bytes();
+    // Solves x = squared - 2x². Each round gets two more bits right.
+    let word = (0..32).fold(0u64, |x, _| squared.wrapping_sub(x.wrapping_mul(x << 1)));
+    word.swap_bytes().wrapping_mul(BACK)
+}
+
+/// Newton's method modulo 2^64: each round doubles the number of correct bits.
+const fn inverse(odd: u64) -> u64 {
+    let mut guess = odd;
+    while guess.wrapping_mul(odd) != 1 {
+        guess = guess.wrapping_mul(2u64.wrapping_sub(odd.wrapping_mul(guess)));
+    }
+    guess
 }
 
 /// The SplitMix64 generator.
@@ -58,6 +77,13 @@ impl Random {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn stirring_can_be_undone() {
+        assert!(
+            (0..10_000).flat_map(|word| [word, mix(word)]).all(|word| unstir(stir(word)) == word)
+        );
+    }
 
     #[test]
     fn matches_the_first_output_of_splitmix64() {

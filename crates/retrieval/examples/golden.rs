@@ -5,7 +5,7 @@
 use std::fmt::Write;
 use std::path::{Path, PathBuf};
 
-use fuse_core::random::{GOLDEN, mix, unmix};
+use fuse_core::random::{GOLDEN, mix, unmix, unstir};
 use retrieval::raw::{Batch, Collector};
 use retrieval::{Answer, KeyType, Kind, Layout, Options};
 
@@ -13,6 +13,7 @@ type Result<T = ()> = std::result::Result<T, Box<dyn std::error::Error>>;
 
 const KINDS: [Kind; 6] =
     [Kind::Function, Kind::Filter, Kind::Mphf, Kind::Phf, Kind::Index, Kind::Labels];
+const SEEDS: [Layout; 2] = [Layout::Seeds8, Layout::Seeds12];
 const LABELS: [&str; 5] = ["red", "grün", "青", "", "sky blue"];
 
 /// The most keys of a file whose answers are recorded.
@@ -118,26 +119,31 @@ impl Case {
     }
 }
 
-/// Keys that each of the seven layers bumps under seed 0, so that most end in the list.
-fn crowding_keys() -> Vec<u64> {
+/// Hashes that each of the seven layers bumps, so that most end in the list.
+fn crowding_hashes() -> Vec<u64> {
     let later =
         |hash: u64| std::iter::successors(Some(hash), |hash| Some(mix(hash.wrapping_add(GOLDEN))));
     let hashes =
         (0..).map(|i| mix(i) >> 2).filter(|&hash| later(hash).take(7).all(|hash| hash >> 62 == 0));
-    hashes.take(1500).map(|hash| unmix(hash) ^ mix(GOLDEN)).collect()
+    hashes.take(1500).collect()
 }
 
 fn main() -> Result {
     let folder = PathBuf::from(std::env::args_os().nth(1).ok_or("name the folder")?);
     std::fs::create_dir_all(&folder)?;
-    let crowding = crowding_keys();
+    let hashes = crowding_hashes();
+    // The keys that have those hashes under seed 0.
+    let crowding =
+        |inverse: fn(u64) -> u64| hashes.iter().map(|&hash| inverse(hash) ^ mix(GOLDEN)).collect();
     let mut widths = [1, 8, 13, 16, 32, 57, 59, 64, 2, 5, 63].into_iter().cycle();
     let mut checks = [0, 8, 3, 0, 32].into_iter().cycle();
     for kind in KINDS {
         let usable = |layout: &Layout| {
             Collector::new(kind, KeyType::U64, Options::new().layout(*layout)).is_ok()
         };
-        for layout in Layout::ALL.into_iter().filter(usable) {
+        for layout in
+            Layout::ALL.into_iter().filter(|layout| !SEEDS.contains(layout)).filter(usable)
+        {
             for (seed, key_type) in (0..).zip([KeyType::Bytes, KeyType::U64, KeyType::Hex]) {
                 let (bits, check_bits) = widths.next().zip(checks.next()).ok_or("no width")?;
                 Case { key_type, bits, check_bits, seed, ..Case::new(kind, layout, 30) }
@@ -152,9 +158,26 @@ fn main() -> Result {
         Case::new(kind, Layout::K3, 0).add_to(&folder, "empty")?;
     }
     for kind in [Kind::Function, Kind::Mphf, Kind::Phf] {
-        Case { numbers: crowding.clone(), check_bits: 1, ..Case::new(kind, Layout::K3, 0) }
+        Case { numbers: crowding(unmix), check_bits: 1, ..Case::new(kind, Layout::K3, 0) }
             .add_to(&folder, "listed")?;
     }
+    for (kind, layout) in
+        [Kind::Mphf, Kind::Phf].into_iter().flat_map(|kind| SEEDS.map(|layout| (kind, layout)))
+    {
+        // One ranked layer, and then layers with holes of one row and of four.
+        for (key_type, keys, check_bits) in
+            [(KeyType::Hex, 30, 8), (KeyType::Bytes, 700, 0), (KeyType::U64, 9000, 3)]
+        {
+            Case { key_type, check_bits, seed: keys, ..Case::new(kind, layout, keys) }
+                .add_to(&folder, &key_type.to_string())?;
+        }
+        Case::new(kind, layout, 120_000).add_to(&folder, "layers")?;
+        Case::new(kind, layout, 0).add_to(&folder, "empty")?;
+        Case { numbers: crowding(unstir), check_bits: 1, ..Case::new(kind, layout, 0) }
+            .add_to(&folder, "listed")?;
+    }
+    // The most rows, and two stretches.
+    Case::new(Kind::Mphf, Layout::Seeds8, 1 << 20).add_to(&folder, "stretches")?;
     Case { key_type: KeyType::Bytes, bits: 3, ..Case::new(Kind::Filter, Layout::Paired, 25_000) }
         .add_to(&folder, "layers")
 }

@@ -15,13 +15,13 @@ pub struct Info {
     pub keys: u64,
     /// The size of the file.
     pub bytes: u64,
-    /// The width of a value, or of a filter's fingerprint. Two for the perfect hashes.
+    /// The width of a value, or of a filter's fingerprint. Always two for the perfect hashes.
     pub bits: u32,
     /// The width of the check that tells outside keys apart. Zero for none, and for a filter.
     pub check_bits: u32,
     /// The number of possible answers of a perfect hash or an index, or the number of labels.
     pub range: Option<u64>,
-    /// How a key picks its cells.
+    /// How the answers are stored.
     pub layout: Layout,
     /// The number of layers. About one key in a hundred goes past the first.
     pub layers: u32,

@@ -25,8 +25,8 @@
 //! | a key's text label, one of L | [`Labels`] | as a function of log2 L bits |
 //! | a key's row in the input | [`Index`] | as a function of log2 n bits |
 //! | whether a key is in the set | [`Filter`] | 8.6 for one false positive in 256 |
-//! | a number in `0..n` for each key | [`Mphf`] | 2.3 |
-//! | the same, quicker, with gaps | [`Phf`] | 2.1 |
+//! | a number in `0..n` for each key | [`Mphf`] | 1.9 |
+//! | the same, quicker, with gaps | [`Phf`] | 1.6 |
 //! | to open a file of unknown kind | [`Image`] | |
 //! | exact answers, and keys that come and go | [`CuckooMap`] | the key, the value and 12 |
 //!

@@ -3,6 +3,9 @@ use std::path::PathBuf;
 use crate::format::layout::Layout;
 
 /// A trade between the size of the file and the time of a query.
+///
+/// An [`Mphf`](crate::Mphf) takes 2.4, 1.9 or 1.8 bits a key. The variants say what the other kinds do, apart
+/// from a [`Phf`](crate::Phf).
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Profile {
@@ -89,13 +92,14 @@ impl Options {
         Self { check_bits: bits, ..self }
     }
 
-    /// Trades size against query time. An [`Mphf`](crate::Mphf) is the same in every profile.
+    /// Trades size against query time.
     pub fn profile(self, profile: Profile) -> Self {
         Self { profile, ..self }
     }
 
     /// The number of cells a key, from 3 to 7, in place of the profile's choice. More cells make a
-    /// smaller file and a slower query. An `Mphf` takes only 3, and a `Phf` 3 or 4.
+    /// smaller file and a slower query. A perfect hash is then made by peeling, in place of a search
+    /// for seeds: an `Mphf` takes only 3, and a `Phf` 3 or 4.
     pub fn arity(self, arity: u32) -> Self {
         Self { arity: Some(arity), ..self }
     }

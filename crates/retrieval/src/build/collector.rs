@@ -63,7 +63,7 @@ impl Collector {
     }
 
     pub fn signer(&self) -> Signer {
-        Signer::new(self.settings.options.seed)
+        self.settings.signer()
     }
 
     pub fn temp_dir(&self) -> Option<&std::path::Path> {
@@ -179,8 +179,8 @@ impl Collector {
             let tick = |more: u64| {
                 report((done.fetch_add(more, Ordering::Relaxed) + more).min(keys), keys)
             };
-            let mut layers =
-                Layers::new(settings.header(keys, census.all_values, numbered)?, output, &budget)?;
+            let header = settings.header(keys, census.all_values, numbered)?;
+            let mut layers = Layers::new(header, settings.options.profile, output, &budget)?;
             let unsettled = Unsettled { census: &census, policy, label_places: &label_places };
             match layers.solve(&mut rows, Some(unsettled), &tick) {
                 Ok(bumped) => {

@@ -12,6 +12,7 @@ use crate::error::Error;
 use crate::format::header::Header;
 use crate::format::labels;
 use crate::info::Info;
+use crate::options::Profile;
 use crate::rows::budget::{BUMPED_SHARE, Budget, WAITING_SHARE};
 use crate::rows::feed::{Feed, Supply, Tick, Unsettled};
 use crate::rows::sieve::SIEVE_BYTES_PER_ROW;
@@ -56,10 +57,11 @@ impl<'a> Layers<'a> {
     /// Starts a file. Whatever the output holds is dropped.
     pub(super) fn new(
         header: Header,
+        profile: Profile,
         output: &'a mut dyn Output,
         budget: &'a Arc<Budget>,
     ) -> Result<Self, Error> {
-        let construction = constructions::builder(&header);
+        let construction = constructions::builder(&header, profile);
         let sections = Sections {
             joiner: construction.joiner(),
             writer: Writer::new(&header, output, budget)?,

@@ -4,6 +4,7 @@ use crate::constructions;
 use crate::error::Error;
 use crate::format::header::{Header, MAX_KEYS};
 use crate::keys::key_type::KeyType;
+use crate::keys::signature::Signer;
 use crate::kinds::facts::Task;
 use crate::kinds::list::Kind;
 use crate::options::{LEAST_MEMORY, Options};
@@ -53,6 +54,12 @@ impl Settings {
         let enough_memory = options.memory.is_none_or(|bytes| bytes >= LEAST_MEMORY);
         require(enough_memory, "the memory allowed must be at least 256 MiB")?;
         Ok(Self { kind, key_type, options })
+    }
+
+    /// Keys are signed before they are counted, so the layouts for all counts have the same mixer.
+    pub(super) fn signer(&self) -> Signer {
+        let layout = constructions::choose(self.kind.facts().task, &self.options, 0, 1);
+        Signer::new(self.options.seed).with(layout.expect("the options were checked").mixer())
     }
 
     /// The header of the file, as yet without parameters or labels.

@@ -1,12 +1,16 @@
 //! The constructions: the ways in which answers can be stored. This file is the one list of them.
 //!
 //! A construction supplies a plan, the solving of one stretch, and its sections, by the traits of
-//! [`seam`]. It answers one key through [`Query`], and many through [`lanes`]. Nothing outside this
+//! [`seam`]. It answers one key through [`Query`], and many through [`lanes`] or a loop of its own. Nothing outside this
 //! folder knows which construction it is working with.
 
 mod fuse;
 pub(crate) mod lanes;
+mod list;
 pub(crate) mod seam;
+mod seeds;
+
+use fuse_core::seeds::Width;
 
 use self::lanes::Request;
 use self::seam::{Construction, Extent};
@@ -14,13 +18,13 @@ use crate::error::Error;
 use crate::format::header::Header;
 use crate::format::layout::Layout;
 use crate::keys::key::Key;
-use crate::keys::signature::Signature;
+use crate::keys::signature::{Mixer, Signature};
 use crate::kinds::facts::Task;
-use crate::options::Options;
+use crate::options::{Options, Profile};
 
 /// Fails if the options ask for a layout that cannot do the task.
 pub(crate) fn check(task: Task, options: &Options) -> Result<(), Error> {
-    fuse::choice::forced(task, options).map(drop)
+    choose(task, options, 0, 1).map(drop)
 }
 
 /// The layout of a new file of `keys` keys, whose wider cells have `width` bits.
@@ -30,13 +34,24 @@ pub(crate) fn choose(
     keys: u64,
     width: u32,
 ) -> Result<Layout, Error> {
-    let usual = || fuse::choice::usual(task, options.profile, keys, width);
-    Ok(fuse::choice::forced(task, options)?.unwrap_or_else(usual))
+    let family = match (options.arity, options.layout, task) {
+        (None, Some(layout), _) => Family::of(layout),
+        (None, None, Task::PerfectHash { .. }) => Family::Seeds,
+        (Some(_), ..) | (.., Task::Membership | Task::Retrieval) => Family::Fuse,
+    };
+    match family {
+        Family::Fuse => {
+            let usual = || fuse::choice::usual(task, options.profile, keys, width);
+            Ok(fuse::choice::forced(task, options)?.unwrap_or_else(usual))
+        }
+        Family::Seeds => seeds::build::choose(task, options),
+    }
 }
 
 /// The construction that a layout belongs to.
 enum Family {
     Fuse,
+    Seeds,
 }
 
 impl Family {
@@ -45,14 +60,16 @@ impl Family {
             Layout::Paired | Layout::K3 | Layout::K4 | Layout::K5 | Layout::K6 | Layout::K7 => {
                 Self::Fuse
             }
+            Layout::Seeds8 | Layout::Seeds12 => Self::Seeds,
         }
     }
 }
 
 /// What builds the file with this header, whose parameters are still empty.
-pub(crate) fn builder(header: &Header) -> Box<dyn Construction> {
+pub(crate) fn builder(header: &Header, profile: Profile) -> Box<dyn Construction> {
     match Family::of(header.layout) {
         Family::Fuse => Box::new(fuse::build::Fuse::new(header)),
+        Family::Seeds => Box::new(seeds::build::Seeds::new(header, profile)),
     }
 }
 
@@ -60,12 +77,16 @@ pub(crate) fn builder(header: &Header) -> Box<dyn Construction> {
 pub(crate) fn extent(header: &Header) -> Result<Extent, Error> {
     match Family::of(header.layout) {
         Family::Fuse => Ok(fuse::parameters::Layers::decode(header)?.extent(header)),
+        Family::Seeds => Ok(seeds::parameters::Layers::decode(header)?.extent(header)),
     }
 }
 
 /// Answers from the sections of a file. It is an enum, so that a query is inlined into its caller.
 #[derive(Clone, Copy)]
+#[repr(u8)]
 pub(crate) enum Query<'a> {
+    NarrowSeeds(seeds::query::Query<'a, 8>),
+    WideSeeds(seeds::query::Query<'a, 12>),
     Fuse(fuse::query::Query<'a>),
 }
 
@@ -74,17 +95,34 @@ impl<'a> Query<'a> {
     pub(crate) fn open(header: &Header, sections: &[&'a [u8]]) -> Result<Self, Error> {
         match Family::of(header.layout) {
             Family::Fuse => fuse::query::Query::open(header, sections).map(Self::Fuse),
+            Family::Seeds => match seeds::parameters::width(header.layout) {
+                Width::Narrow => seeds::query::Query::open(header, sections).map(Self::NarrowSeeds),
+                Width::Wide => seeds::query::Query::open(header, sections).map(Self::WideSeeds),
+            },
+        }
+    }
+
+    /// That of the layout. Found in this way, it costs a query no branch of its own.
+    #[inline(always)]
+    pub(crate) fn mixer(&self, task: Task) -> Mixer {
+        match (self, task) {
+            (Self::NarrowSeeds(_) | Self::WideSeeds(_), Task::PerfectHash { .. }) => Mixer::Stir,
+            (Self::Fuse(_), _) | (_, Task::Membership | Task::Retrieval) => Mixer::Mix,
         }
     }
 
     /// The value or the perfect hash of a key, or zero from a filter. `task` is that of the file.
     ///
-    /// A perfect hash that is not minimal is below [`Extent::slots`]. Other numbers may be out of range
-    /// for a key outside the set, or in a damaged file.
+    /// Even for a key outside the set, or in a damaged file, it is at most `largest`, and a perfect hash
+    /// is below [`Extent::slots`].
     #[inline(always)]
-    pub(crate) fn number(&self, task: Task, signature: Signature) -> u64 {
-        match self {
-            Self::Fuse(query) => query.number(task, signature),
+    pub(crate) fn number(&self, task: Task, signature: Signature, largest: u64) -> u64 {
+        match (self, task) {
+            (Self::NarrowSeeds(query), Task::PerfectHash { .. }) => query.number(signature),
+            (Self::WideSeeds(query), Task::PerfectHash { .. }) => query.number(signature),
+            (Self::Fuse(query), _) => query.number(task, signature).min(largest),
+            // No such file opens. This keeps the code for it out of the queries of other kinds.
+            (_, Task::Membership | Task::Retrieval) => 0,
         }
     }
 
@@ -92,6 +130,8 @@ impl<'a> Query<'a> {
     #[inline(always)]
     pub(crate) fn admits(&self, signature: Signature) -> bool {
         match self {
+            Self::NarrowSeeds(query) => query.admits(signature),
+            Self::WideSeeds(query) => query.admits(signature),
             Self::Fuse(query) => query.admits(signature),
         }
     }
@@ -106,6 +146,8 @@ impl<'a> Query<'a> {
         convert: impl Fn(u64, bool) -> A,
     ) {
         match self {
+            Self::NarrowSeeds(query) => query.many(request, keys, answers, convert),
+            Self::WideSeeds(query) => query.many(request, keys, answers, convert),
             Self::Fuse(query) => lanes::run(query, request, keys, answers, convert),
         }
     }

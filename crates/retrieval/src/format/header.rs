@@ -17,8 +17,6 @@ pub(crate) const VERSION: u16 = 1;
 
 /// The high bit and the line feed show up a transfer that treats the file as text.
 const MAGIC: &[u8; 8] = b"\x89FUSEFN\n";
-/// The id of the way in which keys are signed.
-const HASH: u8 = 1;
 
 /// The construction's own bytes lie on either side of the two fields that belong to the kind.
 const PARAMETERS_AT: [Range<usize>; 2] = [32..40, 56..112];
@@ -53,7 +51,12 @@ impl Header {
 
     pub(crate) fn encode(&self) -> [u8; HEADER_BYTES] {
         let mut bytes = [&MAGIC[..], &VERSION.to_le_bytes()].concat();
-        bytes.extend([self.kind as u8, self.layout as u8, HASH, self.key_type as u8]);
+        bytes.extend([
+            self.kind as u8,
+            self.layout as u8,
+            self.layout.mixer() as u8,
+            self.key_type as u8,
+        ]);
         bytes.extend([self.value_bits as u8, self.check_bits as u8]);
         let (before, after) = self.parameters.split_at(PARAMETERS_AT[0].len());
         bytes.extend([self.seed, self.keys].map(u64::to_le_bytes).as_flattened());
@@ -86,7 +89,8 @@ impl Header {
 
         let kind = known("kind", bytes[10], Kind::ALL, |kind| kind as u8)?;
         let layout = known("layout", bytes[11], &Layout::ALL, |layout| layout as u8)?;
-        known("hash", bytes[12], &[HASH], |hash| hash)?;
+        // A later release may also pair the hashes with the layouts in other ways.
+        known("hash", bytes[12], &[layout.mixer()], |mixer| mixer as u8)?;
         let parameters = PARAMETERS_AT.map(|range| &bytes[range]).concat();
         let header = Self {
             kind,

@@ -2,7 +2,9 @@
 
 use std::fmt;
 
-/// How a key picks its cells.
+use crate::keys::signature::Mixer;
+
+/// How the answers are stored, and so which cells a query reads.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Layout {
@@ -18,25 +20,44 @@ pub enum Layout {
     K6 = 6,
     /// One cell in each of seven segments.
     K7 = 7,
+    /// A perfect hash with a seed of 8 bits for every few keys.
+    Seeds8 = 8,
+    /// The same with seeds of 12 bits.
+    Seeds12 = 9,
 }
 
 impl Layout {
     #[doc(hidden)]
-    pub const ALL: [Self; 6] = [Self::Paired, Self::K3, Self::K4, Self::K5, Self::K6, Self::K7];
+    pub const ALL: [Self; 8] = [
+        Self::Paired,
+        Self::K3,
+        Self::K4,
+        Self::K5,
+        Self::K6,
+        Self::K7,
+        Self::Seeds8,
+        Self::Seeds12,
+    ];
 
-    /// Its name and its arity.
-    const fn facts(self) -> (&'static str, u32) {
+    /// Its name, its arity, and how its integer keys are hashed.
+    const fn facts(self) -> (&'static str, u32, Mixer) {
         match self {
-            Self::Paired => ("paired", 4),
-            Self::K3 => ("k3", 3),
-            Self::K4 => ("k4", 4),
-            Self::K5 => ("k5", 5),
-            Self::K6 => ("k6", 6),
-            Self::K7 => ("k7", 7),
+            Self::Paired => ("paired", 4, Mixer::Mix),
+            Self::K3 => ("k3", 3, Mixer::Mix),
+            Self::K4 => ("k4", 4, Mixer::Mix),
+            Self::K5 => ("k5", 5, Mixer::Mix),
+            Self::K6 => ("k6", 6, Mixer::Mix),
+            Self::K7 => ("k7", 7, Mixer::Mix),
+            Self::Seeds8 => ("seeds8", 1, Mixer::Stir),
+            Self::Seeds12 => ("seeds12", 1, Mixer::Stir),
         }
     }
 
-    /// The number of cells in an edge.
+    pub(crate) const fn mixer(self) -> Mixer {
+        self.facts().2
+    }
+
+    /// The number of cells that a query reads: those of an edge, or one seed.
     pub const fn arity(self) -> u32 {
         self.facts().1
     }

@@ -117,7 +117,7 @@ impl<S> Image<S> {
     pub fn number<Q: Key>(&self, key: Q) -> Result<Option<u64>, Error> {
         self.expect_keys::<Q::Class>()?;
         let (views, &Facts { task, values, .. }) = (self.views(), self.info.kind.facts());
-        let signature = views.signer.sign(&key);
+        let signature = views.sign(task, &key);
         Ok(views.query.admits(signature).then(|| views.number(task, values, signature)))
     }
 

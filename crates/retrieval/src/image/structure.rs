@@ -47,7 +47,7 @@ impl<T: Lookup, K: KeyClass + ?Sized, S> Structure<T, K, S> {
         let views = self.views();
         T::answer(
             &views.labels,
-            views.number(T::FACTS.task, T::FACTS.values, views.signer.sign(&key)),
+            views.number(T::FACTS.task, T::FACTS.values, views.sign(T::FACTS.task, &key)),
         )
     }
 
@@ -56,7 +56,7 @@ impl<T: Lookup, K: KeyClass + ?Sized, S> Structure<T, K, S> {
     #[inline]
     pub fn get_checked(&self, key: impl Key<Class = K>) -> Option<T::Answer<'_>> {
         let views = self.views();
-        let signature = views.signer.sign(&key);
+        let signature = views.sign(T::FACTS.task, &key);
         let number = || views.number(T::FACTS.task, T::FACTS.values, signature);
         views.query.admits(signature).then(|| T::answer(&views.labels, number()))
     }

@@ -43,7 +43,7 @@ impl<'a> Views<'a> {
         let largest =
             info.range.filter(|_| !is_in_range(header.task(), header.kind.facts().values));
         let views = Self {
-            signer: Signer::new(header.seed),
+            signer: Signer::new(header.seed).with(header.layout.mixer()),
             query: Query::open(&header, own)?,
             labels: LabelList::new(*labels),
             largest: largest.map_or(u64::MAX, |range| range.saturating_sub(1)),
@@ -53,14 +53,20 @@ impl<'a> Views<'a> {
         Ok((views, info))
     }
 
+    /// `task` is that of the file.
+    #[inline(always)]
+    pub(crate) fn sign(&self, task: Task, key: &impl Key) -> Signature {
+        self.signer.with(self.query.mixer(task)).sign(key)
+    }
+
     /// The number that a key is mapped to, within the range of the file. A filter's are zero.
     ///
     /// The facts are those of the file's kind. A caller who knows them at compile time gets the code for
     /// that kind alone.
     #[inline(always)]
     pub(crate) fn number(&self, task: Task, values: ValueSource, signature: Signature) -> u64 {
-        let number = self.query.number(task, signature);
-        if is_in_range(task, values) { number } else { number.min(self.largest) }
+        let largest = if is_in_range(task, values) { u64::MAX } else { self.largest };
+        self.query.number(task, signature, largest)
     }
 
     /// Sets each answer to `convert` of a key's [`number`](Self::number), and of whether the key may be

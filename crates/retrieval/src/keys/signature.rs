@@ -1,6 +1,6 @@
 //! From a key to its signature. All of this is part of the file format.
 
-use fuse_core::random::{GOLDEN, mix, unmix};
+use fuse_core::random::{GOLDEN, mix, stir, unmix, unstir};
 use xxhash_rust::xxh3::xxh3_128_with_seed;
 
 use super::key::{Key, Plain};
@@ -44,18 +44,31 @@ impl Signature {
     }
 }
 
+/// How an integer key is hashed. The numbers are the ids in a header.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Mixer {
+    Mix = 1,
+    Stir = 2,
+}
+
 /// Signs keys under one seed.
 #[derive(Clone, Copy, Debug)]
 pub struct Signer {
     /// The seed, mixed. With plain seeds, XXH3 gives a short key under one seed the hash that a
     /// neighbouring key has under the next.
     salt: u64,
+    mixer: Mixer,
 }
 
 #[doc(hidden)]
 impl Signer {
     pub fn new(seed: u64) -> Self {
-        Self { salt: mix(seed.wrapping_add(GOLDEN)) }
+        Self { salt: mix(seed.wrapping_add(GOLDEN)), mixer: Mixer::Mix }
+    }
+
+    #[inline(always)]
+    pub(crate) fn with(self, mixer: Mixer) -> Self {
+        Self { mixer, ..self }
     }
 
     #[inline(always)]
@@ -68,12 +81,18 @@ impl Signer {
 
     #[inline(always)]
     pub(crate) fn hash_integer(self, number: u64) -> u64 {
-        mix(number ^ self.salt)
+        match self.mixer {
+            Mixer::Mix => mix(number ^ self.salt),
+            Mixer::Stir => stir(number ^ self.salt),
+        }
     }
 
     /// The integer key that has this signature.
     pub fn integer_of(self, signature: Signature) -> u64 {
-        unmix(signature.hash) ^ self.salt
+        match self.mixer {
+            Mixer::Mix => unmix(signature.hash) ^ self.salt,
+            Mixer::Stir => unstir(signature.hash) ^ self.salt,
+        }
     }
 }
 

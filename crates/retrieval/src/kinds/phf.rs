@@ -5,10 +5,11 @@ use crate::image::held::Owned;
 use crate::image::structure::Structure;
 use crate::keys::key::KeyClass;
 
-/// A perfect hash function: the n keys of a fixed set to distinct numbers in `0..m`. It is quicker
-/// to query than an [`Mphf`].
+/// A perfect hash function: the n keys of a fixed set to distinct numbers in `0..m`. It is smaller than
+/// an [`Mphf`], and a little quicker to query.
 ///
-/// m is [`range`](Phf::range). With the default profile it is at most 1.12 n from 3,000 keys up.
+/// m is [`range`](Phf::range). It is about 1.05 n, and with the default profile at most 1.12 n from
+/// 3,000 keys up.
 /// **A key outside the set gets an arbitrary number** from [`get`](Structure::get), but still one
 /// below m.
 ///

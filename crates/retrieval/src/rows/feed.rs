@@ -35,7 +35,8 @@ pub(crate) struct Unsettled<'a> {
 pub(crate) struct Feed<'a> {
     /// The number of distinct keys in the whole layer.
     pub(crate) keys: u64,
-    /// There are 2^this slices: at least one for each stretch. It has no effect on the file.
+    /// There are 2^this slices: at least one for each stretch, and at most one for each 2^15 keys. It has
+    /// no effect on the file.
     pub(crate) slice_log: u32,
     pub(crate) supply: Supply<'a>,
 }

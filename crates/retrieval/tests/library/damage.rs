@@ -6,11 +6,11 @@ use retrieval::{
 };
 use xxhash_rust::xxh3::xxh3_64;
 
-use crate::hostile::keys_that_crowd_every_layer;
+use crate::hostile::{for_seeds, keys_that_crowd_every_layer};
 
 fn small_files() -> Vec<Vec<u8>> {
     let checked = || Options::new().check_bits(5);
-    let images: [Image; 7] = [
+    let images: [Image; 10] = [
         Function::build_with(checked(), (0..500).map(|key| (key, key))).unwrap().into(),
         Function::build_with(
             Options::new().layout(Layout::Paired),
@@ -20,6 +20,9 @@ fn small_files() -> Vec<Vec<u8>> {
         .into(),
         Filter::build(0..500).unwrap().into(),
         Mphf::build_with(checked(), 0..500).unwrap().into(),
+        Mphf::build_with(checked().arity(3), 0..500).unwrap().into(),
+        Mphf::build_with(Options::new().layout(Layout::Seeds12), 0..2500).unwrap().into(),
+        Phf::build(0..500).unwrap().into(),
         Phf::build_with(Options::new().arity(3), 0..500).unwrap().into(),
         Index::build(0..300).unwrap().into(),
         Labels::build((0..500).map(|key| (key, ["é", "ab", "日本"][key % 3]))).unwrap().into(),
@@ -73,9 +76,14 @@ fn every_truncation_and_every_flipped_bit_is_caught() {
 
 #[test]
 fn a_forged_header_cannot_lead_a_query_astray() {
-    let listing = Mphf::build(keys_that_crowd_every_layer(1500)).unwrap().as_bytes().to_vec();
+    let crowd = keys_that_crowd_every_layer(1500);
+    let listing = [
+        Mphf::build(crowd.iter().copied().map(for_seeds)),
+        Mphf::build_with(Options::new().arity(3), crowd),
+    ];
+    let listing = listing.map(|mphf| mphf.unwrap().as_bytes().to_vec());
     let (mut random, mut opened) = (Random::new(4), 0);
-    for original in small_files().into_iter().chain([listing]) {
+    for original in small_files().into_iter().chain(listing) {
         for at in 8..112 {
             for byte in (0..=66).chain([127, 128, 255]) {
                 let mut bytes = original.clone();

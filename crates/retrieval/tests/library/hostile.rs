@@ -1,10 +1,10 @@
 //! Integer keys chosen, by running the mixer backwards, to defeat the solver.
 
-use fuse_core::random::{GOLDEN, mix, unmix};
-use retrieval::{Filter, Mphf, Options, Phf};
+use fuse_core::random::{GOLDEN, mix, unmix, unstir};
+use retrieval::{Filter, Mphf, Options};
 
-use crate::perfect::assert_one_to_one;
-use crate::{LAYOUTS, checked_function, sequence};
+use crate::perfect::{assert_one_to_one, assert_perfect};
+use crate::{LAYOUTS, PROFILES, checked_function, sequence};
 
 /// The key that has this hash in the first layer, under the default seed.
 fn key_with_hash(hash: u64) -> u64 {
@@ -19,7 +19,11 @@ fn a_set_that_crowds_one_segment() {
         for layout in LAYOUTS {
             assert!(checked_function(Options::new().layout(layout), &keys, 13).info().layers >= 2);
         }
-        assert_one_to_one(&Mphf::build(&keys).unwrap(), &keys, keys.len());
+        assert_one_to_one(
+            &Mphf::build_with(Options::new().arity(3), &keys).unwrap(),
+            &keys,
+            keys.len(),
+        );
     }
 }
 
@@ -40,8 +44,44 @@ fn keys_that_every_layer_bumps_are_listed() {
     let listed = u64::from_le_bytes(function.as_bytes()[32..40].try_into().unwrap());
     assert!(function.info().layers == 7 && listed > 500, "{listed} listed: {function:?}");
     assert!(keys.iter().all(|key| function.get_checked(key).is_some()));
-    let (filter, phf) = (Filter::build(&keys).unwrap(), Phf::build(&keys).unwrap());
+    let filter = Filter::build(&keys).unwrap();
     assert!(keys.iter().all(|key| filter.contains(key)));
-    assert_one_to_one(&phf, &keys, phf.range());
-    assert_one_to_one(&Mphf::build(&keys).unwrap(), &keys, keys.len());
+    assert_perfect(Options::new().arity(3), &keys);
+}
+
+/// The key that has the same hash in a seed search as this one has in a fuse graph.
+pub fn for_seeds(key: u64) -> u64 {
+    unstir(mix(key ^ mix(GOLDEN))) ^ mix(GOLDEN)
+}
+
+#[test]
+fn sets_that_crowd_one_bucket_one_span_or_one_stretch() {
+    // The hashes of a crowd lie a step apart. The last step leaves their low halves equal.
+    for (ordinary, crowd, step) in [
+        (0, 50_000, 1),
+        (90_000, 20, 12_345),
+        (90_000, 5000, (1 << 44) + 77),
+        (0, 1_100_000, (1 << 42) + 999),
+        (0, 90_000, 1 << 47),
+    ] {
+        let crowd = (0..crowd).map(|i| for_seeds(key_with_hash((1 << 60) + i * step)));
+        let keys: Vec<u64> = crowd.chain(sequence(ordinary)).collect();
+        for &profile in &PROFILES[..if keys.len() > 1 << 20 { 1 } else { 3 }] {
+            assert_perfect(Options::new().profile(profile), &keys);
+        }
+    }
+}
+
+#[test]
+fn keys_that_every_layer_of_seeds_bumps_are_listed() {
+    let keys = Vec::from_iter(keys_that_crowd_every_layer(1500).into_iter().map(for_seeds));
+    for profile in [PROFILES[1], PROFILES[2]] {
+        let (mphf, phf) = assert_perfect(Options::new().profile(profile).check_bits(9), &keys);
+        // A listed key takes 12 bytes.
+        assert!(mphf.info().layers == 7 && mphf.info().bytes > 12_000, "{mphf:?}");
+        assert!(
+            keys.iter()
+                .all(|key| mphf.get_checked(key).is_some() && phf.get_checked(key).is_some())
+        );
+    }
 }

@@ -15,10 +15,12 @@ mod repeats;
 mod sizes;
 
 use fuse_core::random::mix;
-use retrieval::{Function, Layout, Options};
+use retrieval::{Function, Layout, Options, Profile};
 
 const LAYOUTS: [Layout; 6] =
     [Layout::Paired, Layout::K3, Layout::K4, Layout::K5, Layout::K6, Layout::K7];
+
+const PROFILES: [Profile; 3] = [Profile::Fast, Profile::Balanced, Profile::Compact];
 
 fn value_of(key: u64, bits: u32) -> u64 {
     mix(key ^ 0x5EED) >> (64 - bits)

@@ -1,10 +1,11 @@
 //! The perfect hashes and the index.
 
+use fuse_core::random::mix;
 use rayon::prelude::*;
 use retrieval::kind::Lookup;
 use retrieval::{Index, Layout, Mphf, Options, Phf, Structure};
 
-use crate::{assert_rate, sequence};
+use crate::{PROFILES, assert_rate, on_threads, sequence};
 
 /// Asserts that the keys get distinct numbers below `range`, and that outside keys stay below it.
 pub fn assert_one_to_one<T: for<'a> Lookup<Answer<'a> = usize>>(
@@ -25,12 +26,95 @@ pub fn assert_one_to_one<T: for<'a> Lookup<Answer<'a> = usize>>(
     );
 }
 
+/// Builds both perfect hashes, and checks them.
+pub fn assert_perfect(options: Options, keys: &[u64]) -> (Mphf<u64>, Phf<u64>) {
+    let (mphf, phf) = (
+        Mphf::build_from_slice(options.clone(), keys).unwrap(),
+        Phf::build_from_slice(options, keys).unwrap(),
+    );
+    assert_one_to_one(&mphf, keys, keys.len());
+    assert_one_to_one(&phf, keys, phf.range());
+    (mphf, phf)
+}
+
 #[test]
-fn every_small_size_and_some_large_ones() {
+fn seeds_at_every_small_size_and_some_large_ones() {
+    let sizes: Vec<usize> = (0..=3000).chain([6000, 20_000, 100_001, 524_287]).collect();
+    sizes.into_par_iter().for_each(|count| {
+        // The default meets every size. The others take turns, since wide seeds are slow without optimising.
+        for (turn, profile) in PROFILES
+            .into_iter()
+            .enumerate()
+            .filter(|&(turn, _)| turn == 1 || count % 8 == turn || count > 3000)
+        {
+            let (_, phf) =
+                assert_perfect(Options::new().profile(profile).seed(turn as u64), &sequence(count));
+            assert!(count < 3000 || phf.range() <= count * 112 / 100, "{phf:?}");
+        }
+    });
+}
+
+#[test]
+fn seeds_do_not_depend_on_order_threads_or_repeats() {
+    let (keys, options) = (sequence(2_200_000), Options::new().check_bits(3));
+    let once = on_threads(1, || Mphf::build_from_slice(options.clone(), &keys).unwrap());
+    let shuffled = keys.iter().map(|key| key * 1_000_003 % 2_200_000).chain([77, 2_000_000]);
+    assert!(
+        on_threads(3, || Mphf::build_with(options, shuffled).unwrap()).as_bytes()
+            == once.as_bytes()
+    );
+    assert!(keys.iter().all(|key| once.get_checked(key).is_some()));
+}
+
+#[test]
+fn structured_integers_take_no_more_room() {
+    const COUNT: u64 = 1 << 16;
+    let size = |key: &(dyn Fn(u64) -> u64 + Sync), profile| {
+        Mphf::build_with(Options::new().profile(profile), (0..COUNT).map(key))
+            .unwrap()
+            .info()
+            .bits_per_key()
+            .unwrap()
+    };
+    // The windows of 31 letters in a random genome.
+    let k_mer = |at: u64| {
+        ((u128::from(mix(at / 32 + 1)) << 64 | u128::from(mix(at / 32))) >> (at % 32 * 2)) as u64
+            >> 2
+    };
+    let mut families: Vec<Box<dyn Fn(u64) -> u64 + Sync>> = vec![
+        Box::new(k_mer),
+        Box::new(u64::reverse_bits),
+        Box::new(u64::swap_bytes),
+        Box::new(|i| i * i),
+        Box::new(|i| (i as f64).to_bits()),
+    ];
+    families.extend((0..=48).step_by(2).map(|by| Box::new(move |i| i << by) as _));
+    families.extend(
+        [16, 24, 32, 48, 55].map(|by| Box::new(move |i: u64| (i / 512) << by | (i % 512)) as _),
+    );
+    families.extend(
+        [3, 1000, 1_000_000_007, (1 << 32) + 1, u64::MAX]
+            .map(|step| Box::new(move |i: u64| i.wrapping_mul(step)) as _),
+    );
+    for profile in &PROFILES[..2] {
+        let random = size(&mix, *profile);
+        families.par_iter().enumerate().for_each(|(number, family)| {
+            let ratio = size(family, *profile) / random;
+            assert!(ratio < 1.02, "family {number} takes {ratio} of the room");
+        });
+    }
+}
+
+#[test]
+fn peeling_at_every_small_size_and_some_large_ones() {
     let sizes: Vec<usize> = (0..=2000).chain([20_000, 63_488, 300_000, 3_000_000]).collect();
     sizes.into_par_iter().for_each(|count| {
         let keys = sequence(count);
-        assert_one_to_one(&Mphf::build_from_slice(Options::new(), &keys).unwrap(), &keys, count);
+        assert_one_to_one(
+            &Mphf::build_from_slice(Options::new().arity(3), &keys).unwrap(),
+            &keys,
+            count,
+        );
         let layout = [Layout::Paired, Layout::K3, Layout::K4][count % 3];
         let phf = Phf::build_from_slice(Options::new().layout(layout), &keys).unwrap();
         assert_one_to_one(&phf, &keys, phf.range());
@@ -41,7 +125,12 @@ fn every_small_size_and_some_large_ones() {
 fn a_phf_has_few_gaps() {
     let counts = std::iter::successors(Some(3000), |count| Some(count + count / 60));
     for count in counts.take_while(|&count| count < 200_000) {
-        assert!(Phf::build(0..count).unwrap().range() <= count * 112 / 100, "{count}");
+        for options in [Options::new(), Options::new().arity(4)] {
+            assert!(
+                Phf::build_with(options, 0..count).unwrap().range() <= count * 112 / 100,
+                "{count}"
+            );
+        }
     }
 }
 
@@ -80,8 +169,10 @@ fn check_bits_turn_outside_keys_away() {
     let keys = sequence(60_000);
     for bits in [1, 6, 8, 15, 32] {
         let options = || Options::new().check_bits(bits);
-        check(Mphf::build_from_slice(options(), &keys).unwrap(), &keys, bits);
-        check(Phf::build_from_slice(options(), &keys).unwrap(), &keys, bits);
+        for options in [options(), options().profile(PROFILES[2]), options().arity(3)] {
+            check(Mphf::build_from_slice(options.clone(), &keys).unwrap(), &keys, bits);
+            check(Phf::build_from_slice(options, &keys).unwrap(), &keys, bits);
+        }
         check(Index::build_from_slice(options(), &keys).unwrap(), &keys, bits);
     }
 }

@@ -54,10 +54,15 @@ fn ten_million_keys_take_the_promised_space() {
         let info = checked_function(options, &keys, bits).info();
         assert!(info.overhead().unwrap() <= most, "{info:?}");
     }
-    assert!(
-        Mphf::build_from_slice(Options::new(), &keys).unwrap().info().bits_per_key().unwrap()
-            <= 2.35
-    );
+    for (options, most) in [
+        (Options::new(), 1.93),
+        (Options::new().profile(Profile::Compact), 1.80),
+        (Options::new().arity(3), 2.35),
+    ] {
+        let info = Mphf::build_from_slice(options, &keys).unwrap().info();
+        assert!(info.bits_per_key().unwrap() <= most, "{info:?}");
+    }
+    assert!(Mphf::build(&keys[..100_000]).unwrap().info().bits_per_key().unwrap() <= 2.03);
     assert!(Phf::build_from_slice(Options::new(), &keys).unwrap().range() <= 11_200_000);
 }
 

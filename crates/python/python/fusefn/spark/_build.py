@@ -26,6 +26,7 @@ def build(
     key: str | Column,
     value: str | Column | None = None,
     path: Path,
+    kind: Literal["function", "filter", "mphf", "phf"] | None = None,
     bits: int | None = None,
     fpr: float | None = None,
     check_bits: int = 0,
@@ -36,10 +37,14 @@ def build(
 ) -> Structure:
     """Builds a Function from `key` to `value` or, without `value`, a Filter. Returns it, mapped.
 
-    `path` is on the driver's file system. The file has the bytes that `fusefn build` gives for the
-    same data and options.
+    Without `value`, `kind` may ask for a perfect hash instead. `path` is on the driver's file
+    system. The file has the bytes that `fusefn build` gives for the same data and options.
     """
     refuse_connect(df)
+    kinds = ("filter", "mphf", "phf") if value is None else ("function",)
+    if kind not in (None, *kinds):
+        given = "without" if value is None else "with"
+        raise Error(f"{given} a value, the kind must be {' or '.join(kinds)}, not {kind}")
     if "://" in os.fspath(path):
         raise Error(f"{path}: the path must be a file on the driver, not a URL")
     df = df.select(key) if value is None else df.select(key, value)
@@ -59,7 +64,7 @@ def build(
         "key_type": key_type or ("u64" if isinstance(key_column, _INTEGERS) else "bytes"),
         "seed": seed,
     }
-    job = Job("filter" if value is None else "function", options)
+    job = Job(kind or kinds[0], options)
     with ExitStack() as cleanup:
         _Driver(job, df.toDF(*["key", "value"][: len(df.columns)]), cleanup).write(Output(path))
     return Structure.open(path)

@@ -55,8 +55,8 @@ impl Recipe {
         let header = settings.header(keys, all_values, 0)?;
         Ok(Self {
             header,
+            construction: constructions::builder(&header, settings.options.profile),
             options: settings.options,
-            construction: constructions::builder(&header),
         })
     }
 
@@ -95,7 +95,7 @@ impl Recipe {
             Ok(wire::decode::<Vec<ByteBuf>>(&bytes?)?.into_iter().map(ByteBuf::into_vec).collect())
         };
         destination.write_with(|mut file| {
-            let mut file = Layers::new(self.header, &mut file, &budget)?;
+            let mut file = Layers::new(self.header, self.options.profile, &mut file, &budget)?;
             file.add_solved(layers, parts.map(decode))?;
             file.finish(store.seal(), &[], &|_| Ok(()))
         })

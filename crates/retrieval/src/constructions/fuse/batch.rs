@@ -13,7 +13,7 @@ use super::query::Query;
 use super::ranks::{Spots, find_spots};
 use crate::constructions::lanes::{Findings, Keys, LANES, PerLane, Pipeline};
 use crate::format::plane::{Plane, for_width};
-use crate::keys::signature::{Signature, Signer};
+use crate::keys::signature::{Mixer, Signature, Signer};
 use crate::kinds::facts::Task;
 
 /// A layer of fewer bytes stays in a near cache.
@@ -51,7 +51,7 @@ impl Lanes {
         shape: Shape,
         signer: Signer,
     ) {
-        self.keys.sign(signer);
+        self.keys.sign(signer, Mixer::Mix);
         for lane in 0..LANES {
             let hash = self.keys.hashes[lane];
             let (start, priority) = if VECTORS {
@@ -203,11 +203,15 @@ mod tests {
             let pairs = (0..30_000).map(|key| (key, key));
             Image::from(Function::build_with(Options::new().layout(layout), pairs).unwrap())
         };
-        let mphf = Image::from(Mphf::build(0..70_000).unwrap());
+        let mphf = Image::from(Mphf::build_with(Options::new().arity(3), 0..70_000).unwrap());
         let keys = Vec::from_iter(0..75_001u64);
-        for image in Layout::ALL.map(function).iter().chain([&mphf]) {
+        let layouts = Layout::ALL.into_iter().filter(|layout| layout.arity() > 1);
+        for image in layouts.map(function).chain([mphf]) {
             let (constructions::Query::Fuse(best), signer) =
-                (image.views().query, image.views().signer);
+                (image.views().query, image.views().signer)
+            else {
+                panic!("not a fuse graph")
+            };
             for cpu in Cpu::available() {
                 let (mut query, mut numbers) = (best, vec![0; keys.len()]);
                 query.cpu = cpu;

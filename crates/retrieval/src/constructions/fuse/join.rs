@@ -3,6 +3,7 @@
 use super::parameters::{self, is_ranked};
 use super::ranker::Ranker;
 use super::rules::Widths;
+use crate::constructions::list;
 use crate::constructions::seam::{Append, Joiner, Part};
 use crate::error::Error;
 use crate::format::header::Parameters;
@@ -68,10 +69,7 @@ impl Joiner for FuseJoiner {
         cells.resize(cells.len().next_multiple_of(8), 0);
         self.widths.pack(&cells, &mut values, &mut checks);
         self.append_cells(&values, &checks, append)?;
-        for (signature, _) in left {
-            append(LIST, &signature.hash.to_le_bytes())?;
-            append(LIST, &signature.spare.to_le_bytes())?;
-        }
+        append(LIST, &Vec::from_iter(left.iter().flat_map(|row| list::encode(row.0))))?;
 
         let slack = |bits: u32| &[0; SLACK][..if bits > 0 { SLACK } else { 0 }];
         match &mut self.ranker {

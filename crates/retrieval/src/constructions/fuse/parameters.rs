@@ -3,6 +3,7 @@
 use fuse_core::fuse::{EdgeLayout, Shape};
 
 use super::choice::objection;
+use crate::constructions::list::LISTED_BYTES;
 use crate::constructions::seam::Extent;
 use crate::error::Error;
 use crate::format::header::{Header, Parameters};
@@ -14,9 +15,6 @@ use crate::sys::bytes::{u32_at, u64_at};
 pub(super) const MAX_LAYERS: usize = 7;
 /// Seven layers of the most keys have fewer.
 const MAX_CELLS: u64 = 1 << 44;
-
-/// A listed signature: its hash, then its spare bits.
-pub(super) const LISTED_BYTES: usize = 12;
 
 /// The value plane of a minimal perfect hash is cut into cache lines. Each half of a line is 31
 /// bytes of two-bit cells and one byte of a count. The count is of the owned cells between the

@@ -6,14 +6,14 @@
 use fuse_core::for_layout;
 
 use super::first_layer::FirstLayer;
-use super::parameters::{LISTED_BYTES, Layers, is_ranked};
+use super::parameters::{Layers, is_ranked};
 use super::ranks::Ranks;
+use crate::constructions::list;
 use crate::error::Error;
 use crate::format::header::Header;
 use crate::format::plane::Plane;
 use crate::keys::signature::Signature;
 use crate::kinds::facts::Task;
-use crate::sys::bytes::{u32_at, u64_at};
 use crate::sys::cpu::Cpu;
 
 #[derive(Clone, Copy)]
@@ -24,7 +24,7 @@ pub(crate) struct Query<'a> {
     pub(super) cpu: Cpu,
     pub(super) task: Task,
     layers: Layers,
-    list: &'a [[u8; LISTED_BYTES]],
+    list: &'a [u8],
 }
 
 /// Where a signature ends up.
@@ -62,7 +62,7 @@ impl<'a> Query<'a> {
             cpu: Cpu::best(),
             task,
             layers,
-            list: list.as_chunks().0,
+            list,
         })
     }
 
@@ -104,12 +104,7 @@ impl<'a> Query<'a> {
             first_cell += shape.cells();
             first_start += shape.starts();
         }
-        let listed = |bytes: &[u8; LISTED_BYTES]| Signature {
-            hash: u64_at(bytes, 0),
-            spare: u32_at(bytes, 8),
-        };
-        let place = self.list.binary_search_by_key(&signature, listed).ok()?;
-        Some(Found::new(signature, first_cell, [place as u64]))
+        Some(Found::new(signature, first_cell, [list::find(self.list, signature)?]))
     }
 
     /// [`number`](Self::number) for any signature, without shortcuts.

@@ -1,0 +1,151 @@
+//! How a layer is sized, cut and swept. None of this is needed to read a file, but it decides the bytes, so
+//! it is all in integers. `examples/tune_seeds.rs` finds the strategies.
+
+use std::ops::Range;
+
+use super::search::{Prices, TAKEN};
+use super::shape::{Setting, Shape, TURNS, Width};
+
+/// Buckets of more keys are bumped unseen.
+pub(super) const LARGEST: usize = 24;
+
+/// The bucket sizes for which a strategy has numbers. Those of the others lie on lines between them.
+const SIZES: [usize; 6] = [1, 2, 3, 5, 8, LARGEST];
+
+/// The order of the buckets, and the slots that each prefers.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Strategy {
+    /// By how many hundredths of a span each size runs ahead.
+    pub leads: [u16; 6],
+    /// A key in column x costs x / (x + bend). So with a small bend, a seed that fills one early hole wins.
+    pub bends: [u16; 6],
+    /// The columns of the first span of a stretch that belong to the stretch before it.
+    pub cut: u16,
+}
+
+const SMALL_BUCKETS: Strategy =
+    Strategy { leads: [0, 46, 56, 66, 81, 123], bends: [30, 68, 30, 25, 25, 25], cut: 20 };
+const FULL_BUCKETS: Strategy =
+    Strategy { leads: [0, 70, 93, 110, 120, 176], bends: [15, 60, 40, 25, 25, 25], cut: 28 };
+const SPARE_SLOTS: Strategy =
+    Strategy { leads: [0, 62, 88, 110, 120, 157], bends: [30, 60, 40, 25, 25, 25], cut: 28 };
+const WIDE_SEEDS: Strategy =
+    Strategy { leads: [0, 55, 82, 110, 120, 157], bends: [30, 60, 40, 25, 25, 25], cut: 28 };
+
+/// What a file is to be good at.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Aim {
+    Fast,
+    Balanced,
+    Compact,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Plan {
+    pub width: Width,
+    pub setting: Setting,
+    pub shape: Shape,
+    pub strategy: Strategy,
+}
+
+impl Plan {
+    /// A layer of fewer keys is [loose](Self::is_loose).
+    const LOOSE_BELOW: u64 = 256;
+
+    /// A `minimal` layer has as many slots as keys, unless it is loose.
+    pub fn new(aim: Aim, minimal: bool, keys: u64) -> Self {
+        let (width, crowd, strategy) = match (aim, minimal) {
+            (Aim::Fast, true) => (Width::Narrow, 108, SMALL_BUCKETS),
+            (Aim::Fast, false) => (Width::Narrow, 120, SMALL_BUCKETS),
+            (Aim::Balanced, true) => (Width::Narrow, 139, FULL_BUCKETS),
+            (Aim::Balanced, false) => (Width::Narrow, 156, SPARE_SLOTS),
+            (Aim::Compact, true) => (Width::Wide, 226, WIDE_SEEDS),
+            (Aim::Compact, false) => (Width::Wide, 252, WIDE_SEEDS),
+        };
+        // Long spans even out chance crowding, but leave holes at both ends of the layer.
+        let rows_log =
+            [2000, 6000, 20_000, 100_000, 500_000].partition_point(|&least| least <= keys) as u8;
+        let setting = match keys {
+            ..Self::LOOSE_BELOW => Setting { crowd: 12 * width as u16, slack: 40, rows_log },
+            _ => Setting { crowd, slack: if minimal { 0 } else { 6 }, rows_log },
+        };
+        Self {
+            width,
+            setting,
+            shape: Shape::new(keys, setting).expect("at most 2^40 keys"),
+            strategy,
+        }
+    }
+
+    /// Whether the layer has so many slots to spare that it hardly ever bumps, and so is the last.
+    pub fn is_loose(&self) -> bool {
+        self.shape.keys() < Self::LOOSE_BELOW
+    }
+
+    /// A minimal layer has a hole in about every 2^this slots.
+    pub fn gap_log(&self) -> u32 {
+        [3, 4, 4, 5, 6, 7][usize::from(self.setting.rows_log)]
+            + u32::from(self.strategy == SMALL_BUCKETS)
+    }
+
+    /// There are 2^this stretches. They have half a million keys or more, since each cut bumps a few, and
+    /// up to eight million.
+    pub fn stretch_log(&self) -> u32 {
+        let log = self.shape.keys().max(1).ilog2();
+        log.saturating_sub(19).min(8).max(log.saturating_sub(22))
+    }
+
+    pub(super) fn buckets(&self, stretch: u64) -> Range<u64> {
+        let each = self.shape.buckets() >> self.stretch_log();
+        stretch * each..(stretch + 1) * each
+    }
+
+    pub(super) fn slots(&self, stretch: u64) -> Range<u64> {
+        let (shape, buckets) = (&self.shape, self.buckets(stretch));
+        let cut = |bucket: u64| match bucket {
+            0 => 0,
+            _ if bucket == shape.buckets() => shape.slots(),
+            _ => (shape.column(bucket) + u64::from(self.strategy.cut)) * shape.rows() as u64,
+        };
+        cut(buckets.start)..cut(buckets.end)
+    }
+
+    /// The buckets by which the front of the sweep moves at a time. A long stride makes longer runs of one
+    /// size, which are quicker. Wide seeds pack tightly enough to gain from a finer order.
+    pub(super) fn stride(&self) -> u32 {
+        match self.width {
+            Width::Narrow => 2 * self.shape.rows() as u32,
+            Width::Wide => self.shape.rows().div_ceil(2) as u32,
+        }
+    }
+
+    /// By how many buckets those of a size stay behind the front.
+    pub(super) fn delay(&self, size: usize) -> u32 {
+        self.longest_delay() - self.in_buckets(at_size(self.strategy.leads, size))
+    }
+
+    pub(super) fn longest_delay(&self) -> u32 {
+        self.in_buckets(self.strategy.leads.into_iter().fold(0, u16::max).into())
+    }
+
+    fn in_buckets(&self, hundredths: u32) -> u32 {
+        hundredths * (self.shape.rows() * TURNS) as u32 * 32 / (100 * u32::from(self.setting.crowd))
+    }
+
+    pub(super) fn prices(&self, size: usize) -> Prices {
+        let (bend, last) = (at_size(self.strategy.bends, size), TURNS as u32 - 1);
+        let dearest = u32::from(TAKEN - 1) / size.max(1) as u32;
+        let price = |column: u32| dearest * column * (last + bend) / (last * (column + bend));
+        let prices: [u8; TURNS] = std::array::from_fn(|column| price(column as u32) as u8);
+        std::array::from_fn(|column| prices[column % TURNS])
+    }
+}
+
+fn at_size(numbers: [u16; 6], size: usize) -> u32 {
+    let size = size.clamp(1, LARGEST);
+    let above = SIZES.partition_point(|&sample| sample < size).max(1);
+    let (low, high) = (SIZES[above - 1], SIZES[above]);
+    let sum = usize::from(numbers[above - 1]) * (high - size)
+        + usize::from(numbers[above]) * (size - low);
+    (sum / (high - low)) as u32
+}

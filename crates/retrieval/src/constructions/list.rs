@@ -1,0 +1,18 @@
+//! The sorted list of the signatures that every layer bumped. It is why a build cannot fail.
+
+use crate::keys::signature::Signature;
+use crate::sys::bytes::{u32_at, u64_at};
+
+/// A listed signature: its hash, then its spare bits.
+pub(super) const LISTED_BYTES: usize = 12;
+
+pub(super) fn encode(Signature { hash, spare }: Signature) -> impl Iterator<Item = u8> {
+    hash.to_le_bytes().into_iter().chain(spare.to_le_bytes())
+}
+
+/// Where a signature is in the list, if it is.
+pub(super) fn find(list: &[u8], signature: Signature) -> Option<u64> {
+    let decode =
+        |bytes: &[u8; LISTED_BYTES]| Signature { hash: u64_at(bytes, 0), spare: u32_at(bytes, 8) };
+    list.as_chunks().0.binary_search_by_key(&signature, decode).ok().map(|place| place as u64)
+}

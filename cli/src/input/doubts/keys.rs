@@ -165,16 +165,20 @@ impl Context {
 
     /// Whether a block has something that only a look at each key could explain.
     pub fn may_have_doubts(&self, text: &[u8]) -> bool {
-        // Each of these is one pass in vectors. Most blocks need just the first two.
         let is_odd_unicode = || {
             str::from_utf8(text).is_err()
                 || memmem::find(text, BOM).is_some()
                 || has_separate_accent(text)
                 || self.utf16_order().is_some()
         };
-        memchr2(0, if self.keeps_escapes { b'\\' } else { 0 }, text).is_some()
-            || (!text.is_ascii() && is_odd_unicode())
-            || (self.has_integers && memchr2(b'.', b'+', text).is_some())
+        // Each test is a pass in vectors. A piece stays in the nearest cache from one to the next.
+        let mut is_ascii = true;
+        let has_odd_byte = text.chunks(1 << 13).any(|piece| {
+            is_ascii &= piece.is_ascii();
+            memchr2(0, if self.keeps_escapes { b'\\' } else { 0 }, piece).is_some()
+                || (self.has_integers && memchr2(b'.', b'+', piece).is_some())
+        });
+        has_odd_byte || (!is_ascii && is_odd_unicode())
     }
 
     #[inline(always)]

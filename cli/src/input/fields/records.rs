@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 
+use retrieval::KeyType;
 use retrieval::raw::{Spelling, quote};
 
 use super::escapes::{NULL, unescape};
@@ -93,6 +94,32 @@ impl<'a, V: FnMut(Record<'_>)> Records<'a, V> {
         } else {
             self.plain_text::<false>(key, value)
         }
+    }
+
+    /// The key type and the width of the values, if rows may be given to [`pair`](Self::pair).
+    pub fn plain_pairs(&self) -> Option<(KeyType, u32)> {
+        match self.schema.values {
+            Values::Numbers(bits) if !self.is_careful => Some((self.schema.key_type, bits)),
+            Values::None | Values::Numbers(_) | Values::Labels => None,
+        }
+    }
+
+    /// As [`text`](Self::text), for a caller that knows the key type at compile time. It is not hexadecimal.
+    #[inline(always)]
+    pub fn pair(
+        &mut self,
+        key_type: KeyType,
+        bits: u32,
+        [mut key, value]: [&[u8]; 2],
+    ) -> Result<(), String> {
+        if key_type == KeyType::Bytes {
+            key = self.checked::<false>(Role::Key, key);
+        }
+        let value = Value::Number(parse_value(value, bits, self.point_is_decimal)?);
+        let key = parse_key(key, key_type, &mut self.decoded)?;
+        (self.visit)(Record { line: self.line, key, value, is_blank: false });
+        self.parsed.records += 1;
+        Ok(())
     }
 
     #[inline(never)]

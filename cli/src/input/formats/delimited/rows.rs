@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 
+use retrieval::KeyType;
 use retrieval::raw::quote;
 
 use crate::input::cutting::dialect::{BOM, Dialect};
@@ -63,10 +64,20 @@ impl Delimited {
         let wanted = [self.key, self.value.unwrap_or(self.key)];
         // Asking the shortcut for rows without fields turns it off.
         let columns = if splitter.has_plain_rows() { self.columns } else { 0 };
-        let is_usual = |[key, _]: [&[u8]; 2]| !self.header.may_have(key) && !is_blank(key);
+        let pairs = records.plain_pairs().filter(|_| (columns, wanted) == (2, [0, 1]));
         while !splitter.is_done() {
+            match pairs {
+                Some((KeyType::Bytes, bits)) => {
+                    self.pairs::<false>(bits, &mut splitter, records)?
+                }
+                Some((KeyType::U64, bits)) => self.pairs::<true>(bits, &mut splitter, records)?,
+                _ => {}
+            }
+            if splitter.is_done() {
+                break;
+            }
             records.line = splitter.line;
-            match splitter.plain_row(columns, wanted, is_usual) {
+            match splitter.plain_row(columns, wanted, |[key, _]| self.is_usual(key)) {
                 Some([key, value]) => records.text(key, value)?,
                 None => {
                     self.any_row(text[splitter.at..].starts_with(BOM), &mut splitter, records)?
@@ -77,6 +88,28 @@ impl Delimited {
             records.doubt(TOTALS, "the row", text[start..].trim_ascii_end());
         }
         Ok(())
+    }
+
+    /// Takes rows for as long as they are just a key and a number. Most input is, and in a loop of its own
+    /// that is parsed in half the instructions.
+    #[inline(never)]
+    fn pairs<const INTEGERS: bool>(
+        &self,
+        bits: u32,
+        splitter: &mut Splitter<'_>,
+        records: &mut Records<'_, impl FnMut(Record<'_>)>,
+    ) -> Result<(), String> {
+        let key_type = if INTEGERS { KeyType::U64 } else { KeyType::Bytes };
+        while let Some(fields) = splitter.plain_row(2, [0, 1], |[key, _]| self.is_usual(key)) {
+            records.line = splitter.line - 1;
+            records.pair(key_type, bits, fields)?;
+        }
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn is_usual(&self, key: &[u8]) -> bool {
+        !self.header.may_have(key) && !is_blank(key)
     }
 
     /// `is_marked` says that a byte-order mark stands before the row.

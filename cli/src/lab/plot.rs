@@ -7,8 +7,8 @@ use plotters::prelude::*;
 
 const PANEL: (u32, u32) = (520, 400);
 
-/// The palette of Okabe and Ito, which suits colour-blind readers, and two more.
-const COLOURS: [RGBColor; 9] = [
+/// The palette of Okabe and Ito, which suits colour-blind readers, and four more.
+const COLOURS: [RGBColor; 11] = [
     RGBColor(0, 114, 178),
     RGBColor(213, 94, 0),
     RGBColor(0, 158, 115),
@@ -18,6 +18,8 @@ const COLOURS: [RGBColor; 9] = [
     RGBColor(0, 0, 0),
     RGBColor(130, 130, 130),
     RGBColor(90, 50, 140),
+    RGBColor(120, 70, 20),
+    RGBColor(170, 200, 0),
 ];
 
 pub(super) struct Plot {

@@ -14,6 +14,7 @@ mod sweep;
 mod tuning;
 
 pub use fearless_simd::Level;
+pub use search::Entry;
 pub use shape::{Setting, Shape, Width};
-pub use sweep::{Entry, Sweep};
+pub use sweep::Sweep;
 pub use tuning::{Aim, Plan, Strategy};

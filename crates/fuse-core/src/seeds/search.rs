@@ -5,13 +5,15 @@ use fearless_simd::{mask8x64, u8x64, u64x8};
 
 use super::grid::Block;
 use super::shape::{ROWS, Shape, TURNS, Width};
-use super::sweep::Entry;
+use super::tuning::{Prices, TAKEN};
 
-/// The price of each column of a span, twice over, so that those of all turns of a key are one load.
-pub(super) type Prices = [u8; 2 * TURNS];
-
-/// The cost of a seed that cannot be had. The prices of a bucket's keys add up to less.
-pub(super) const TAKEN: u8 = u8::MAX;
+/// A key. The spare bits only ride along, in case it is bumped.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+#[repr(Rust, packed(4))]
+pub struct Entry {
+    pub hash: u64,
+    pub spare: u32,
+}
 
 /// One bucket, and the slots that it may use.
 pub(super) struct Search<'a, S> {

@@ -8,17 +8,9 @@ use std::ops::Range;
 use fearless_simd::{Level, Simd, dispatch};
 
 use super::grid::Grid;
-use super::search::{Prices, Scratch, Search};
+use super::search::{Entry, Scratch, Search};
 use super::shape::Width;
-use super::tuning::{LARGEST, Plan};
-
-/// A key. The spare bits only ride along, in case it is bumped.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
-#[repr(Rust, packed(4))]
-pub struct Entry {
-    pub hash: u64,
-    pub spare: u32,
-}
+use super::tuning::{LARGEST, Plan, Prices};
 
 /// A bucket that has no seed yet.
 #[derive(Clone, Copy)]

@@ -3,8 +3,13 @@
 
 use std::ops::Range;
 
-use super::search::{Prices, TAKEN};
 use super::shape::{Setting, Shape, TURNS, Width};
+
+/// The price of each column of a span, twice over, so that those of all turns of a key are one load.
+pub(super) type Prices = [u8; 2 * TURNS];
+
+/// The cost of a seed that cannot be had. The prices of a bucket's keys add up to less.
+pub(super) const TAKEN: u8 = u8::MAX;
 
 /// Buckets of more keys are bumped unseen.
 pub(super) const LARGEST: usize = 24;

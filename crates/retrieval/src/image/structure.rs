@@ -52,7 +52,7 @@ impl<T: Lookup, K: KeyClass + ?Sized, S> Structure<T, K, S> {
     }
 
     /// As [`get`](Self::get), but `None` for a key known to be outside the set: all but one in 2^C
-    /// of them, with C [check bits](Options::check_bits). It is never `None` for a key of the set.
+    /// of them, with C [check bits](crate::Options::check_bits). It is never `None` for a key of the set.
     #[inline]
     pub fn get_checked(&self, key: impl Key<Class = K>) -> Option<T::Answer<'_>> {
         let views = self.views();

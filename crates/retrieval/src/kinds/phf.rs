@@ -6,7 +6,7 @@ use crate::image::structure::Structure;
 use crate::keys::key::KeyClass;
 
 /// A perfect hash function: the n keys of a fixed set to distinct numbers in `0..m`. It is smaller than
-/// an [`Mphf`], and a little quicker to query.
+/// an [`Mphf`](crate::Mphf), and a little quicker to query.
 ///
 /// m is [`range`](Phf::range). It is about 1.05 n, and with the default profile at most 1.12 n from
 /// 3,000 keys up.

@@ -95,8 +95,9 @@ def test_the_second_reader_agrees_on_new_files(count):
         Function.build(inside, inside * 3, check_bits=4),
         Labels.build(inside, (inside % 5).astype(str), check_bits=4),
         *(kind.build(inside, check_bits=4) for kind in [Mphf, Phf, Index]),
-        *(kind.build(inside, profile=name) for kind in [Mphf, Phf] for name in ["fast", "compact"]),
-        Mphf.build(inside, arity=3),
+        *(kind.build(inside, profile="fast", check_bits=1) for kind in [Mphf, Phf]),
+        *(kind.build(inside, profile="compact", check_bits=1) for kind in [Mphf, Phf]),
+        Mphf.build(inside, arity=3, check_bits=1),
     ]:
         expected = [*map(Reader(structure.to_bytes()).answer, asked.tolist())]
         assert structure.get_many_checked(asked).tolist() == expected
@@ -208,7 +209,7 @@ def test_ctrl_c_stops_a_build_and_keeps_the_old_file(tmp_path):
         class Announcing:
             def __init__(self, *arguments, real=fusefn._build.Builder):
                 self.real = real(*arguments)
-                self.add = self.real.add
+                self.add, self.caveat = self.real.add, None
             def finish(self, keys):
                 print("solving", flush=True)
                 return self.real.finish(keys)

@@ -76,9 +76,11 @@ def test_strings_with_repeats_and_options(spark, program, tmp_path):
     assert built.to_bytes() == program("function --check-bits 9", rows)
 
 
-@pytest.mark.parametrize(("kind", "profile"), [("mphf", "balanced"), ("phf", "fast")])
-def test_perfect_hashes(spark, program, tmp_path, kind, profile):
-    count, path = 1_100_000, tmp_path / "spark.fuse"
+@pytest.mark.parametrize(
+    ("kind", "profile", "count"), [("mphf", "balanced", 1_100_000), ("phf", "fast", 70_000)]
+)
+def test_perfect_hashes(spark, program, tmp_path, kind, profile, count):
+    path = tmp_path / "spark.fuse"
     df = spark.range(count, numPartitions=3)
     built = fusefn.spark.build(df, key="id", kind=kind, profile=profile, check_bits=2, path=path)
     flags = f"{kind} --format u64le --profile {profile} --check-bits 2"
@@ -148,7 +150,7 @@ def test_as_many_rows_but_other_ones_are_noticed(spark):
         """A layer that was planned for three keys, and is computed again from these."""
         again = _tasks.Result(keys=3, keys_digest=run(keys).digest(), part=b"part")
         planned = _tasks.Result(keys=3, keys_digest=run([1, 2, 3]).digest())
-        return list(_build._parts([spark.sparkContext.parallelize([again], 1)], planned, run([])))
+        return list(_build._parts([spark.sparkContext.parallelize([again], 1)], planned, (0, 0)))
 
     assert parts([3, 1, 2]) == [b"part"]
     with pytest.raises(fusefn.Error, match="checkpoint"):

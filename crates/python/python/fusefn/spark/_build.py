@@ -95,7 +95,7 @@ class _Driver:
             layer, total = self.solve(layer, census, len(solved), keys)
         rest = Run(self.settings)
         rest.add_bytes(layer.collect()[0].rows)
-        parts = _parts(solved, first, rest)
+        parts = _parts(solved, first, (rest.census()[0], rest.digest()))
         recipe.write(output, len(solved), parts, rest)
 
     def solve(
@@ -121,8 +121,10 @@ class _Driver:
         return results, total
 
 
-def _parts(layers: list[RDD[Result]], first: Result, rest: Run) -> Iterator[bytes]:
+def _parts(layers: list[RDD[Result]], first: Result, rest: tuple[int, int]) -> Iterator[bytes]:
     """The stretches in order, one at a time. `first` sums up the first layer as planned.
+
+    `rest` is the number and the digest of the rows that the driver has been left with.
 
     If an executor is lost, Spark reads the input again, and may get other rows. So this checks that
     each layer has the very rows that the layer before it bumped.
@@ -142,5 +144,5 @@ def _parts(layers: list[RDD[Result]], first: Result, rest: Run) -> Iterator[byte
         if (total.keys, total.keys_digest) != expected:
             raise changed
         expected = (total.row_count, total.rows_digest)
-    if (rest.census()[0], rest.digest()) != expected:
+    if rest != expected:
         raise changed

@@ -64,13 +64,18 @@ impl Delimited {
         let wanted = [self.key, self.value.unwrap_or(self.key)];
         // Asking the shortcut for rows without fields turns it off.
         let columns = if splitter.has_plain_rows() { self.columns } else { 0 };
-        let pairs = records.plain_pairs().filter(|_| (columns, wanted) == (2, [0, 1]));
+        let (pairs, is_two) = (records.plain_pairs(), (columns, wanted) == (2, [0, 1]));
         while !splitter.is_done() {
-            match pairs {
-                Some((KeyType::Bytes, bits)) => {
-                    self.pairs::<false>(bits, &mut splitter, records)?
+            let at = &mut splitter;
+            match pairs.filter(|_| columns > 0) {
+                Some((KeyType::Bytes, bits)) if is_two => {
+                    self.pairs::<false, true>(bits, at, records)?
                 }
-                Some((KeyType::U64, bits)) => self.pairs::<true>(bits, &mut splitter, records)?,
+                Some((KeyType::Bytes, bits)) => self.pairs::<false, false>(bits, at, records)?,
+                Some((KeyType::U64, bits)) if is_two => {
+                    self.pairs::<true, true>(bits, at, records)?
+                }
+                Some((KeyType::U64, bits)) => self.pairs::<true, false>(bits, at, records)?,
                 _ => {}
             }
             if splitter.is_done() {
@@ -90,17 +95,23 @@ impl Delimited {
         Ok(())
     }
 
-    /// Takes rows for as long as they are just a key and a number. Most input is, and in a loop of its own
-    /// that is parsed in half the instructions.
+    /// Takes rows for as long as they plainly give a key and a number. Most do, and a loop of their own
+    /// makes a whole build a tenth quicker.
     #[inline(never)]
-    fn pairs<const INTEGERS: bool>(
+    fn pairs<const INTEGERS: bool, const TWO_COLUMNS: bool>(
         &self,
         bits: u32,
         splitter: &mut Splitter<'_>,
         records: &mut Records<'_, impl FnMut(Record<'_>)>,
     ) -> Result<(), String> {
         let key_type = if INTEGERS { KeyType::U64 } else { KeyType::Bytes };
-        while let Some(fields) = splitter.plain_row(2, [0, 1], |[key, _]| self.is_usual(key)) {
+        let (columns, wanted) = if TWO_COLUMNS {
+            (2, [0, 1])
+        } else {
+            (self.columns, [self.key, self.value.unwrap_or(self.key)])
+        };
+        while let Some(fields) = splitter.plain_row(columns, wanted, |[key, _]| self.is_usual(key))
+        {
             records.line = splitter.line - 1;
             records.pair(key_type, bits, fields)?;
         }

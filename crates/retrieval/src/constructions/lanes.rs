@@ -7,7 +7,7 @@
 use fuse_core::hints::prefetch;
 
 use crate::keys::key::{Key, Plain};
-use crate::keys::signature::{Mixer, Signature, Signer};
+use crate::keys::signature::{Signature, Signer};
 
 pub(super) const LANES: usize = 32;
 
@@ -48,11 +48,9 @@ impl Keys {
         self.unsigned = matches!(keys.first().map(Q::plain), Some(Plain::Integer(_)));
     }
 
-    /// Hashes integer keys. The first stage calls this from its vector code, before it reads a hash. It
-    /// names its mixer, so that the code for no other is compiled.
+    /// Hashes integer keys. The first stage calls this from its vector code, before it reads a hash.
     #[inline(always)]
-    pub(super) fn sign(&mut self, signer: Signer, mixer: Mixer) {
-        let signer = signer.with(mixer);
+    pub(super) fn sign(&mut self, signer: Signer) {
         if self.unsigned {
             self.hashes.iter_mut().for_each(|hash| *hash = signer.hash_integer(*hash));
         }

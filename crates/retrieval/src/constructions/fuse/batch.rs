@@ -51,7 +51,8 @@ impl Lanes {
         shape: Shape,
         signer: Signer,
     ) {
-        self.keys.sign(signer, Mixer::Mix);
+        // With the mixer named here, the code for no other is compiled.
+        self.keys.sign(signer.with(Mixer::Mix));
         for lane in 0..LANES {
             let hash = self.keys.hashes[lane];
             let (start, priority) = if VECTORS {

@@ -69,7 +69,7 @@ impl Joiner for FuseJoiner {
         cells.resize(cells.len().next_multiple_of(8), 0);
         self.widths.pack(&cells, &mut values, &mut checks);
         self.append_cells(&values, &checks, append)?;
-        append(LIST, &Vec::from_iter(left.iter().flat_map(|row| list::encode(row.0))))?;
+        append(LIST, &list::encode(left))?;
 
         let slack = |bits: u32| &[0; SLACK][..if bits > 0 { SLACK } else { 0 }];
         match &mut self.ranker {

@@ -78,7 +78,7 @@ impl Joiner for SeedJoiner {
     fn finish(&mut self, left: &[Row], append: Append<'_>) -> Result<Parameters, Error> {
         append(CHECKS, &[0; SLACK][..if self.check_bits > 0 { SLACK } else { 0 }])?;
         append_holes(self.holes.finish(), append)?;
-        append(LIST, &Vec::from_iter(left.iter().flat_map(|row| list::encode(row.0))))?;
+        append(LIST, &list::encode(left))?;
         Ok(parameters::encode(self.holes.size.gap_log, &self.layers))
     }
 }

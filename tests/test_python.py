@@ -98,6 +98,8 @@ def test_the_second_reader_agrees_on_new_files(count):
         *(kind.build(inside, profile="fast", check_bits=1) for kind in [Mphf, Phf]),
         *(kind.build(inside, profile="compact", check_bits=1) for kind in [Mphf, Phf]),
         Mphf.build(inside, arity=3, check_bits=1),
+        Index.build(inside, profile="compact", check_bits=1),
+        Function.build(inside, 1000 // (inside % 999 + 1), profile="compact", check_bits=4),
     ]:
         expected = [*map(Reader(structure.to_bytes()).answer, asked.tolist())]
         assert structure.get_many_checked(asked).tolist() == expected
@@ -107,6 +109,15 @@ def test_the_second_reader_agrees_on_new_files(count):
     phf = Phf.build(inside)
     assert len({*phf.get_many(inside).tolist()} & {*range(phf.range)}) == count
     assert Filter.build(inside).get_many(inside).all()
+
+
+def test_info_gives_the_entropy_of_compact_values():
+    keys = np.arange(100_000)
+    info = Function.build(keys, keys % 8 == 0, profile="compact").info
+    entropy = -np.log2(1 / 8) / 8 - np.log2(7 / 8) * 7 / 8
+    assert (info.layout, info.entropy) == ("coded", pytest.approx(entropy))
+    assert info.over_entropy == pytest.approx(info.bits_per_key / entropy)
+    assert Function.build(keys, keys % 8 == 0).info.entropy is None
 
 
 def test_open_reads_every_golden_file():

@@ -76,6 +76,16 @@ def test_strings_with_repeats_and_options(spark, program, tmp_path):
     assert built.to_bytes() == program("function --check-bits 9", rows)
 
 
+def test_skewed_labels_with_repeats_get_a_code(spark, program, tmp_path):
+    label = "case when n % 9 > 0 then 'ok' when n % 4 > 0 then 'é' else string(n % 7) end"
+    df = spark.range(660_000, numPartitions=3).select(expr("id % 600000 as n"))
+    path = tmp_path / "spark.fuse"
+    built = fusefn.spark.build(df, key="n", value=expr(label), profile="compact", path=path)
+    rows = (f"{n}\t{'ok' if n % 9 else 'é' if n % 4 else n % 7}" for n in range(600_000))
+    flags = "function --key-type u64 --values label --profile compact"
+    assert (built.info.layout, built.to_bytes()) == ("coded", program(flags, rows))
+
+
 @pytest.mark.parametrize(
     ("kind", "profile", "count"), [("mphf", "balanced", 1_100_000), ("phf", "fast", 70_000)]
 )
@@ -100,6 +110,7 @@ def test_small_inputs(spark, program, tmp_path, count):
     ("key", "value", "message"),
     [
         ("string(id % 9)", "id", 'the key "0" has two values, 0 and 9'),
+        ("id % 9", "string(id)", 'the key "0" has two labels, "0" and "9"'),
         ("id", "5 - id", "is negative"),
         ("nullif(id, 3)", "id", "null"),
     ],

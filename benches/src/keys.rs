@@ -11,6 +11,8 @@ const QUERIES: usize = 1 << 22;
 pub struct Workload<K> {
     pub keys: Vec<K>,
     pub values: Vec<u8>,
+    /// In place of those, values of any width.
+    pub wide: Vec<u64>,
     /// Copies that lie in the order in which they are asked, so that fetching a key misses no cache.
     pub queries: Vec<K>,
     /// The sum of the values of the queries.
@@ -25,9 +27,20 @@ impl<K> Workload<K> {
         Self {
             keys: make(&mut (0..count as u64)),
             values: (0..count as u64).map(value).collect(),
+            wide: Vec::new(),
             queries: make(&mut sample.iter().copied()),
             expected: sample.iter().map(|&number| u64::from(value(number))).sum(),
         }
+    }
+}
+
+impl Workload<u64> {
+    pub fn of_rows(rows: impl Iterator<Item = (u64, u64)>) -> Self {
+        let ((keys, wide), mut random): ((Vec<_>, Vec<_>), _) = (rows.unzip(), Random::new(1));
+        let sample = Vec::from_iter((0..QUERIES).map(|_| random.below(keys.len())));
+        let queries = sample.iter().map(|&row| keys[row]).collect();
+        let expected = sample.iter().fold(0u64, |sum, &row| sum.wrapping_add(wide[row]));
+        Self { keys, values: Vec::new(), wide, queries, expected }
     }
 }
 

@@ -10,6 +10,7 @@ mod plot;
 mod program;
 mod race;
 mod report;
+mod skewed;
 
 use std::cell::LazyCell;
 use std::path::PathBuf;
@@ -39,6 +40,9 @@ struct Arguments {
     /// Only the rows whose names contain one of these
     #[arg(long, value_delimiter = ',')]
     only: Vec<String>,
+    /// For `skewed`: a text whose word counts join the made-up values
+    #[arg(long)]
+    text: Option<PathBuf>,
     /// Where to write every sample
     #[arg(long, default_value = "benchmark.json")]
     json: PathBuf,
@@ -58,6 +62,8 @@ enum Suite {
     Perfect,
     /// Other widths, check bits, indexes and labels
     Kinds,
+    /// Skewed values under the compact profile, beside sux and compressed_map
+    Skewed,
     /// `fusefn build` on a file of URLs, beside sux's streaming build
     Program,
     /// `fusefn build` from a pipe, in memory and within budgets
@@ -88,7 +94,7 @@ impl Arguments {
     ) -> Vec<Race> {
         let work = LazyCell::new(work);
         let race = |&suite: &Suite| {
-            let mut contenders = match suite {
+            let contenders = match suite {
                 Suite::Functions => {
                     contenders::functions().into_iter().chain(limits.drain(..)).collect()
                 }
@@ -96,16 +102,31 @@ impl Arguments {
                 Suite::Kinds => contenders::others(),
                 _ => return None,
             };
-            contenders.retain(|one| {
-                self.only.is_empty() || self.only.iter().any(|part| one.name.contains(part))
-            });
-            let rows = race::run(&contenders, &work, self.rounds.into());
-            let race =
-                Race { suite: name(suite), key_type: name(key_type), keys: work.keys.len(), rows };
-            report::print_race(&race);
-            Some(race)
+            Some(self.run(name(suite), name(key_type), contenders, &work))
         };
         self.suites.iter().filter_map(race).collect()
+    }
+
+    fn skewed(&self, name: &str, work: &Workload<u64>) -> Result<serde_json::Value> {
+        let suite = format!("{name}, entropy {:.4}", skewed::entropy(&work.wide));
+        Ok(serde_json::to_value(self.run(suite, "u64".into(), contenders::compressed(), work))?)
+    }
+
+    /// Races the contenders that were asked for, and prints their table.
+    fn run<K: Sync>(
+        &self,
+        suite: String,
+        key_type: String,
+        mut contenders: Vec<Contender<K>>,
+        work: &Workload<K>,
+    ) -> Race {
+        contenders.retain(|one| {
+            self.only.is_empty() || self.only.iter().any(|part| one.name.contains(part))
+        });
+        let rows = race::run(&contenders, work, self.rounds.into());
+        let race = Race { suite, key_type, keys: work.keys.len(), rows };
+        report::print_race(&race);
+        race
     }
 }
 
@@ -128,9 +149,14 @@ fn main() -> Result<()> {
             Suite::Program => record(program::beside_sux(count, rounds)?)?,
             Suite::Bounded => record(program::bounded(count, rounds)?)?,
             Suite::Mapping => record(mapping::run(count, rounds)?)?,
+            Suite::Skewed => skewed::made_up(count)
+                .try_for_each(|(name, work)| record(arguments.skewed(name, &work)?))?,
             Suite::Cuckoo => record(cuckoo::run(count, rounds))?,
             _ => {}
         }
+    }
+    if let Some(path) = &arguments.text {
+        record(arguments.skewed("word counts", &skewed::word_counts(path)?)?)?;
     }
     for (&key_type, count) in
         arguments.key_types.iter().flat_map(|ty| counts.clone().map(move |count| (ty, count)))

@@ -87,7 +87,7 @@ pub fn figure(samples: &[f64]) -> String {
 pub fn print_race(race: &Race) {
     println!("{}, {} {} keys\n", race.suite, race.keys, race.key_type);
     let cells = |row: &Row| {
-        let bits = format!("{:.3}", row.bits_per_key);
+        let bits = format!("{:.4}", row.bits_per_key);
         let figures = [
             &row.build_1_thread,
             &row.build_2_threads,
@@ -137,7 +137,7 @@ impl Ratio {
     }
 }
 
-const RATIOS: [Ratio; 19] = [
+const RATIOS: [Ratio; 25] = [
     Ratio(Side("fusefn balanced", "build"), Side("xorf", "build")),
     Ratio(Side("fusefn balanced", "build"), Side("sux VFunc", "build")),
     Ratio(Side("fusefn balanced", "build"), Side("fusefn balanced", "build on 2 threads")),
@@ -148,6 +148,12 @@ const RATIOS: [Ratio; 19] = [
     Ratio(Side("fusefn balanced", "get"), Side("sux VFunc", "get")),
     Ratio(Side("sux VFunc", "get"), Side("fusefn balanced", "batch")),
     Ratio(Side("fusefn balanced", "batch"), Side("bare", "batch")),
+    Ratio(Side("fusefn compact", "build"), Side("xorf", "build")),
+    Ratio(Side("fusefn compact", "build"), Side("fusefn compact", "build on 2 threads")),
+    Ratio(Side("fusefn compact", "get"), Side("sux VFunc", "get")),
+    Ratio(Side("fusefn compact", "batch"), Side("fusefn arity 5", "batch")),
+    Ratio(Side("fusefn coded", "build"), Side("fusefn plain", "build")),
+    Ratio(Side("fusefn coded", "get"), Side("fusefn plain", "get")),
     Ratio(Side("fusefn Mphf balanced", "build"), Side("sux PHastR default", "build")),
     Ratio(
         Side("fusefn Mphf balanced", "build"),

@@ -6,6 +6,7 @@ import xxhash
 
 from .common import BYTES, FILTER, GOLDEN, HEX, INDEX, LABELS, U64, WORD, Sections, mix, stir
 from .fuse import Fuse
+from .ribbon import Ribbon
 from .seeds import Seeds
 
 __all__ = ["BYTES", "HEX", "U64", "Reader"]
@@ -23,7 +24,8 @@ class Reader:
         self.salt, self.mixer = mix(seed + GOLDEN), {1: mix, 2: stir}[hash_id]
 
         sections = Sections(data)
-        self.construction = Seeds(data, sections) if layout >= 8 else Fuse(data, sections)
+        construction = Ribbon if layout >= 10 else Seeds if layout >= 8 else Fuse
+        self.construction: Fuse | Seeds | Ribbon = construction(data, sections)
         ends = sections.take(8 * self.rows if self.kind == LABELS else 0)
         self.label_ends = [0, *(word for (word,) in struct.iter_unpack("<Q", ends))]
         self.label_text = sections.take(label_bytes)

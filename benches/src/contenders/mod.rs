@@ -1,5 +1,6 @@
 //! The structures that are measured, each behind the same two functions.
 
+mod compressed;
 mod limit;
 mod ours;
 mod peers;
@@ -8,6 +9,7 @@ use std::sync::Arc;
 
 use crate::keys::Workload;
 
+pub use compressed::compressed;
 pub use limit::limits;
 pub use peers::PeerKey;
 
@@ -17,7 +19,7 @@ const BATCH: usize = 4096;
 /// What the answers mean, and so how they are checked.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Family {
-    /// The 8-bit value of the key.
+    /// The value of the key.
     Function,
     /// One for each key of the set, from 8-bit fingerprints.
     Filter,

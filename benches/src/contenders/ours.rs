@@ -1,3 +1,4 @@
+use fuse_core::random::mix;
 use retrieval::kind::{self, KeysOnly, Lookup};
 use retrieval::{Filter, Function, Key, Labels, Options, Profile, Structure};
 
@@ -20,6 +21,9 @@ pub fn functions<K: Key + Sync>() -> Vec<Contender<K>> {
         contender("fusefn balanced", Family::Function, |work| function(work, Options::new())),
         contender("fusefn arity 4", Family::Function, |work| {
             function(work, Options::new().arity(4))
+        }),
+        contender("fusefn arity 5", Family::Function, |work| {
+            function(work, Options::new().arity(5))
         }),
         contender("fusefn compact", Family::Function, |work| {
             function(work, Options::new().profile(Profile::Compact))
@@ -56,9 +60,24 @@ pub fn numberings<K: Key + Sync>() -> Vec<Contender<K>> {
 
 pub fn others<K: Key + Sync>() -> Vec<Contender<K>> {
     vec![
-        contender("Function, 1 bit", Family::Numbering, |work| of_width(work, 1)),
-        contender("Function, 20 bits", Family::Numbering, |work| of_width(work, 20)),
-        contender("Function, 64 bits", Family::Numbering, |work| of_width(work, 64)),
+        contender("Function, 1 bit", Family::Numbering, |work| {
+            of_width(work, Profile::Balanced, 1)
+        }),
+        contender("Function, 20 bits", Family::Numbering, |work| {
+            of_width(work, Profile::Balanced, 20)
+        }),
+        contender("Function, 64 bits", Family::Numbering, |work| {
+            of_width(work, Profile::Balanced, 64)
+        }),
+        contender("Function, 1 bit, compact", Family::Numbering, |work| {
+            of_width(work, Profile::Compact, 1)
+        }),
+        contender("Function, 20 bits, compact", Family::Numbering, |work| {
+            of_width(work, Profile::Compact, 20)
+        }),
+        contender("Function, 64 bits, compact", Family::Numbering, |work| {
+            of_width(work, Profile::Compact, 64)
+        }),
         contender("Function, 8 bits and 8 check bits", Family::Function, checked),
         contender("Index", Family::Numbering, |work| {
             numbering::<kind::Index, K>(work, Options::new())
@@ -72,10 +91,11 @@ fn function<K: Key + Sync>(work: &Workload<K>, options: Options) -> Built<K> {
     lookup(function.expect("the keys are distinct"), |value| value)
 }
 
-fn of_width<K: Key + Sync>(work: &Workload<K>, bits: u32) -> Built<K> {
-    let values: Vec<u8> =
-        work.values.iter().map(|value| value >> 8u32.saturating_sub(bits)).collect();
-    let function = Function::build_from_slices(Options::new().bits(bits), &work.keys, &values);
+/// The values are random, and are made on the build's time.
+fn of_width<K: Key + Sync>(work: &Workload<K>, profile: Profile, bits: u32) -> Built<K> {
+    let values = Vec::from_iter((0..work.keys.len() as u64).map(|row| mix(!row) >> (64 - bits)));
+    let function =
+        Function::build_from_slices(Options::new().profile(profile), &work.keys, &values);
     lookup(function.expect("the keys are distinct"), |value| value)
 }
 
@@ -97,7 +117,7 @@ fn labels<K: Key + Sync>(work: &Workload<K>) -> Built<K> {
     lookup(builder.finish().expect("the keys are distinct"), |label| label.len() as u64)
 }
 
-fn lookup<T: Lookup, K: Key>(
+pub(super) fn lookup<T: Lookup, K: Key>(
     structure: Structure<T, K::Class>,
     number: impl Fn(T::Answer<'_>) -> u64 + Copy + Send + 'static,
 ) -> Built<K> {

@@ -77,7 +77,7 @@ fn boomphf<K: std::hash::Hash + std::fmt::Debug + Send + Sync + 'static>(
     )
 }
 
-fn size(structure: &impl MemSize) -> u64 {
+pub(super) fn size(structure: &impl MemSize) -> u64 {
     structure.mem_size(SizeFlags::default()) as u64
 }
 

@@ -2,13 +2,14 @@
 
 use std::io::IsTerminal;
 use std::path::{Path, PathBuf};
+use std::sync::mpsc;
 use std::time::Instant;
 
 use anyhow::{Context, Result, bail};
 use clap::{Args, ValueEnum};
 use indicatif::HumanBytes;
 use retrieval::raw::{Collector, Destination};
-use retrieval::{ErrorKind, Info, Kind, Options};
+use retrieval::{ErrorKind, Info, Kind, Layout, Options};
 
 use super::common::{MOST_READERS, OnConflict};
 use super::conflict;
@@ -97,7 +98,7 @@ enum Profile {
     Fast,
     /// Smaller, and as quick on a large file
     Balanced,
-    /// The smallest file
+    /// The smallest file, and far smaller if the values are skewed
     Compact,
 }
 
@@ -140,12 +141,16 @@ impl Build {
             .memory
             .map_or(u64::MAX, |memory| memory / MEMORY_PER_READER)
             .min(MOST_READERS as u64);
-        let signing =
-            Signing::new(&collector, schema, !self.quiet && std::io::stderr().is_terminal());
+        let is_watched = !self.quiet && std::io::stderr().is_terminal();
+        let signing = Signing::new(&collector, schema, is_watched);
         let reader = input.reader(&console.notes, console.reading(&input.sources));
         let rows = reader.consume(readers as usize, || signing.consumer())?;
         let (first, signer) = (signing.finish()?, collector.signer());
         collector.on_progress(console.solving());
+        let (advise, advice) = mpsc::channel();
+        if is_watched {
+            collector.on_advice(Box::new(move |bits| _ = advise.send(bits)));
+        }
         let info = collector.finish_to(destination).map_err(|error| match error.kind() {
             ErrorKind::Conflict(found) => conflict::explain(found, kind, &input, signer),
             _ => error.into(),
@@ -157,6 +162,14 @@ impl Build {
         if !self.quiet {
             say(&self.summary(&info, rows, clock.elapsed().as_secs_f64()));
             first.inspect(|first| say(&format!("first key: {first}")));
+        }
+        if let Some(bits) = advice.try_iter().last().filter(|&bits| 2.0 * bits < info.bits.into()) {
+            let without = if self.arity.is_some() { ", without --arity," } else { "" };
+            say(&format!(
+                "note: the values are skewed: --profile compact{without} would store them in about \
+                 {bits:.2} bits a key, in place of {}",
+                info.bits
+            ));
         }
         Ok(())
     }
@@ -222,7 +235,12 @@ impl Build {
             parts[0] += &format!(" ({})", counted(rows - info.keys, "repeat"));
         }
         parts.extend(info.bits_per_key().map(|bits| format!("{bits:.2} bits/key")));
-        parts.extend(info.overhead().map(|overhead| format!("{:.1}% overhead", 100.0 * overhead)));
+        parts.extend(match info.layout {
+            Layout::Coded => {
+                info.over_entropy().map(|times| format!("{times:.2} times the entropy"))
+            }
+            _ => info.overhead().map(|overhead| format!("{:.1}% overhead", 100.0 * overhead)),
+        });
         format!("{}: {}, {seconds:.2} s", self.output.display(), parts.join(", "))
     }
 }

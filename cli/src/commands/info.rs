@@ -35,6 +35,8 @@ impl Info {
             "bytes": info.bytes,
             "bits_per_key": info.bits_per_key(),
             "overhead": info.overhead(),
+            "entropy": info.entropy(),
+            "over_entropy": info.over_entropy(),
             "bits": info.bits,
             "check_bits": info.check_bits,
             "false_positive_rate": (facts.task == Task::Membership).then(|| 0.5f64.powi(info.bits as i32)),
@@ -56,7 +58,7 @@ fn lines(fields: &Value) -> String {
         let text = match (&name[..], value) {
             (_, Value::Null) => return None,
             (_, Value::String(text)) => text.clone(),
-            ("bits_per_key", bits) => format!("{:.3}", bits.as_f64()?),
+            ("bits_per_key" | "entropy" | "over_entropy", bits) => format!("{:.3}", bits.as_f64()?),
             ("overhead", share) => format!("{:.2}%", 100.0 * share.as_f64()?),
             (_, other) => other.to_string(),
         };

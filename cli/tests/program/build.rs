@@ -134,3 +134,18 @@ fn help_completions_and_manual_pages() {
         String::from_utf8(folder.read("pages/fusefn-build.1")).unwrap().contains("check\\-bits")
     );
 }
+
+#[test]
+fn info_and_the_summary_set_a_coded_file_beside_its_entropy() {
+    let (folder, row) = (Folder::new(), |key: u32| {
+        format!("k{key}\t{}\n", [200, 404][usize::from(key.is_multiple_of(16))])
+    });
+    folder.write("codes.tsv", String::from_iter((0..64_000).map(row)));
+    let said = folder.run("build function codes.tsv --profile compact -o out").succeeds().stderr;
+    assert!(said.contains(" times the entropy, "), "{said}");
+    let info = folder.stdout("info out");
+    for line in ["layout: coded\n", "entropy: 0.337\n", "over_entropy: 1.", "bits: 9\n"] {
+        assert!(info.contains(line), "{info}");
+    }
+    folder.run("verify out codes.tsv").succeeds();
+}

@@ -25,6 +25,7 @@ fn every_golden_file_gives_its_answers() {
             .succeeds();
         assert!(answers.stdout == expected, "{}", path.display());
     }
-    // Four kinds take six layouts, a phf five and an mphf three, each with three key types.
-    assert_eq!(seen.len(), (4 * 6 + 5 + 3) * 3);
+    // A function and labels take eight layouts, a filter and an index seven, a phf five and an mphf three.
+    // Each has three key types.
+    assert_eq!(seen.len(), (2 * 8 + 2 * 7 + 5 + 3) * 3);
 }

@@ -36,6 +36,8 @@ pub mod hints;
 #[doc(hidden)]
 pub mod random;
 #[doc(hidden)]
+pub mod ribbon;
+#[doc(hidden)]
 pub mod seeds;
 #[doc(hidden)]
 pub mod walk;

@@ -107,6 +107,8 @@ impl Image {
         fields.set_item("layers", info.layers)?;
         fields.set_item("seed", info.seed)?;
         fields.set_item("format_version", info.format_version)?;
+        fields.set_item("entropy", info.entropy())?;
+        fields.set_item("over_entropy", info.over_entropy())?;
         Ok(fields)
     }
 

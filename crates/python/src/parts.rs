@@ -99,11 +99,24 @@ pub(crate) struct Recipe(raw::Recipe);
 #[pymethods]
 impl Recipe {
     #[new]
-    fn new(settings: &Settings, keys: u64, all_values: u64) -> PyResult<Self> {
+    fn new(
+        settings: &Settings,
+        keys: u64,
+        all_values: u64,
+        labels: u64,
+        coding: Option<&[u8]>,
+    ) -> PyResult<Self> {
         let Settings { kind, key_type, options, .. } = settings;
-        raw::Recipe::new(*kind, *key_type, options.clone(), keys, all_values)
-            .map(Self)
-            .map_err(raise)
+        let totals = raw::Totals { keys, all_values, labels };
+        raw::Recipe::new(*kind, *key_type, options.clone(), totals, coding).map(Self).map_err(raise)
+    }
+
+    fn sample_log(&self) -> Option<u32> {
+        self.0.sample_log()
+    }
+
+    fn code(&self, sample: &mut Run) -> PyResult<Vec<u8>> {
+        self.0.code(&mut sample.rows).map_err(raise_signed)
     }
 
     fn stretch_log(&self, layers: usize, keys: u64) -> Option<u32> {
@@ -121,6 +134,7 @@ impl Recipe {
         layers: usize,
         parts: &Bound<'_, PyAny>,
         rest: &mut Run,
+        labels: Vec<String>,
     ) -> PyResult<()> {
         let destination =
             output.0.take().ok_or_else(|| Error::new_err("the file has been written"))?;
@@ -131,7 +145,8 @@ impl Recipe {
                 ErrorKind::Cancelled.into()
             })
         });
-        let outcome = self.0.write(destination, layers, parts, &mut rest.rows);
+        let labels = Vec::from_iter(labels.into_iter().map(Box::from));
+        let outcome = self.0.write(destination, layers, parts, &mut rest.rows, &labels);
         outcome.map(drop).map_err(|error| failure.unwrap_or_else(|| raise(error)))
     }
 }

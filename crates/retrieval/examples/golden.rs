@@ -13,6 +13,8 @@ type Result<T = ()> = std::result::Result<T, Box<dyn std::error::Error>>;
 
 const KINDS: [Kind; 6] =
     [Kind::Function, Kind::Filter, Kind::Mphf, Kind::Phf, Kind::Index, Kind::Labels];
+const FUSE: [Layout; 6] =
+    [Layout::Paired, Layout::K3, Layout::K4, Layout::K5, Layout::K6, Layout::K7];
 const SEEDS: [Layout; 2] = [Layout::Seeds8, Layout::Seeds12];
 const LABELS: [&str; 5] = ["red", "grün", "青", "", "sky blue"];
 
@@ -66,6 +68,12 @@ impl Case {
     /// What the input says that a key must give, where it says.
     fn required(&self, row: usize) -> Option<Answer<'static>> {
         match self.kind {
+            Kind::Function if self.layout == Layout::Coded => {
+                Some(Answer::Number(skewed(row) & (u64::MAX >> (64 - self.bits))))
+            }
+            Kind::Labels if self.layout == Layout::Coded => {
+                Some(Answer::Label(LABELS[skewed(row) as usize % LABELS.len()]))
+            }
             Kind::Function => Some(Answer::Number(mix(!(row as u64)) >> (64 - self.bits))),
             Kind::Filter => Some(Answer::Present),
             Kind::Index => Some(Answer::Number(row as u64)),
@@ -94,6 +102,7 @@ impl Case {
         }
         collector.add(&mut batch, 0)?;
         let image = collector.finish()?;
+        assert_eq!(image.info().layout, self.layout, "{name}");
 
         let step = self.numbers.len().div_ceil(RECORDED).max(1);
         let inside = self.numbers.iter().enumerate().step_by(step);
@@ -119,6 +128,40 @@ impl Case {
     }
 }
 
+/// Mostly one value, and otherwise a wide one of a few, a count, or a random word.
+fn skewed(row: usize) -> u64 {
+    match mix(!(row as u64)) {
+        word if word % 8 > 0 => 1 << 40 | 6,
+        word if word % 32 > 0 => mix(word % 32),
+        word if word % 256 > 0 => (word >> 8).trailing_zeros().into(),
+        word => word,
+    }
+}
+
+fn add_ribbons(folder: &Path, crowding: &[u64]) -> Result {
+    let mut widths = [(1, 8), (8, 1), (13, 0), (64, 32), (5, 3)].into_iter().cycle();
+    let plain = [Kind::Function, Kind::Filter, Kind::Index, Kind::Labels];
+    let plain = plain.map(|kind| (kind, Layout::Ribbon, 150));
+    let coded = [Kind::Function, Kind::Labels].map(|kind| (kind, Layout::Coded, 6000));
+    for (kind, layout, keys) in plain.into_iter().chain(coded) {
+        for (seed, key_type) in (0..).zip([KeyType::Bytes, KeyType::U64, KeyType::Hex]) {
+            let (bits, check_bits) = widths.next().ok_or("no width")?;
+            let bits = if layout == Layout::Coded { 64 >> seed } else { bits };
+            Case { key_type, bits, check_bits, seed, ..Case::new(kind, layout, keys) }
+                .add_to(folder, &key_type.to_string())?;
+        }
+    }
+    let function = |layout, keys| Case::new(Kind::Function, layout, keys);
+    function(Layout::Ribbon, 0).add_to(folder, "empty")?;
+    Case { bits: 1, check_bits: 2, ..function(Layout::Ribbon, 70_000) }.add_to(folder, "layers")?;
+    Case { bits: 9, ..function(Layout::Coded, 530_000) }.add_to(folder, "shards")?;
+    for (layout, bits, check_bits) in [(Layout::Ribbon, 3, 1), (Layout::Coded, 64, 2)] {
+        Case { numbers: crowding.into(), bits, check_bits, ..function(layout, 0) }
+            .add_to(folder, "listed")?;
+    }
+    Ok(())
+}
+
 /// Hashes that each of the seven layers bumps, so that most end in the list.
 fn crowding_hashes() -> Vec<u64> {
     let later =
@@ -133,17 +176,16 @@ fn main() -> Result {
     std::fs::create_dir_all(&folder)?;
     let hashes = crowding_hashes();
     // The keys that have those hashes under seed 0.
-    let crowding =
-        |inverse: fn(u64) -> u64| hashes.iter().map(|&hash| inverse(hash) ^ mix(GOLDEN)).collect();
+    let crowding = |inverse: fn(u64) -> u64| {
+        Vec::from_iter(hashes.iter().map(|&hash| inverse(hash) ^ mix(GOLDEN)))
+    };
     let mut widths = [1, 8, 13, 16, 32, 57, 59, 64, 2, 5, 63].into_iter().cycle();
     let mut checks = [0, 8, 3, 0, 32].into_iter().cycle();
     for kind in KINDS {
         let usable = |layout: &Layout| {
             Collector::new(kind, KeyType::U64, Options::new().layout(*layout)).is_ok()
         };
-        for layout in
-            Layout::ALL.into_iter().filter(|layout| !SEEDS.contains(layout)).filter(usable)
-        {
+        for layout in FUSE.into_iter().filter(usable) {
             for (seed, key_type) in (0..).zip([KeyType::Bytes, KeyType::U64, KeyType::Hex]) {
                 let (bits, check_bits) = widths.next().zip(checks.next()).ok_or("no width")?;
                 Case { key_type, bits, check_bits, seed, ..Case::new(kind, layout, 30) }
@@ -176,6 +218,7 @@ fn main() -> Result {
         Case { numbers: crowding(unstir), check_bits: 1, ..Case::new(kind, layout, 0) }
             .add_to(&folder, "listed")?;
     }
+    add_ribbons(&folder, &crowding(unmix))?;
     // The most rows, and two stretches.
     Case::new(Kind::Mphf, Layout::Seeds8, 1 << 20).add_to(&folder, "stretches")?;
     Case { key_type: KeyType::Bytes, bits: 3, ..Case::new(Kind::Filter, Layout::Paired, 25_000) }

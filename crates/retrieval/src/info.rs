@@ -23,12 +23,14 @@ pub struct Info {
     pub range: Option<u64>,
     /// How the answers are stored.
     pub layout: Layout,
-    /// The number of layers. About one key in a hundred goes past the first.
+    /// The number of layers. A few keys in a hundred go past the first.
     pub layers: u32,
     /// The seed under which keys are signed.
     pub seed: u64,
     /// The version of the file format.
     pub format_version: u32,
+    /// The bits of a float, so that this type can be `Eq`.
+    pub(crate) entropy: Option<u64>,
 }
 
 impl Info {
@@ -38,12 +40,27 @@ impl Info {
     }
 
     /// How much larger the file is than its values and check bits alone: 0.07 means 7%. `None`
-    /// without keys, and for the perfect hashes, which store no values.
+    /// without keys, and for the perfect hashes, which store no values. A [coded](Layout::Coded) file is
+    /// smaller than its values, so there this is negative.
     pub fn overhead(&self) -> Option<f64> {
         let payload = match self.kind.facts().task {
             Task::Membership | Task::Retrieval => f64::from(self.bits + self.check_bits),
             Task::PerfectHash { .. } => return None,
         };
         self.bits_per_key().map(|bits| bits / payload - 1.0)
+    }
+
+    /// The entropy of the values, in bits a key: the least that they can be stored in. Only a function or
+    /// labels of the [compact](crate::Profile::Compact) profile has counted its values. Beyond two million
+    /// keys that is done on a sample of one to two million, which overlooks the rarest values.
+    pub fn entropy(&self) -> Option<f64> {
+        self.entropy.map(f64::from_bits)
+    }
+
+    /// The size of the file over the [`entropy`](Self::entropy) and the check bits: 1.05 means 5% more.
+    /// `None` if those are unknown or zero.
+    pub fn over_entropy(&self) -> Option<f64> {
+        let least = self.entropy()? + f64::from(self.check_bits);
+        self.bits_per_key().filter(|_| least > 0.0).map(|bits| bits / least)
     }
 }

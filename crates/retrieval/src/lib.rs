@@ -88,9 +88,9 @@ pub use value::Value;
 /// Shared with the program and the bindings, which pin this crate's version. Not a stable interface.
 #[doc(hidden)]
 pub mod raw {
-    pub use crate::build::collector::{Collector, Progress};
+    pub use crate::build::collector::{Advice, Collector, Progress};
     #[cfg(feature = "_spark")]
-    pub use crate::build::distributed::{recipe::Recipe, run::Run, run::split};
+    pub use crate::build::distributed::{recipe::Recipe, recipe::Totals, run::Run, run::split};
     pub use crate::keys::key_type::Spelling;
     pub use crate::keys::signature::{Signature, Signer};
     pub use crate::kinds::facts::{Facts, Task, ValueSource};

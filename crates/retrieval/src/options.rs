@@ -15,7 +15,8 @@ pub enum Profile {
     /// overhead. Other files have about 4%.
     #[default]
     Balanced,
-    /// Five cells a key: the smallest file, with about 2.4% overhead.
+    /// The smallest file, with about 0.3% overhead. Skewed values are coded, and take little more than
+    /// their entropy.
     Compact,
 }
 

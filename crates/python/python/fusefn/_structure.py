@@ -24,6 +24,9 @@ class Info:
     layers: int
     seed: int
     format_version: int
+    # Of the values, in bits a key, and the file's size over that. Only the compact profile counts.
+    entropy: float | None = None
+    over_entropy: float | None = None
 
 
 class Structure:

@@ -9,7 +9,9 @@ use fuse_core::workers::{self, lock};
 use super::layers::{Layers, Stop};
 use super::settings::Settings;
 use super::writer::Output;
+use crate::constructions::{Coding, Design};
 use crate::error::{Error, ErrorKind};
+use crate::format::header::Header;
 use crate::image::any::Image;
 use crate::info::Info;
 use crate::keys::key::{Key, Plain};
@@ -21,15 +23,19 @@ use crate::options::Options;
 use crate::rows::batch::Batch;
 use crate::rows::budget::{Budget, ROWS_SHARE};
 use crate::rows::census::Census;
-use crate::rows::feed::Unsettled;
+use crate::rows::feed::{Feed, Supply, Unsettled};
 use crate::rows::interner::Interner;
 use crate::rows::sieve::Policy;
-use crate::rows::store::Store;
+use crate::rows::store::{Rows, Slice, Store};
 use crate::sys::bytes::Buffer;
 
 /// Told how many keys are solved, and of how many; zero of zero while repeats are being found.
 /// Returns whether to go on. It is called often, from any thread.
 pub type Progress = Box<dyn Fn(u64, u64) -> bool + Send + Sync>;
+
+/// Is told about how many bits a key the values would take under the compact profile, if that would give
+/// them a code and the file has none.
+pub type Advice = Box<dyn Fn(f64) + Send + Sync>;
 
 /// Takes batches from any number of threads, and builds a file from them.
 pub struct Collector {
@@ -40,6 +46,7 @@ pub struct Collector {
     /// If the values are rows, the number of those. Some may have no key.
     row_count: AtomicU64,
     progress: Progress,
+    advice: Option<Advice>,
 }
 
 #[doc(hidden)]
@@ -55,11 +62,16 @@ impl Collector {
             labels: Mutex::default(),
             row_count: AtomicU64::new(0),
             progress: Box::new(|_, _| true),
+            advice: None,
         })
     }
 
     pub fn on_progress(&mut self, progress: Progress) {
         self.progress = progress;
+    }
+
+    pub fn on_advice(&mut self, advice: Advice) {
+        self.advice = Some(advice);
     }
 
     pub fn signer(&self) -> Signer {
@@ -138,7 +150,7 @@ impl Collector {
 
     fn write(self, output: &mut dyn Output) -> Result<Info, Error> {
         let signer = self.signer();
-        let Self { settings, budget, store, labels, row_count, progress } = self;
+        let Self { settings, budget, store, labels, row_count, progress, advice } = self;
         let (mut rows, (labels, label_places)) =
             (store.seal(), std::mem::take(&mut *lock(&labels)).into_sorted());
         let report = |done, total| {
@@ -167,21 +179,29 @@ impl Collector {
             ValueSource::Labels => labels.len() as u64,
         };
 
+        let count = |rows: &mut Rows| {
+            Census::take(rows, policy, &budget, || report(0, 0)).map_err(name_integer)
+        };
+
         // This goes round a second time after a wrong guess.
-        let mut guess = Census::guess(&rows, policy).map_err(name_integer)?;
+        let mut next = Census::guess(&rows, policy).map_err(name_integer)?;
         loop {
-            let census = match guess.take() {
-                Some(guess) => guess,
-                None => Census::take(&mut rows, policy, &budget, || report(0, 0))
-                    .map_err(name_integer)?,
-            };
+            let census = next.take().map_or_else(|| count(&mut rows), Ok)?;
             let (done, keys) = (AtomicU64::new(0), census.keys);
             let tick = |more: u64| {
                 report((done.fetch_add(more, Ordering::Relaxed) + more).min(keys), keys)
             };
             let header = settings.header(keys, census.all_values, numbered)?;
-            let mut layers = Layers::new(header, settings.options.profile, output, &budget)?;
             let unsettled = Unsettled { census: &census, policy, label_places: &label_places };
+            let coding = code(&header, &rows, unsettled, advice.as_ref())?;
+            let design = Design::new(header, settings.options.profile, &coding);
+            if census.is_guess && !design.construction.bumps_repeats() {
+                next = Some(count(&mut rows)?).filter(|exact| exact.keys != keys);
+                if next.is_some() {
+                    continue;
+                }
+            }
+            let mut layers = Layers::new(&design, output, &budget)?;
             match layers.solve(&mut rows, Some(unsettled), &tick) {
                 Ok(bumped) => {
                     drop(rows);
@@ -192,4 +212,27 @@ impl Collector {
             }
         }
     }
+}
+
+/// Counts a sample of the values, if the file or the advice needs that.
+fn code(
+    header: &Header,
+    rows: &Rows,
+    unsettled: Unsettled<'_>,
+    advice: Option<&Advice>,
+) -> Result<Coding, Error> {
+    let from_sample = |zeros: u32| {
+        // In several slices, so that a sieve for repeats stays small.
+        let slice_log = Slice::log_for(header.keys).max(zeros + 3);
+        let supply = Supply::Stored { rows, unsettled: Some(unsettled), tick: &|_| Ok(()) };
+        let sample = Feed { keys: header.keys, slice_log, supply }.sample(zeros);
+        sample.map(|sample| Coding::new(header, sample))
+    };
+    if let Some(zeros) = Design::sample_log(header) {
+        return from_sample(zeros);
+    }
+    if let Some(advise) = advice.filter(|_| Coding::suits(header)) {
+        from_sample((header.keys >> 16).max(1).ilog2())?.bits().into_iter().for_each(advise);
+    }
+    Ok(Coding::default())
 }

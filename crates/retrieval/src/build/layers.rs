@@ -6,13 +6,12 @@ use foldhash::HashSet;
 use fuse_core::workers;
 
 use super::writer::{Output, Writer};
-use crate::constructions;
+use crate::constructions::Design;
 use crate::constructions::seam::{Construction, Joiner, Part, Solved, Solver};
 use crate::error::Error;
 use crate::format::header::Header;
 use crate::format::labels;
 use crate::info::Info;
-use crate::options::Profile;
 use crate::rows::budget::{BUMPED_SHARE, Budget, WAITING_SHARE};
 use crate::rows::feed::{Feed, Supply, Tick, Unsettled};
 use crate::rows::sieve::SIEVE_BYTES_PER_ROW;
@@ -21,7 +20,7 @@ use crate::rows::store::{Rows, Slice, Store};
 /// A file that is being built, one layer after another.
 pub(super) struct Layers<'a> {
     header: Header,
-    construction: Box<dyn Construction>,
+    construction: &'a dyn Construction,
     sections: Sections<'a>,
     budget: &'a Arc<Budget>,
     /// The number of layers that are complete.
@@ -56,12 +55,11 @@ impl From<Error> for Stop {
 impl<'a> Layers<'a> {
     /// Starts a file. Whatever the output holds is dropped.
     pub(super) fn new(
-        header: Header,
-        profile: Profile,
+        design: &'a Design,
         output: &'a mut dyn Output,
         budget: &'a Arc<Budget>,
     ) -> Result<Self, Error> {
-        let construction = constructions::builder(&header, profile);
+        let (header, construction) = (design.header, &*design.construction);
         let sections = Sections {
             joiner: construction.joiner(),
             writer: Writer::new(&header, output, budget)?,

@@ -7,12 +7,14 @@
 mod fuse;
 pub(crate) mod lanes;
 mod list;
+mod ribbon;
 pub(crate) mod seam;
 mod seeds;
 
 use fuse_core::seeds::Width;
 
 use self::lanes::Request;
+pub(crate) use self::ribbon::coding::Coding;
 use self::seam::{Construction, Extent};
 use crate::error::Error;
 use crate::format::header::Header;
@@ -27,7 +29,8 @@ pub(crate) fn check(task: Task, options: &Options) -> Result<(), Error> {
     choose(task, options, 0, 1).map(drop)
 }
 
-/// The layout of a new file of `keys` keys, whose wider cells have `width` bits.
+/// The layout of a new file of `keys` keys, whose wider cells have `width` bits. [`Layout::Coded`] is only
+/// a wish, which [`Design::new`] decides on.
 pub(crate) fn choose(
     task: Task,
     options: &Options,
@@ -37,6 +40,7 @@ pub(crate) fn choose(
     let family = match (options.arity, options.layout, task) {
         (None, Some(layout), _) => Family::of(layout),
         (None, None, Task::PerfectHash { .. }) => Family::Seeds,
+        (None, None, _) if options.profile == Profile::Compact => Family::Ribbon,
         (Some(_), ..) | (.., Task::Membership | Task::Retrieval) => Family::Fuse,
     };
     match family {
@@ -45,6 +49,7 @@ pub(crate) fn choose(
             Ok(fuse::choice::forced(task, options)?.unwrap_or_else(usual))
         }
         Family::Seeds => seeds::build::choose(task, options),
+        Family::Ribbon => ribbon::build::choose(task, options),
     }
 }
 
@@ -52,6 +57,7 @@ pub(crate) fn choose(
 enum Family {
     Fuse,
     Seeds,
+    Ribbon,
 }
 
 impl Family {
@@ -61,15 +67,37 @@ impl Family {
                 Self::Fuse
             }
             Layout::Seeds8 | Layout::Seeds12 => Self::Seeds,
+            Layout::Ribbon | Layout::Coded => Self::Ribbon,
         }
     }
 }
 
-/// What builds the file with this header, whose parameters are still empty.
-pub(crate) fn builder(header: &Header, profile: Profile) -> Box<dyn Construction> {
-    match Family::of(header.layout) {
-        Family::Fuse => Box::new(fuse::build::Fuse::new(header)),
-        Family::Seeds => Box::new(seeds::build::Seeds::new(header, profile)),
+/// All that decides a file, besides its rows.
+pub(crate) struct Design {
+    /// Its parameters are still empty.
+    pub(crate) header: Header,
+    pub(crate) construction: Box<dyn Construction>,
+}
+
+impl Design {
+    /// If the values are to be counted, that is done on the keys whose hashes start with so many zeros. Those
+    /// are at most about 2^21.
+    pub(crate) fn sample_log(header: &Header) -> Option<u32> {
+        (header.layout == Layout::Coded && Coding::suits(header))
+            .then(|| header.keys.div_ceil(1 << 21).next_power_of_two().ilog2())
+    }
+
+    /// `coding` comes from that sample, if there is one.
+    pub(crate) fn new(mut header: Header, profile: Profile, coding: &Coding) -> Self {
+        if header.layout == Layout::Coded && coding.bits().is_none() {
+            header.layout = Layout::Ribbon;
+        }
+        let construction: Box<dyn Construction> = match Family::of(header.layout) {
+            Family::Fuse => Box::new(fuse::build::Fuse::new(&header)),
+            Family::Seeds => Box::new(seeds::build::Seeds::new(&header, profile)),
+            Family::Ribbon => Box::new(ribbon::build::Ribbon::new(&header, coding)),
+        };
+        Self { header, construction }
     }
 }
 
@@ -78,6 +106,7 @@ pub(crate) fn extent(header: &Header) -> Result<Extent, Error> {
     match Family::of(header.layout) {
         Family::Fuse => Ok(fuse::parameters::Layers::decode(header)?.extent(header)),
         Family::Seeds => Ok(seeds::parameters::Layers::decode(header)?.extent(header)),
+        Family::Ribbon => Ok(ribbon::parameters::Sizes::decode(header)?.extent(header)),
     }
 }
 
@@ -88,6 +117,7 @@ pub(crate) enum Query<'a> {
     NarrowSeeds(seeds::query::Query<'a, 8>),
     WideSeeds(seeds::query::Query<'a, 12>),
     Fuse(fuse::query::Query<'a>),
+    Ribbon(ribbon::query::Query<'a>),
 }
 
 impl<'a> Query<'a> {
@@ -95,6 +125,7 @@ impl<'a> Query<'a> {
     pub(crate) fn open(header: &Header, sections: &[&'a [u8]]) -> Result<Self, Error> {
         match Family::of(header.layout) {
             Family::Fuse => fuse::query::Query::open(header, sections).map(Self::Fuse),
+            Family::Ribbon => ribbon::query::Query::open(header, sections).map(Self::Ribbon),
             Family::Seeds => match seeds::parameters::width(header.layout) {
                 Width::Narrow => seeds::query::Query::open(header, sections).map(Self::NarrowSeeds),
                 Width::Wide => seeds::query::Query::open(header, sections).map(Self::WideSeeds),
@@ -107,7 +138,9 @@ impl<'a> Query<'a> {
     pub(crate) fn mixer(&self, task: Task) -> Mixer {
         match (self, task) {
             (Self::NarrowSeeds(_) | Self::WideSeeds(_), Task::PerfectHash { .. }) => Mixer::Stir,
-            (Self::Fuse(_), _) | (_, Task::Membership | Task::Retrieval) => Mixer::Mix,
+            (Self::Fuse(_) | Self::Ribbon(_), _) | (_, Task::Membership | Task::Retrieval) => {
+                Mixer::Mix
+            }
         }
     }
 
@@ -121,8 +154,9 @@ impl<'a> Query<'a> {
             (Self::NarrowSeeds(query), Task::PerfectHash { .. }) => query.number(signature),
             (Self::WideSeeds(query), Task::PerfectHash { .. }) => query.number(signature),
             (Self::Fuse(query), _) => query.number(task, signature).min(largest),
-            // No such file opens. This keeps the code for it out of the queries of other kinds.
-            (_, Task::Membership | Task::Retrieval) => 0,
+            (Self::Ribbon(query), Task::Retrieval) => query.number(signature).min(largest),
+            // Apart from a filter, no such file opens. This keeps the code for it out of other queries.
+            (_, Task::Membership | Task::Retrieval) | (Self::Ribbon(_), _) => 0,
         }
     }
 
@@ -133,6 +167,7 @@ impl<'a> Query<'a> {
             Self::NarrowSeeds(query) => query.admits(signature),
             Self::WideSeeds(query) => query.admits(signature),
             Self::Fuse(query) => query.admits(signature),
+            Self::Ribbon(query) => query.admits(signature),
         }
     }
 
@@ -148,6 +183,7 @@ impl<'a> Query<'a> {
         match self {
             Self::NarrowSeeds(query) => query.many(request, keys, answers, convert),
             Self::WideSeeds(query) => query.many(request, keys, answers, convert),
+            Self::Ribbon(query) => query.many(request, keys, answers, convert),
             Self::Fuse(query) => lanes::run(query, request, keys, answers, convert),
         }
     }

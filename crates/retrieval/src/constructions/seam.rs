@@ -16,6 +16,12 @@ pub(crate) trait Construction: Send + Sync {
     /// The rows that so many layers have bumped go to [`Joiner::finish`].
     fn most_layers(&self) -> usize;
 
+    /// Whether both of two rows with equal signatures are bumped, in a layer of 2^16 keys or more. If
+    /// not, repeats must be looked for in advance.
+    fn bumps_repeats(&self) -> bool {
+        true
+    }
+
     /// A layer of `keys` keys has 2^this stretches. Stretch `i` has the hashes whose top bits are `i`.
     fn stretch_log(&self, keys: u64) -> u32;
 
@@ -31,8 +37,7 @@ pub(crate) trait Construction: Send + Sync {
 pub(crate) trait Solver {
     /// Reads the slices of one stretch, and replaces the content of `solved`.
     ///
-    /// The result must not depend on the order of the rows, on the slices, or on the processor. In a
-    /// layer of 2^16 keys or more, two rows with equal signatures must both be bumped.
+    /// The result must not depend on the order of the rows, on the slices, or on the processor.
     fn solve(&mut self, feed: &Feed<'_>, stretch: u64, solved: &mut Solved) -> Result<(), Error>;
 }
 
@@ -67,4 +72,6 @@ pub(crate) struct Extent {
     /// The number of places that a perfect hash can give a key.
     pub(crate) slots: u64,
     pub(crate) layers: u32,
+    /// That of the values in bits a key, if they were counted.
+    pub(crate) entropy: Option<f64>,
 }

@@ -24,11 +24,15 @@ pub enum Layout {
     Seeds8 = 8,
     /// The same with seeds of 12 bits.
     Seeds12 = 9,
+    /// About half of a run of neighbouring cells.
+    Ribbon = 10,
+    /// A code that gives common values fewer bits, in a ribbon for each of its stages.
+    Coded = 11,
 }
 
 impl Layout {
     #[doc(hidden)]
-    pub const ALL: [Self; 8] = [
+    pub const ALL: [Self; 10] = [
         Self::Paired,
         Self::K3,
         Self::K4,
@@ -37,6 +41,8 @@ impl Layout {
         Self::K7,
         Self::Seeds8,
         Self::Seeds12,
+        Self::Ribbon,
+        Self::Coded,
     ];
 
     /// Its name, its arity, and how its integer keys are hashed.
@@ -50,6 +56,8 @@ impl Layout {
             Self::K7 => ("k7", 7, Mixer::Mix),
             Self::Seeds8 => ("seeds8", 1, Mixer::Stir),
             Self::Seeds12 => ("seeds12", 1, Mixer::Stir),
+            Self::Ribbon => ("ribbon", 1, Mixer::Mix),
+            Self::Coded => ("coded", 1, Mixer::Mix),
         }
     }
 
@@ -57,7 +65,7 @@ impl Layout {
         self.facts().2
     }
 
-    /// The number of cells that a query reads: those of an edge, or one seed.
+    /// The number of places that a query reads: the cells of an edge, or one seed or run of cells.
     pub const fn arity(self) -> u32 {
         self.facts().1
     }

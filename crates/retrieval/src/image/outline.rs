@@ -52,6 +52,7 @@ impl Outline {
             layers: extent.layers,
             seed: header.seed,
             format_version: VERSION.into(),
+            entropy: extent.entropy.map(f64::to_bits),
         };
         Ok(Self { sections, info })
     }

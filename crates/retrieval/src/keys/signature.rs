@@ -42,6 +42,12 @@ impl Signature {
     pub fn fingerprint(self) -> u64 {
         (self.hash ^ (self.hash >> 32) ^ u64::from(self.spare)).wrapping_mul(GOLDEN) >> 32
     }
+
+    /// The low 1 to 32 bits of the fingerprint.
+    #[inline(always)]
+    pub(crate) fn check(self, bits: u32) -> u64 {
+        self.fingerprint() & (u64::MAX >> (64 - bits))
+    }
 }
 
 /// How an integer key is hashed. The numbers are the ids in a header.

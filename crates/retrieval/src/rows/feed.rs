@@ -18,6 +18,13 @@ impl Sink for Vec<Row> {
     }
 }
 
+/// Takes just the values.
+impl Sink for Vec<u64> {
+    fn take(&mut self, rows: impl Iterator<Item = Row>) {
+        self.extend(rows.map(|row| row.1));
+    }
+}
+
 /// Is told how many more keys have been read. An error stops the build.
 pub(crate) type Tick<'a> = &'a (dyn Fn(u64) -> Result<(), Error> + Sync);
 
@@ -70,9 +77,17 @@ impl Feed<'_> {
         }
     }
 
+    /// The values of the keys whose hashes start with `zeros` zeros, which must not be more than `slice_log`.
+    pub(crate) fn sample(&self, zeros: u32) -> Result<Vec<u64>, Error> {
+        let expected = self.keys >> zeros;
+        let mut values = Vec::with_capacity((expected + 6 * expected.isqrt()) as usize);
+        (0..1 << (self.slice_log - zeros)).try_for_each(|index| self.read(index, &mut values))?;
+        Ok(values)
+    }
+
     /// All rows of a small layer, in an order that does not depend on the input's.
     pub(crate) fn sorted(&self) -> Result<Vec<Row>, Error> {
-        let mut rows = Vec::new();
+        let mut rows = Vec::<Row>::new();
         (0..1 << self.slice_log).try_for_each(|index| self.read(index, &mut rows))?;
         rows.sort_unstable();
         Ok(rows)

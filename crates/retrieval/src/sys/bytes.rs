@@ -17,6 +17,16 @@ pub(crate) fn u32_at(bytes: &[u8], offset: usize) -> u32 {
     u32::from_le_bytes(bytes[offset..offset + 4].try_into().expect("four bytes"))
 }
 
+/// The eight bytes from `at` on, with zeros for any beyond the end.
+#[inline(always)]
+pub(crate) fn word_at(bytes: &[u8], at: u64) -> u64 {
+    let rest = usize::try_from(at).ok().and_then(|at| bytes.get(at..)).unwrap_or_default();
+    match rest.first_chunk() {
+        Some(&word) => u64::from_le_bytes(word),
+        None => rest.iter().rfold(0, |word, &byte| word << 8 | u64::from(byte)),
+    }
+}
+
 /// Growable bytes that start on a cache line and, when there are many, on a huge page.
 #[derive(Default)]
 pub(crate) struct Buffer {

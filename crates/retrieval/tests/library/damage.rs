@@ -6,11 +6,12 @@ use retrieval::{
 };
 use xxhash_rust::xxh3::xxh3_64;
 
+use crate::compact;
 use crate::hostile::{for_seeds, keys_that_crowd_every_layer};
 
 fn small_files() -> Vec<Vec<u8>> {
     let checked = || Options::new().check_bits(5);
-    let images: [Image; 10] = [
+    let images: [Image; 13] = [
         Function::build_with(checked(), (0..500).map(|key| (key, key))).unwrap().into(),
         Function::build_with(
             Options::new().layout(Layout::Paired),
@@ -19,6 +20,14 @@ fn small_files() -> Vec<Vec<u8>> {
         .unwrap()
         .into(),
         Filter::build(0..500).unwrap().into(),
+        Filter::build_with(compact().bits(1), 0..500).unwrap().into(),
+        Index::build_with(compact().check_bits(2), 0..270).unwrap().into(),
+        Function::build_with(
+            compact(),
+            (0..1500).map(|key| (key, [9u64, 1 << 40, 0, 3][key % 7 / 6 * (key % 4)])),
+        )
+        .unwrap()
+        .into(),
         Mphf::build_with(checked(), 0..500).unwrap().into(),
         Mphf::build_with(checked().arity(3), 0..500).unwrap().into(),
         Mphf::build_with(Options::new().layout(Layout::Seeds12), 0..2500).unwrap().into(),
@@ -41,6 +50,9 @@ fn query_if_it_opens(bytes: &[u8]) -> bool {
             assert_eq!(image.answer(key).unwrap(), answer);
             if let (Answer::Number(number), Some(range)) = (answer, info.range) {
                 assert!(number < range.max(1));
+            }
+            if let (Answer::Number(number), None) = (answer, info.range) {
+                assert_eq!(number.unbounded_shr(info.bits), 0);
             }
         }
     }

@@ -1,16 +1,23 @@
 //! Building in parts, as Spark does, with everything that travels passed as bytes.
 
-use retrieval::raw::{Batch, Collector, Destination, Recipe, Run, split};
-use retrieval::{Image, KeyType, Kind, Options, Profile};
+use retrieval::raw::{Batch, Collector, Destination, Recipe, Run, Totals, split};
+use retrieval::{Image, KeyType, Kind, Layout, Options, Profile};
 
-use crate::{sequence, value_of};
+use crate::{compact, sequence, value_of};
 
 /// Returns the file, and the number of stretches that were solved apart.
 fn in_parts(kind: Kind, options: Options, batch: &Batch) -> (Vec<u8>, usize) {
     let mut rows = Run::default();
     rows.add_batch(batch).unwrap();
     let (keys, all_values) = rows.census().unwrap();
-    let recipe = Recipe::new(kind, KeyType::U64, options, keys, all_values).unwrap();
+    let totals = Totals { keys, all_values, labels: 0 };
+    let recipe = |coding| Recipe::new(kind, KeyType::U64, options.clone(), totals, coding).unwrap();
+    let coding = recipe(None).sample_log().map(|log| {
+        let mut sample = Run::default();
+        sample.add_bytes(&split(&rows.to_bytes().unwrap(), log).unwrap()[0].1).unwrap();
+        recipe(None).code(&mut sample).unwrap()
+    });
+    let recipe = recipe(coding.as_deref());
     let (mut layers, mut parts, mut keys) = (0, Vec::new(), keys);
     while let Some(stretch_log) = recipe.stretch_log(layers, keys) {
         for (stretch, bytes) in
@@ -26,7 +33,7 @@ fn in_parts(kind: Kind, options: Options, batch: &Batch) -> (Vec<u8>, usize) {
     }
     let (folder, count) = (tempfile::tempdir().unwrap(), parts.len());
     let destination = Destination::create(&folder.path().join("f"), None).unwrap();
-    recipe.write(destination, layers, parts.into_iter().map(Ok), &mut rows).unwrap();
+    recipe.write(destination, layers, parts.into_iter().map(Ok), &mut rows, &[]).unwrap();
     (Image::load(folder.path().join("f")).unwrap().as_bytes().into(), count)
 }
 
@@ -48,6 +55,17 @@ fn parts_add_up_to_the_file_of_one_machine() {
             assert!(file == collector.finish().unwrap().as_bytes(), "{kind} of {count}");
         }
     }
+}
+
+#[test]
+fn a_code_from_a_sample_is_that_of_one_machine() {
+    let collector = Collector::new(Kind::Function, KeyType::U64, compact()).unwrap();
+    let (keys, mut batch) = (sequence(2_200_000), Batch::default());
+    batch.fill(collector.signer(), &keys, keys.iter().map(|&key| 1000 / (1 + value_of(key, 12))));
+    let (file, stretches) = in_parts(Kind::Function, compact(), &batch);
+    collector.add(&mut batch, 0).unwrap();
+    let whole = collector.finish().unwrap();
+    assert!(stretches > 1 && file == whole.as_bytes() && whole.info().layout == Layout::Coded);
 }
 
 #[test]

@@ -1,10 +1,10 @@
 //! Integer keys chosen, by running the mixer backwards, to defeat the solver.
 
 use fuse_core::random::{GOLDEN, mix, unmix, unstir};
-use retrieval::{Filter, Mphf, Options};
+use retrieval::{Filter, Layout, Mphf, Options};
 
 use crate::perfect::{assert_one_to_one, assert_perfect};
-use crate::{LAYOUTS, PROFILES, checked_function, sequence};
+use crate::{LAYOUTS, PROFILES, checked_function, checked_values, compact, sequence};
 
 /// The key that has this hash in the first layer, under the default seed.
 fn key_with_hash(hash: u64) -> u64 {
@@ -16,7 +16,7 @@ fn a_set_that_crowds_one_segment() {
     for (ordinary, crowd) in [(0, 50_000), (200_000, 3000), (200_000, 200_000)] {
         let crowd = (0..crowd).map(|i| key_with_hash((5 << 60) + i * 12_345));
         let keys: Vec<u64> = crowd.chain(sequence(ordinary)).collect();
-        for layout in LAYOUTS {
+        for layout in LAYOUTS.into_iter().chain([Layout::Ribbon]) {
             assert!(checked_function(Options::new().layout(layout), &keys, 13).info().layers >= 2);
         }
         assert_one_to_one(
@@ -47,6 +47,24 @@ fn keys_that_every_layer_bumps_are_listed() {
     let filter = Filter::build(&keys).unwrap();
     assert!(keys.iter().all(|key| filter.contains(key)));
     assert_perfect(Options::new().arity(3), &keys);
+}
+
+#[test]
+fn keys_that_every_layer_of_a_ribbon_bumps_are_listed() {
+    let keys = keys_that_crowd_every_layer(1500);
+    let skewed = Vec::from_iter((0..1500).map(|row| if row % 4 == 0 { row % 13 } else { 1 << 50 }));
+    for function in [
+        checked_function(compact().check_bits(1), &keys, 20),
+        checked_values(compact(), &keys, &skewed),
+    ] {
+        let listed = u64::from_le_bytes(function.as_bytes()[72..80].try_into().unwrap());
+        assert!(listed > 50, "{listed} listed: {function:?}");
+        let mut answers = vec![None; keys.len()];
+        function.get_many_checked(&keys, &mut answers);
+        assert!(keys.iter().zip(answers).all(|(key, answer)| {
+            answer == Some(function.get(key)) && answer == function.get_checked(key)
+        }));
+    }
 }
 
 /// The key that has the same hash in a seed search as this one has in a fuse graph.

@@ -2,6 +2,7 @@
 
 #![allow(unsafe_code)]
 
+mod coded;
 mod cuckoo;
 mod damage;
 mod distributed;
@@ -12,6 +13,7 @@ mod hostile;
 mod labels;
 mod perfect;
 mod repeats;
+mod ribbon;
 mod sizes;
 
 use fuse_core::random::mix;
@@ -29,15 +31,24 @@ fn value_of(key: u64, bits: u32) -> u64 {
 /// Builds a function of the keys, and checks each one singly and in a batch.
 fn checked_function(options: Options, keys: &[u64], bits: u32) -> Function<u64> {
     let values: Vec<u64> = keys.iter().map(|&key| value_of(key, bits)).collect();
-    let function = Function::build_from_slices(options.bits(bits), keys, &values).unwrap();
+    checked_values(options.bits(bits), keys, &values)
+}
+
+/// The same for any values.
+fn checked_values(options: Options, keys: &[u64], values: &[u64]) -> Function<u64> {
+    let function = Function::build_from_slices(options, keys, values).unwrap();
     let mut answers = vec![0; keys.len()];
     function.get_many(keys, &mut answers);
     assert!(answers == values, "{function:?}");
     assert!(
-        keys.iter().zip(&values).all(|(key, &value)| function.get(key) == value),
+        keys.iter().zip(values).all(|(key, &value)| function.get(key) == value),
         "{function:?}"
     );
     function
+}
+
+fn compact() -> Options {
+    Options::new().profile(Profile::Compact)
 }
 
 fn sequence(count: usize) -> Vec<u64> {

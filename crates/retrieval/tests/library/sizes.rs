@@ -47,7 +47,7 @@ fn ten_million_keys_take_the_promised_space() {
         (Options::new().profile(Profile::Fast), 8, 0.11),
         (Options::new(), 8, 0.073),
         (Options::new().arity(4), 8, 0.043),
-        (Options::new().profile(Profile::Compact), 8, 0.027),
+        (Options::new().profile(Profile::Compact), 8, 0.003),
         (Options::new(), 1, 0.065),
         (Options::new(), 20, 0.065),
     ] {

@@ -4,6 +4,7 @@ import os
 import pickle
 from collections.abc import Iterator
 from contextlib import ExitStack
+from dataclasses import replace
 from functools import partial
 from typing import Literal
 
@@ -11,11 +12,11 @@ from pyspark import RDD, StorageLevel
 from pyspark.sql import Column, DataFrame, types
 
 from .._build import Path
-from .._native import ConflictError, Error, Output, Recipe, Run
+from .._native import ConflictError, Error, Output, Run
 from .._structure import Structure
 from . import _tasks
 from ._connect import refuse_connect
-from ._tasks import Job, Result
+from ._tasks import CHANGED, Census, Job, Result
 
 _INTEGERS = (types.IntegralType, types.DecimalType)
 
@@ -26,7 +27,7 @@ def build(
     key: str | Column,
     value: str | Column | None = None,
     path: Path,
-    kind: Literal["function", "filter", "mphf", "phf"] | None = None,
+    kind: Literal["function", "labels", "filter", "mphf", "phf"] | None = None,
     bits: int | None = None,
     fpr: float | None = None,
     check_bits: int = 0,
@@ -35,13 +36,13 @@ def build(
     key_type: Literal["bytes", "u64", "hex"] | None = None,
     seed: int = 0,
 ) -> Structure:
-    """Builds a Function from `key` to `value` or, without `value`, a Filter. Returns it, mapped.
+    """Builds a Function from `key` to `value`, or Labels if that is a string. Returns it, mapped.
 
-    Without `value`, `kind` may ask for a perfect hash instead. `path` is on the driver's file
-    system. The file has the bytes that `fusefn build` gives for the same data and options.
+    Without `value` it builds a Filter, unless `kind` asks for a perfect hash. `path` is on the
+    driver's file system. The file has the bytes that `fusefn build` gives for the same data.
     """
     refuse_connect(df)
-    kinds = ("filter", "mphf", "phf") if value is None else ("function",)
+    kinds = ("filter", "mphf", "phf") if value is None else ("function", "labels")
     if kind not in (None, *kinds):
         given = "without" if value is None else "with"
         raise Error(f"{given} a value, the kind must be {' or '.join(kinds)}, not {kind}")
@@ -51,8 +52,13 @@ def build(
     key_column, *value_columns = (field.dataType for field in df.schema)
     if not isinstance(key_column, (*_INTEGERS, types.StringType, types.BinaryType)):
         raise TypeError(f"a key is a string, binary or integer, not {key_column.simpleString()}")
-    if value_columns and not isinstance(value_columns[0], (*_INTEGERS, types.BooleanType)):
-        raise TypeError(f"a value is an integer or boolean, not {value_columns[0].simpleString()}")
+    has_strings = any(isinstance(each, types.StringType) for each in value_columns)
+    kind = kind or ("labels" if has_strings else "function" if value_columns else "filter")
+    for found in value_columns:
+        if kind == "labels" and not has_strings:
+            raise TypeError(f"a label is a string, not {found.simpleString()}")
+        if kind == "function" and not isinstance(found, (*_INTEGERS, types.BooleanType)):
+            raise TypeError(f"a value is an integer or boolean, not {found.simpleString()}")
     if key_type is not None and (key_type == "u64") != isinstance(key_column, _INTEGERS):
         raise TypeError(f"the key type is {key_type}, but the keys are {key_column.simpleString()}")
     options: dict[str, object] = {
@@ -64,7 +70,7 @@ def build(
         "key_type": key_type or ("u64" if isinstance(key_column, _INTEGERS) else "bytes"),
         "seed": seed,
     }
-    job = Job(kind or kinds[0], options)
+    job = Job(kind, options)
     with ExitStack() as cleanup:
         _Driver(job, df.toDF(*["key", "value"][: len(df.columns)]), cleanup).write(Output(path))
     return Structure.open(path)
@@ -72,37 +78,51 @@ def build(
 
 class _Driver:
     def __init__(self, job: Job, df: DataFrame, cleanup: ExitStack) -> None:
-        self.job, self.settings, self.df, self.cleanup = job, job.settings(), df, cleanup
+        self.job, self.df, self.cleanup = job, df, cleanup
+        # This checks the options, before any work is done.
+        Census(0, 0, 0).recipe(job)
+        self.labels: list[str] = []
 
     def write(self, output: Output) -> None:
-        batches = self.df.mapInArrow(partial(_tasks.sign, self.job), "result binary")
+        if self.job.kind == "labels":
+            self.labels = _labels(self.df)
+        batches = self.df.mapInArrow(partial(_tasks.sign, self.job, self.labels), "result binary")
         signed, total = self.run(batches.rdd.map(lambda row: pickle.loads(row[0])))
 
         # Guess that the rows are distinct. If they are not, the first try has counted them.
-        census = (total.row_count, total.all_values)
-        layer, total = self.solve(signed, census, 0, census[0])
-        if total.keys != census[0]:
+        census = self.code(signed, Census(total.row_count, total.all_values, len(self.labels)))
+        layer, total = self.solve(signed, census, 0, census.keys)
+        if total.keys != census.keys:
             layer.unpersist()
-            census = (total.keys, census[1])
-            layer, total = self.solve(signed, census, 0, census[0])
+            census = self.code(signed, replace(census, keys=total.keys, coding=None))
+            layer, total = self.solve(signed, census, 0, census.keys)
 
-        recipe = Recipe(self.settings, *census)
+        recipe = census.recipe(self.job)
         solved: list[RDD[Result]] = []
-        keys, first = census[0], total
+        keys, first = census.keys, total
         while recipe.stretch_log(len(solved), keys) is not None:
             solved.append(layer)
             keys = total.row_count
             layer, total = self.solve(layer, census, len(solved), keys)
-        rest = Run(self.settings)
+        rest = Run(self.job.settings())
         rest.add_bytes(layer.collect()[0].rows)
         parts = _parts(solved, first, (rest.census()[0], rest.digest()))
-        recipe.write(output, len(solved), parts, rest)
+        recipe.write(output, len(solved), parts, rest, self.labels)
+
+    def code(self, signed: RDD[Result], census: Census) -> Census:
+        """If the values may get a code, one task counts those of a sample, and chooses it."""
+        log = census.recipe(self.job).sample_log()
+        if log is None:
+            return census
+        sample = signed.flatMap(partial(_tasks.scatter, log)).filter(lambda piece: piece[0] == 0)
+        coded = sample.partitionBy(1, int).mapPartitions(partial(_tasks.code, self.job, census))
+        return replace(census, coding=self.run(coded)[0].collect()[0].part)
 
     def solve(
-        self, source: RDD[Result], census: tuple[int, int], layers: int, keys: int
+        self, source: RDD[Result], census: Census, layers: int, keys: int
     ) -> tuple[RDD[Result], Result]:
         """Shuffles rows by hash range, and solves each stretch. A few rows are only gathered."""
-        log = Recipe(self.settings, *census).stretch_log(layers, keys)
+        log = census.recipe(self.job).stretch_log(layers, keys)
         pieces = source.flatMap(partial(_tasks.scatter, log or 0)).partitionBy(1 << (log or 0), int)
         task = partial(_tasks.solve, self.job, census, None if log is None else keys)
         return self.run(pieces.mapPartitionsWithIndex(task))
@@ -115,10 +135,22 @@ class _Driver:
             signature, (one, other) = total.error.args
             found = self.df.mapInArrow(partial(_tasks.find, self.job, signature), "key string")
             key = next((f"the key {row[0]}" for row in found.take(1)), "a key")
+            if self.labels:
+                one, other = (f'"{self.labels[int(place)]}"' for place in (one, other))
+                raise ConflictError(f"{key} has two labels, {one} and {other}")
             raise ConflictError(f"{key} has two values, {one} and {other}")
         if total.error:
             raise total.error
         return results, total
+
+
+def _labels(df: DataFrame) -> list[str]:
+    """The distinct labels in byte order. They are compared as bytes, whatever their collation."""
+    found = df.select(df["value"].cast("binary")).dropna().distinct().collect()
+    try:
+        return [label.decode() for label in sorted(bytes(row[0]) for row in found)]
+    except UnicodeDecodeError as error:
+        raise Error(f"the label {error.object!r} is not UTF-8") from None
 
 
 def _parts(layers: list[RDD[Result]], first: Result, rest: tuple[int, int]) -> Iterator[bytes]:
@@ -129,9 +161,7 @@ def _parts(layers: list[RDD[Result]], first: Result, rest: tuple[int, int]) -> I
     If an executor is lost, Spark reads the input again, and may get other rows. So this checks that
     each layer has the very rows that the layer before it bumped.
     """
-    changed = Error(
-        "the input changed during the build; `checkpoint` it first, since `cache` does not pin it"
-    )
+    changed = Error(CHANGED)
     expected = (first.keys, first.keys_digest)
     for layer in layers:
         total = Result()

@@ -9,12 +9,15 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from .._arrow import column
-from .._native import Error, Recipe, Run, Settings, split
+from .._native import Column, Error, Recipe, Run, Settings, split
 
 # How many rows a task signs before it passes them on, sorted.
 ROWS_IN_A_RUN = 1 << 19
+
+CHANGED = "the input changed during the build; `checkpoint` it first, since `cache` does not pin it"
 
 
 @dataclass(frozen=True)
@@ -25,7 +28,25 @@ class Job:
     options: dict[str, object]
 
     def settings(self) -> Settings:
+        """Those of the rows, in which a label has become a number."""
+        if self.kind == "labels":
+            return Settings("function", {**self.options, "bits": None})
         return Settings(self.kind, self.options)
+
+
+@dataclass(frozen=True)
+class Census:
+    """What is known of all distinct rows together."""
+
+    keys: int
+    all_values: int
+    labels: int
+    # The code for the values, once a sample of them has been counted.
+    coding: bytes | None = None
+
+    def recipe(self, job: Job) -> Recipe:
+        settings = Settings(job.kind, job.options)
+        return Recipe(settings, self.keys, self.all_values, self.labels, self.coding)
 
 
 @dataclass
@@ -61,19 +82,27 @@ class Result:
         )
 
 
-def sign(job: Job, batches: Iterable[Any]) -> Iterator[Any]:
+def sign(job: Job, labels: list[str], batches: Iterable[Any]) -> Iterator[Any]:
     """From Arrow batches of keys and values to ones with a pickled Result."""
 
     def packed(result: Result) -> Any:
         return pa.record_batch({"result": [pickle.dumps(result)]})
 
-    settings = job.settings()
+    def numbers(values: Any) -> Column:
+        if job.kind != "labels":
+            return column(values)
+        places = pc.index_in(values, known)
+        if places.null_count > values.null_count:
+            raise Error(CHANGED)
+        return column(places)
+
+    settings, known = job.settings(), pa.array(labels, pa.large_string())
     run, count = Run(settings), 0
     try:
         for batch in batches:
-            keys, *values = map(column, batch.columns)
-            run.add(keys, values[0] if values else None)
-            count += keys.size
+            keys, *values = batch.columns
+            run.add(column(keys), numbers(values[0]) if values else None)
+            count += len(keys)
             if count >= ROWS_IN_A_RUN:
                 yield packed(Result().pass_on(run))
                 run, count = Run(settings), 0
@@ -86,18 +115,30 @@ def scatter(stretch_log: int, result: Result) -> list[tuple[int, bytes]]:
     return split(result.rows, stretch_log)
 
 
+def code(job: Job, census: Census, pieces: Iterable[Any]) -> list[Result]:
+    """Finds the code for the values, from the rows of the sample. It is the result's `part`."""
+    try:
+        return [Result(part=census.recipe(job).code(_gather(job, pieces)))]
+    except Error as error:
+        return [Result(error=error)]
+
+
+def _gather(job: Job, pieces: Iterable[Any]) -> Run:
+    run = Run(job.settings())
+    for _, piece in pieces:
+        run.add_bytes(piece)
+    return run
+
+
 def solve(
-    job: Job, census: tuple[int, int], keys: int | None, stretch: int, pieces: Iterable[Any]
+    job: Job, census: Census, keys: int | None, stretch: int, pieces: Iterable[Any]
 ) -> list[Result]:
     """Solves one stretch of a layer of `keys` keys. With None, it only removes the repeats."""
-    settings = job.settings()
-    run = Run(settings)
     try:
-        for _, piece in pieces:
-            run.add_bytes(piece)
+        run = _gather(job, pieces)
         result = Result(keys=run.census()[0], keys_digest=run.digest())
         if keys is not None:
-            result.part, run = Recipe(settings, *census).solve(keys, stretch, run)
+            result.part, run = census.recipe(job).solve(keys, stretch, run)
         return [result.pass_on(run)]
     except Error as error:
         return [Result(error=error)]

@@ -8,8 +8,8 @@ use super::run::Run;
 use super::wire;
 use crate::build::layers::{Layers, solve_stretch};
 use crate::build::settings::Settings;
-use crate::constructions;
-use crate::constructions::seam::{Construction, Solved};
+use crate::constructions::seam::Solved;
+use crate::constructions::{Coding, Design};
 use crate::error::Error;
 use crate::format::header::Header;
 use crate::info::Info;
@@ -24,9 +24,21 @@ use crate::sys::destination::Destination;
 
 /// All that decides a file, besides its rows.
 pub struct Recipe {
-    header: Header,
+    /// The header before the values were counted.
+    wish: Header,
+    design: Design,
     options: Options,
-    construction: Box<dyn Construction>,
+}
+
+/// What is known of all distinct rows together.
+#[derive(Clone, Copy)]
+pub struct Totals {
+    /// Their number.
+    pub keys: u64,
+    /// The OR of the values.
+    pub all_values: u64,
+    /// The number of labels, if the values are places among those.
+    pub labels: u64,
 }
 
 #[doc(hidden)]
@@ -34,58 +46,69 @@ impl Recipe {
     /// A layer of no more keys is not worth sending round, and is left to [`write`](Self::write).
     const FEW_KEYS: u64 = 1 << 16;
 
-    /// `keys` and `all_values` are the [census](Run::census) of all rows.
+    /// If there is a [`sample_log`](Self::sample_log), `coding` must come from [`code`](Self::code).
     pub fn new(
         kind: Kind,
         key_type: KeyType,
         options: Options,
-        keys: u64,
-        all_values: u64,
+        Totals { keys, all_values, labels }: Totals,
+        coding: Option<&[u8]>,
     ) -> Result<Self, Error> {
         match kind.facts().values {
-            ValueSource::Nothing | ValueSource::Numbers => {}
-            ValueSource::Labels | ValueSource::Rows => {
-                return Err(Error::options(format!(
-                    "{} cannot be built in parts",
-                    kind.facts().with_article
-                )));
+            ValueSource::Nothing | ValueSource::Numbers | ValueSource::Labels => {}
+            ValueSource::Rows => {
+                let kind = kind.facts().with_article;
+                return Err(Error::options(format!("{kind} cannot be built in parts")));
             }
         }
         let settings = Settings::new(kind, key_type, options)?;
-        let header = settings.header(keys, all_values, 0)?;
+        let header = settings.header(keys, all_values, labels)?;
+        let coding = coding.map_or(Ok(Coding::default()), wire::decode)?;
         Ok(Self {
-            header,
-            construction: constructions::builder(&header, settings.options.profile),
+            wish: header,
+            design: Design::new(header, settings.options.profile, &coding),
             options: settings.options,
         })
+    }
+
+    /// If the values are to be counted, the sample is the first of 2^this stretches.
+    pub fn sample_log(&self) -> Option<u32> {
+        Design::sample_log(&self.wish)
+    }
+
+    /// The coding for the rows of that sample.
+    pub fn code(&self, sample: &mut Run) -> Result<Vec<u8>, Error> {
+        let values = sample.settle()?.iter().map(|row| row.1).collect();
+        Ok(wire::encode(&Coding::new(&self.wish, values)))
     }
 
     /// The layer that comes after `layers` others and has `keys` keys has 2^this stretches. `None` if
     /// its rows are for [`write`](Self::write).
     pub fn stretch_log(&self, layers: usize, keys: u64) -> Option<u32> {
-        (keys > Self::FEW_KEYS && layers < self.construction.most_layers())
-            .then(|| self.construction.stretch_log(keys))
+        (keys > Self::FEW_KEYS && layers < self.design.construction.most_layers())
+            .then(|| self.design.construction.stretch_log(keys))
     }
 
     /// Solves one stretch of a layer of `keys` keys. Returns its bytes, and the rows that it bumps.
     pub fn solve(&self, keys: u64, stretch: u64, run: &mut Run) -> Result<(Vec<u8>, Run), Error> {
         // Sorted rows can be sliced at no cost, so the slices are small enough to stay in cache.
-        let slice_log = (keys >> 15).max(1).ilog2().max(self.construction.stretch_log(keys));
+        let slice_log = (keys >> 15).max(1).ilog2().max(self.design.construction.stretch_log(keys));
         let feed = Feed { keys, slice_log, supply: Supply::Sorted(run.settle()?) };
         let (mut solved, mut next) = (Solved::default(), Run::default());
-        solve_stretch(&mut *self.construction.solver(), &feed, stretch, &mut solved)?;
+        solve_stretch(&mut *self.design.construction.solver(), &feed, stretch, &mut solved)?;
         next.add(solved.bumped)?;
         Ok((wire::encode(&Vec::from_iter(solved.part.into_iter().map(ByteBuf::from))), next))
     }
 
     /// Writes the file. `parts` has all stretches of the first `layers` layers in order, and `rest` has
-    /// the rows that are left.
+    /// the rows that are left. `labels` are in byte order.
     pub fn write(
         &self,
         destination: Destination,
         layers: usize,
         parts: impl Iterator<Item = Result<Vec<u8>, Error>>,
         rest: &mut Run,
+        labels: &[Box<str>],
     ) -> Result<Info, Error> {
         let folder = destination.folder().map(Into::into);
         let budget = Arc::new(Budget::new(&Options { temp_dir: folder, ..self.options.clone() }));
@@ -95,9 +118,9 @@ impl Recipe {
             Ok(wire::decode::<Vec<ByteBuf>>(&bytes?)?.into_iter().map(ByteBuf::into_vec).collect())
         };
         destination.write_with(|mut file| {
-            let mut file = Layers::new(self.header, self.options.profile, &mut file, &budget)?;
+            let mut file = Layers::new(&self.design, &mut file, &budget)?;
             file.add_solved(layers, parts.map(decode))?;
-            file.finish(store.seal(), &[], &|_| Ok(()))
+            file.finish(store.seal(), labels, &|_| Ok(()))
         })
     }
 }

@@ -44,9 +44,8 @@ pub(crate) fn usual(task: Task, profile: Profile, keys: u64, width: u32) -> Layo
     let pairing_pays = width <= PAIRED_UP_TO_WIDTH && keys * u64::from(width) >= PAIRED_FROM_BITS;
     let wanted = match profile {
         Profile::Fast => Layout::K3,
-        Profile::Balanced if pairing_pays => Layout::Paired,
-        Profile::Balanced => Layout::K4,
-        Profile::Compact => Layout::K5,
+        Profile::Balanced | Profile::Compact if pairing_pays => Layout::Paired,
+        Profile::Balanced | Profile::Compact => Layout::K4,
     };
     let possible =
         [wanted, Layout::K4].into_iter().find(|&layout| objection(task, layout).is_none());

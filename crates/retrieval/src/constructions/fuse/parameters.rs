@@ -110,6 +110,7 @@ impl Layers {
             (plane::length(cells, header.check_bits), self.listed * LISTED_BYTES as u64);
         let thresholds = self.shapes().iter().map(Shape::starts).sum();
         Extent {
+            entropy: None,
             sections: vec![values, checks, groups, thresholds, list],
             slots: cells,
             layers: self.count as u32,

@@ -3,6 +3,8 @@
 //! The low `gap_log` bits of each are stored as they are. The high part of hole `i` is told by the bit
 //! `high + i` being set. Each *group* of 64 holes has the high part of its first, and then the low bits of all.
 
+use crate::sys::bytes::word_at;
+
 use std::ops::RangeInclusive;
 
 use fuse_core::hints::prefetch;
@@ -138,16 +140,6 @@ impl Holes<'_> {
     fn first_bit(&self, index: u64) -> u64 {
         (word_at(self.groups, self.group_at(index)) % (1 << (8 * HIGH_BYTES)))
             .wrapping_add(index - index % GROUP)
-    }
-}
-
-/// The eight bytes from `at` on, with zeros for any beyond the end.
-#[inline(always)]
-pub(super) fn word_at(bytes: &[u8], at: u64) -> u64 {
-    let rest = usize::try_from(at).ok().and_then(|at| bytes.get(at..)).unwrap_or_default();
-    match rest.first_chunk() {
-        Some(&word) => u64::from_le_bytes(word),
-        None => rest.iter().rfold(0, |word, &byte| word << 8 | u64::from(byte)),
     }
 }
 

@@ -140,6 +140,7 @@ impl Layers {
         let (checks, [groups, bits]) =
             (plane::length(self.slots, header.check_bits), self.holes.lengths());
         Extent {
+            entropy: None,
             sections: vec![
                 self.seed_bytes,
                 checks,

@@ -3,7 +3,7 @@
 //! A key that the first layer keeps is answered in a straight line. A bumped one takes the plain loop
 //! over the layers.
 
-use super::holes::{Holes, word_at};
+use super::holes::Holes;
 use super::parameters::{Exit, Layer, Layers};
 use super::table::SeedsOf;
 use crate::constructions::list;
@@ -11,6 +11,7 @@ use crate::error::Error;
 use crate::format::header::Header;
 use crate::format::plane::Plane;
 use crate::keys::signature::Signature;
+use crate::sys::bytes::word_at;
 use crate::sys::cpu::Cpu;
 
 #[derive(Clone, Copy)]

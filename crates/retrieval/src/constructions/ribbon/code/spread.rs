@@ -1,0 +1,71 @@
+//! How often each value occurs.
+
+/// Values below this are counted in an array, and others are sorted.
+const SMALL: u64 = 1 << 16;
+
+/// The counts of the values of a *sample*: the distinct keys whose hashes start with some zeros. So it
+/// depends on the set of keys alone, and its size is bounded however many values there are.
+pub(crate) struct Spread {
+    /// Each value that was seen, in order, and how often.
+    pub(super) counts: Vec<(u64, u64)>,
+    /// The keys of the sample, and of the whole set.
+    pub(super) seen: u64,
+    pub(super) keys: u64,
+}
+
+impl Spread {
+    pub(crate) fn new(mut sample: Vec<u64>, keys: u64) -> Self {
+        let seen = sample.len() as u64;
+        let mut small = vec![0; SMALL.min(seen) as usize];
+        sample.retain(|&value| {
+            let count = usize::try_from(value).ok().and_then(|at| small.get_mut(at));
+            count.map(|count| *count += 1).is_none()
+        });
+        sample.sort_unstable();
+        let large = sample.chunk_by(u64::eq).map(|run| (run[0], run.len() as u64));
+        let counts = (0..).zip(small).filter(|&(_, count)| count > 0).chain(large).collect();
+        Self { counts, seen, keys }
+    }
+
+    pub(super) fn is_whole(&self) -> bool {
+        self.seen == self.keys
+    }
+
+    /// The number of keys that one of the sample stands for.
+    pub(super) fn scale(&self) -> f64 {
+        self.keys as f64 / self.seen.max(1) as f64
+    }
+
+    /// In bits a key.
+    pub(crate) fn entropy(&self) -> f64 {
+        let times_log =
+            |count: u64| if count > 1 { count as f64 * log2(count as f64) } else { 0.0 };
+        let sum: f64 = self.counts.iter().map(|&(_, count)| times_log(count)).sum();
+        ((times_log(self.seen) - sum) / self.seen.max(1) as f64).max(0.0)
+    }
+}
+
+/// Of a positive number, to ten digits. The standard one differs between platforms, and the choice of a code
+/// must not.
+pub(super) fn log2(number: f64) -> f64 {
+    const FRACTION: u32 = f64::MANTISSA_DIGITS - 1;
+    let (bits, one) = (number.to_bits(), 1f64.to_bits());
+    let exponent = (bits >> FRACTION) as f64 - (one >> FRACTION) as f64;
+    let mantissa = f64::from_bits((bits % (1 << FRACTION)) | one);
+    // ln m = 2 (x + x³/3 + x⁵/5 + …), where x = (m - 1) / (m + 1).
+    let x = (mantissa - 1.0) / (mantissa + 1.0);
+    let series = (0..10).rfold(0.0, |sum, term| sum * (x * x) + 1.0 / f64::from(2 * term + 1));
+    exponent + 2.0 * std::f64::consts::LOG2_E * x * series
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_logarithm_agrees_with_the_standard_one() {
+        for number in (1..5000).map(|step| 1e-30 * 1.031f64.powi(step)) {
+            assert!((log2(number) - number.log2()).abs() < 1e-9, "{number}");
+        }
+    }
+}

@@ -1,0 +1,41 @@
+//! Whether the values of a file get a code.
+
+use super::code::{self, Code, Spread, Terms};
+use super::parameters::shard_log;
+use crate::format::header::Header;
+use crate::kinds::facts::ValueSource;
+
+/// What has been learnt of the values. The default is nothing.
+#[derive(Clone, Default)]
+#[cfg_attr(feature = "_spark", derive(serde::Serialize, serde::Deserialize))]
+pub(crate) struct Coding {
+    pub(super) entropy: Option<f64>,
+    /// One that saves room, if there is one.
+    pub(super) code: Option<Code>,
+    /// About how many bits a key that takes.
+    bits: f64,
+}
+
+impl Coding {
+    /// Whether the values of such a file can be skewed.
+    pub(crate) fn suits(header: &Header) -> bool {
+        match header.kind.facts().values {
+            ValueSource::Numbers | ValueSource::Labels => true,
+            ValueSource::Nothing | ValueSource::Rows => false,
+        }
+    }
+
+    /// `sample` has the values of the distinct keys in some range of hashes.
+    pub(crate) fn new(header: &Header, sample: Vec<u64>) -> Self {
+        let spread = Spread::new(sample, header.keys);
+        let terms = Terms { bits: header.value_bits, shards: 1 << shard_log(header.keys) };
+        let (code, bits) = code::best(&spread, terms).unzip();
+        let entropy = (header.keys > 0).then(|| spread.entropy());
+        Self { entropy, code, bits: bits.map_or(0.0, |bits| bits / header.keys as f64) }
+    }
+
+    /// About how many bits a key the values take, if they have a code.
+    pub(crate) fn bits(&self) -> Option<f64> {
+        self.code.as_ref().map(|_| self.bits)
+    }
+}

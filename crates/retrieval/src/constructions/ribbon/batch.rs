@@ -13,6 +13,9 @@ use crate::keys::signature::{Mixer, Signature};
 
 const GROUP: usize = 512;
 
+/// Fewer keys than this are not worth setting up a group for.
+const FEWEST: usize = 12;
+
 /// What one ribbon has for each key of a group.
 struct Found {
     bits: [u64; GROUP],
@@ -32,12 +35,22 @@ impl Query<'_> {
         convert: impl Fn(u64, bool) -> A,
     ) {
         assert_eq!(keys.len(), answers.len(), "one answer for each key");
+        let signer = signer.with(Mixer::Mix);
+        if keys.len() < FEWEST {
+            for (answer, signature) in
+                answers.iter_mut().zip(keys.iter().map(|key| signer.sign(key)))
+            {
+                let number = if self.values.width > 0 { self.number(signature) } else { 0 };
+                *answer = convert(number.min(largest), !checked || self.admits(signature));
+            }
+            return;
+        }
         let (mut signatures, mut admitted) = ([Signature::default(); GROUP], [true; GROUP]);
         let mut found = Found { bits: [0; GROUP], lost: Vec::new(), aside: Vec::new() };
         for (keys, answers) in keys.chunks(GROUP).zip(answers.chunks_mut(GROUP)) {
             let signatures = &mut signatures[..keys.len()];
             for (signature, key) in signatures.iter_mut().zip(keys) {
-                *signature = signer.with(Mixer::Mix).sign(key);
+                *signature = signer.sign(key);
             }
             if checked && self.checks.width > 0 {
                 self.admit_group(signatures, &mut found, &mut admitted);

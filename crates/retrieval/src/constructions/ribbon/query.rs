@@ -3,7 +3,7 @@
 use fearless_simd::Level;
 
 use super::parameters::Sizes;
-use super::ribbons::{Ribbons, for_stage, for_width, is_long};
+use super::ribbons::{Reader, Ribbons, for_stage, for_width, is_long, reader};
 use super::stages::{RECORD_BYTES, Record, Table};
 use crate::constructions::list;
 use crate::error::Error;
@@ -18,6 +18,8 @@ pub(crate) struct Query<'a> {
     pub(super) values: Ribbons<'a>,
     read_check: Reader,
     read_value: Reader,
+    /// For the later stages: those of up to 8 bits, and wider ones.
+    read_digit: [Reader; 2],
     pub(super) value_mask: u64,
     /// Empty unless the values are coded.
     pub(super) stages: &'a [[u8; RECORD_BYTES]],
@@ -27,9 +29,6 @@ pub(crate) struct Query<'a> {
     list: [&'a [u8]; 2],
 }
 
-/// Reads the first layer, with the code that was chosen for its width on opening.
-type Reader = fn(&Ribbons<'_>, u64) -> Option<u64>;
-
 impl<'a> Query<'a> {
     pub(crate) fn open(header: &Header, sections: &[&'a [u8]]) -> Result<Self, Error> {
         let &[cells, mut rest] = sections else { unreachable!("the extent has two sections") };
@@ -37,6 +36,7 @@ impl<'a> Query<'a> {
         let [thresholds, directory, stages, table, signatures, values] = sizes
             .parts(header)
             .map(|length| rest.split_off(..length as usize).expect("the parts fill the section"));
+        let level = Level::new();
         let checks = Ribbons {
             cells,
             thresholds,
@@ -45,19 +45,20 @@ impl<'a> Query<'a> {
             shard_log: sizes.shard_log.into(),
             shard_mask: (1 << sizes.shard_log) - 1,
             width: header.check_bits,
-            level: Level::new(),
+            level,
         };
         let stages: &[_] = stages.as_chunks().0;
         let first_stage = Record::decode(stages.first().unwrap_or(&[0; RECORD_BYTES]));
-        let (width, read_value): (_, Reader) = match stages {
-            [] => (header.value_bits, for_width!(header.value_bits, Ribbons::read_first)),
-            _ => (first_stage.width, for_stage!(first_stage.width, Ribbons::read_first)),
+        let (width, read_value) = match stages {
+            [] => (header.value_bits, for_width!(header.value_bits, reader)(level)),
+            _ => (first_stage.width, for_stage!(first_stage.width, reader)(level)),
         };
         Ok(Self {
             first_stage,
             checks,
             values: checks.later((header.check_bits > 0).into(), width),
-            read_check: for_width!(header.check_bits, Ribbons::read_first),
+            read_check: for_width!(header.check_bits, reader)(level),
+            read_digit: [reader::<u64, 1, 8>(level), reader::<u64, 1, 64>(level)],
             read_value,
             value_mask: u64::MAX.unbounded_shr(64 - header.value_bits),
             stages,
@@ -119,7 +120,7 @@ impl<'a> Query<'a> {
         for (index, record) in self.stages.iter().enumerate().skip(first) {
             let stage = Record::decode(record);
             let ribbons = self.values.later(index, stage.width);
-            let read = for_stage!(stage.width, Ribbons::read_first);
+            let read = self.read_digit[usize::from(stage.width > 8)];
             let Some(digit) =
                 read(&ribbons, signature.hash).or_else(|| ribbons.get::<u64>(signature))
             else {

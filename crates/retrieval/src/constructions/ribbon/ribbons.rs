@@ -2,6 +2,8 @@
 //!
 //! The directory is in the body of the file, which is not checked on opening. So every read is checked.
 
+use std::panic::RefUnwindSafe;
+
 use fearless_simd::{Level, Simd, dispatch};
 use fuse_core::ribbon::{Band, Shape, Spot, Width};
 
@@ -116,14 +118,6 @@ impl<'a> Ribbons<'a> {
         )
     }
 
-    /// [`get_first`](Self::get_first) as a function of its own. Its arguments fit in registers.
-    pub(super) fn read_first<B: Band, const LEAST: u32, const MOST: u32>(
-        ribbons: &Ribbons<'_>,
-        hash: u64,
-    ) -> Option<u64> {
-        dispatch!(ribbons.level, simd => ribbons.get_first::<B, LEAST, MOST>(simd, hash))
-    }
-
     /// [`get_first`](Self::get_first) for a stage of a code.
     #[inline(always)]
     pub(super) fn digit_first(&self, simd: impl Simd, hash: u64) -> Option<u64> {
@@ -132,4 +126,15 @@ impl<'a> Ribbons<'a> {
             _ => self.get_first::<u64, 1, 64>(simd, hash),
         }
     }
+}
+
+/// [`Ribbons::get_first`] for one range of widths and one instruction set, so that a query chooses neither.
+pub(super) type Reader =
+    &'static (dyn Fn(&Ribbons<'_>, u64) -> Option<u64> + Send + Sync + RefUnwindSafe);
+
+pub(super) fn reader<B: Band, const LEAST: u32, const MOST: u32>(level: Level) -> Reader {
+    // The closure has no size, so nothing is allocated or leaked.
+    dispatch!(level, simd => Box::leak(Box::new(move |ribbons: &Ribbons<'_>, hash| {
+        simd.vectorize(#[inline(always)] move || ribbons.get_first::<B, LEAST, MOST>(simd, hash))
+    })) as Reader)
 }

@@ -31,17 +31,21 @@ impl Dense {
         for (cell, (row, value)) in
             self.0.iter().enumerate().rev().flat_map(|(cell, row)| Some(cell).zip(row.as_ref()))
         {
-            cells[cell] = ones(row).fold(*value, |sum, other| sum ^ cells[other]);
+            cells[cell] = ones(row).into_iter().fold(*value, |sum, other| sum ^ cells[other]);
         }
         cells
     }
 }
 
-fn ones(words: &[u64]) -> impl Iterator<Item = usize> {
-    let ones_of = |(word, &bits): (usize, &u64)| {
-        (0..64).filter(move |bit| bits >> bit & 1 == 1).map(move |bit| 64 * word + bit)
-    };
-    words.iter().enumerate().filter(|(_, bits)| **bits != 0).flat_map(ones_of)
+fn ones(words: &[u64]) -> Vec<usize> {
+    let mut ones = Vec::with_capacity(128);
+    for (word, mut bits) in words.iter().copied().enumerate() {
+        while bits != 0 {
+            ones.push(64 * word + bits.trailing_zeros() as usize);
+            bits &= bits - 1;
+        }
+    }
+    ones
 }
 
 /// Which keys are kept, and the cells. Each bucket takes the least threshold that works.
@@ -57,7 +61,7 @@ fn naive<B: Band>(shape: Shape<B>, keys: &[(u64, u64)]) -> (Vec<bool>, Vec<u64>)
             let filled = Vec::from_iter(zone.iter().map_while(|&key| {
                 let (hash, value) = keys[key];
                 let band: u128 = B::of(hash).into();
-                let cells = Vec::from_iter(ones(&[band as u64, (band >> 64) as u64]));
+                let cells = ones(&[band as u64, (band >> 64) as u64]);
                 dense.add(cells.into_iter().map(|cell| shape.start(hash) as usize + cell), value)
             }));
             if filled.len() < zone.len() {

@@ -111,6 +111,35 @@ def test_the_second_reader_agrees_on_new_files(count):
     assert Filter.build(inside).get_many(inside).all()
 
 
+def test_a_list_of_strings_gives_the_answers_of_single_lookups():
+    class Text(str):
+        pass
+
+    keys = [f"clé {number}" for number in range(1500)]
+    function = Function.build(keys[:1200], range(1200), check_bits=20)
+    expected = [function.get(key) for key in keys]
+    assert expected == [*range(1200), *[None] * 300]
+    for asked in (keys, [*keys[:-1], Text(keys[-1])], [key.encode() for key in keys]):
+        assert function.get_many_checked(asked).tolist() == expected
+    with pytest.raises(TypeError, match="different types"):
+        function.get_many([*keys, 5])
+    with pytest.raises(UnicodeEncodeError):
+        function.get_many([*keys, "\ud800"])
+
+
+class Doubled(Function):
+    def __getitem__(self, key):
+        return 2 * super().__getitem__(key)
+
+
+def test_a_subclass_can_override_a_lookup_and_is_pickled_as_itself():
+    doubled = pickle.loads(pickle.dumps(Doubled.build(PRICES, check_bits=20)))
+    doubled.note = "any attribute"
+    assert (type(doubled), doubled["pear"], doubled.get("pear")) == (Doubled, 10, 5)
+    assert (doubled.get(key="fig", default=-1), "pear" in doubled) == (PRICES.get("fig", -1), True)
+    assert not hasattr(Filter.build([1]), "get")
+
+
 def test_info_gives_the_entropy_of_compact_values():
     keys = np.arange(100_000)
     info = Function.build(keys, keys % 8 == 0, profile="compact").info

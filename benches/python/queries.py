@@ -1,4 +1,4 @@
-"""The Python package beside Rust and beside `dict`. Install it first, with `pip install .`."""
+"""The Python package beside Rust, `dict` and fastconstmap. First: `pip install . fastconstmap`."""
 
 import subprocess
 import sys
@@ -7,7 +7,9 @@ import time
 from collections.abc import Callable
 from pathlib import Path
 from statistics import median
+from typing import Any
 
+import fastconstmap
 import numpy as np
 from numpy.typing import NDArray
 
@@ -63,7 +65,35 @@ def beside_dict(keys: NDArray[np.uint64], values: NDArray[np.uint8], asked: list
         print(f"{name}: {median(samples):.0f} ns a key")
 
 
+def beside_fastconstmap(count: int) -> None:
+    """Strings to 8-bit values. The peer has its quicker hash."""
+    table = {f"user-{n:x}@example.org": n % 256 for n in RANDOM.choice(2**40, count).tolist()}
+    ours, theirs = fusefn.Function.build(table), fastconstmap.ConstMap(table, hash="xxh3")
+    # New strings, which lie in memory in the order in which they are asked.
+    keys = list(table)
+    asked = [keys[row].encode().decode() for row in RANDOM.choice(len(keys), 1_000_000)]
+    out = np.empty(len(asked), np.uint64)
+    theirs.get_many_into(asked, out)
+    assert (ours.get_many(asked) == out).all()
+
+    def each(function: Any) -> None:
+        for key in asked:
+            function[key]
+
+    cases: dict[str, list[Callable[[], object]]] = {
+        "[key]": [lambda: each(ours), lambda: each(theirs)],
+        "get_many": [lambda: ours.get_many(asked), lambda: theirs.get_many_into(asked, out)],
+    }
+    for name, both in cases.items():
+        rounds = [[nanoseconds(len(asked), work) for work in both] for _ in range(ROUNDS)]
+        mine, other = map(median, zip(*rounds, strict=True))
+        ratio = median(first / second for first, second in rounds)
+        print(f"{count} strings, {name}: {mine:.0f} ns, fastconstmap {other:.0f} ns, {ratio:.2f}")
+
+
 def main() -> None:
+    for count in (10_000, 1_000_000):
+        beside_fastconstmap(count)
     keys = RANDOM.integers(2**64, size=KEYS, dtype=np.uint64)
     values = RANDOM.integers(256, size=KEYS, dtype=np.uint8)
     queries = RANDOM.choice(keys, QUERIES)

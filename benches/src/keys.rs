@@ -34,6 +34,13 @@ impl<K> Workload<K> {
     }
 }
 
+impl<K> Workload<K> {
+    /// Random values of another width. Whoever asks makes them on the build's time.
+    pub fn values_of_width(&self, bits: u32) -> Vec<usize> {
+        (0..self.keys.len() as u64).map(|row| (mix(!row) >> (64 - bits)) as usize).collect()
+    }
+}
+
 impl Workload<u64> {
     pub fn of_rows(rows: impl Iterator<Item = (u64, u64)>) -> Self {
         let ((keys, wide), mut random): ((Vec<_>, Vec<_>), _) = (rows.unzip(), Random::new(1));

@@ -137,16 +137,22 @@ impl Ratio {
     }
 }
 
-const RATIOS: [Ratio; 25] = [
+const RATIOS: [Ratio; 31] = [
     Ratio(Side("fusefn balanced", "build"), Side("xorf", "build")),
     Ratio(Side("fusefn balanced", "build"), Side("sux VFunc", "build")),
     Ratio(Side("fusefn balanced", "build"), Side("fusefn balanced", "build on 2 threads")),
     Ratio(Side("two separate", "build"), Side("two separate", "build on 2 threads")),
     Ratio(Side("fusefn balanced", "build"), Side("ten separate", "build")),
-    Ratio(Side("fusefn balanced", "get"), Side("sux VFunc, default", "get")),
     Ratio(Side("fusefn fast", "get"), Side("sux VFunc", "get")),
     Ratio(Side("fusefn balanced", "get"), Side("sux VFunc", "get")),
-    Ratio(Side("sux VFunc", "get"), Side("fusefn balanced", "batch")),
+    Ratio(Side("fusefn balanced", "batch"), Side("sux VFunc", "get")),
+    Ratio(Side("fusefn Filter fast", "build"), Side("xorf", "build")),
+    Ratio(Side("fusefn Filter balanced", "build"), Side("xorf", "build")),
+    Ratio(Side("fusefn Filter fast", "get"), Side("xorf", "get")),
+    Ratio(Side("1 bit, fast", "get"), Side("1 bit, sux", "get")),
+    Ratio(Side("1 bit, balanced", "get"), Side("1 bit, sux", "get")),
+    Ratio(Side("20 bits, fast", "get"), Side("20 bits, sux", "get")),
+    Ratio(Side("20 bits, balanced", "get"), Side("20 bits, sux", "get")),
     Ratio(Side("fusefn balanced", "batch"), Side("bare", "batch")),
     Ratio(Side("fusefn compact", "build"), Side("xorf", "build")),
     Ratio(Side("fusefn compact", "build"), Side("fusefn compact", "build on 2 threads")),

@@ -12,14 +12,13 @@ use crate::keys::Workload;
 /// Turns a random share, above 0 and below 1, into a value.
 type Spread = fn(f64) -> u64;
 
-const SPREADS: [(&str, Spread); 7] = [
+const SPREADS: [(&str, Spread); 6] = [
     ("99:1", |share| (share < 0.01).into()),
     ("90:10", |share| (share < 0.1).into()),
     ("status codes", |share| [200, 404, 301, 500][(0.15 / share).min(3.0) as usize]),
     ("geometric, 1/2", |share| -share.log2() as u64),
     ("Zipf, exponent 2", |share| (1.0 / share) as u64),
     ("Zipf, exponent 1, to 10^4", |share| 1e4f64.powf(share) as u64),
-    ("Zipf, exponent 1, to 10^6", |share| 1e6f64.powf(share) as u64),
 ];
 
 /// Each spread on so many keys, with its name.

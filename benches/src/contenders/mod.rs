@@ -101,7 +101,7 @@ pub fn numberings<K: PeerKey>() -> Vec<Contender<K>> {
     ours::numberings().into_iter().chain(K::numberings()).collect()
 }
 
-/// What else fusefn builds, with nothing to set beside it.
+/// Other widths, and what else fusefn builds.
 pub fn others<K: PeerKey>() -> Vec<Contender<K>> {
-    ours::others()
+    ours::others().into_iter().chain(K::others()).collect()
 }

@@ -1,4 +1,3 @@
-use fuse_core::random::mix;
 use retrieval::kind::{self, KeysOnly, Lookup};
 use retrieval::{Filter, Function, Key, Labels, Options, Profile, Structure};
 
@@ -28,7 +27,8 @@ pub fn functions<K: Key + Sync>() -> Vec<Contender<K>> {
         contender("fusefn compact", Family::Function, |work| {
             function(work, Options::new().profile(Profile::Compact))
         }),
-        contender("fusefn Filter", Family::Filter, filter),
+        contender("fusefn Filter fast", Family::Filter, |work| filter(work, Profile::Fast)),
+        contender("fusefn Filter balanced", Family::Filter, |work| filter(work, Profile::Balanced)),
     ]
 }
 
@@ -60,22 +60,22 @@ pub fn numberings<K: Key + Sync>() -> Vec<Contender<K>> {
 
 pub fn others<K: Key + Sync>() -> Vec<Contender<K>> {
     vec![
-        contender("Function, 1 bit", Family::Numbering, |work| {
+        contender("1 bit, fast", Family::Numbering, |work| of_width(work, Profile::Fast, 1)),
+        contender("1 bit, balanced", Family::Numbering, |work| {
             of_width(work, Profile::Balanced, 1)
         }),
-        contender("Function, 20 bits", Family::Numbering, |work| {
+        contender("1 bit, compact", Family::Numbering, |work| of_width(work, Profile::Compact, 1)),
+        contender("20 bits, fast", Family::Numbering, |work| of_width(work, Profile::Fast, 20)),
+        contender("20 bits, balanced", Family::Numbering, |work| {
             of_width(work, Profile::Balanced, 20)
         }),
-        contender("Function, 64 bits", Family::Numbering, |work| {
-            of_width(work, Profile::Balanced, 64)
-        }),
-        contender("Function, 1 bit, compact", Family::Numbering, |work| {
-            of_width(work, Profile::Compact, 1)
-        }),
-        contender("Function, 20 bits, compact", Family::Numbering, |work| {
+        contender("20 bits, compact", Family::Numbering, |work| {
             of_width(work, Profile::Compact, 20)
         }),
-        contender("Function, 64 bits, compact", Family::Numbering, |work| {
+        contender("64 bits, balanced", Family::Numbering, |work| {
+            of_width(work, Profile::Balanced, 64)
+        }),
+        contender("64 bits, compact", Family::Numbering, |work| {
             of_width(work, Profile::Compact, 64)
         }),
         contender("Function, 8 bits and 8 check bits", Family::Function, checked),
@@ -91,9 +91,8 @@ fn function<K: Key + Sync>(work: &Workload<K>, options: Options) -> Built<K> {
     lookup(function.expect("the keys are distinct"), |value| value)
 }
 
-/// The values are random, and are made on the build's time.
 fn of_width<K: Key + Sync>(work: &Workload<K>, profile: Profile, bits: u32) -> Built<K> {
-    let values = Vec::from_iter((0..work.keys.len() as u64).map(|row| mix(!row) >> (64 - bits)));
+    let values = work.values_of_width(bits);
     let function =
         Function::build_from_slices(Options::new().profile(profile), &work.keys, &values);
     lookup(function.expect("the keys are distinct"), |value| value)
@@ -153,8 +152,9 @@ fn checked<K: Key + Sync>(work: &Workload<K>) -> Built<K> {
     )
 }
 
-fn filter<K: Key + Sync>(work: &Workload<K>) -> Built<K> {
-    let filter = Filter::build_from_slice(Options::new(), &work.keys).expect("room for the keys");
+fn filter<K: Key + Sync>(work: &Workload<K>, profile: Profile) -> Built<K> {
+    let filter = Filter::build_from_slice(Options::new().profile(profile), &work.keys)
+        .expect("room for the keys");
     let bytes = filter.info().bytes;
     Built::batched(
         filter,

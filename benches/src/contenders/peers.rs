@@ -21,6 +21,7 @@ use crate::keys::Workload;
 pub trait PeerKey: retrieval::Key + Sync + Sized {
     fn functions() -> Vec<Contender<Self>>;
     fn numberings() -> Vec<Contender<Self>>;
+    fn others() -> Vec<Contender<Self>>;
 }
 
 /// xorf takes integers alone, so strings are hashed first, on its time.
@@ -162,6 +163,18 @@ macro_rules! peer_key {
                     }),
                     peer("xorf BinaryFuse8", Family::Filter, false, xorf),
                 ]
+            }
+
+            fn others() -> Vec<Contender<Self>> {
+                fn sux(work: &Workload<$key>, bits: u32) -> Built<$key> {
+                    let builder = VBuilder::default().max_num_threads(rayon::current_num_threads());
+                    let function = <VFunc<$class, BitFieldVec<Box<[usize]>>, [u64; 1], Fuse3NoShards>>::try_par_new_with_builder(&work.keys, &work.values_of_width(bits), builder, no_logs![]);
+                    let function = function.expect("sux builds").try_into_unaligned().expect("the values fit");
+                    let bytes = size(&function);
+                    Built::new(function, bytes, #[inline(always)] |function, &key| function.get(key) as u64)
+                }
+                let peer = |name, build| Contender::<Self> { name, family: Family::Numbering, parallel: true, build };
+                vec![peer("1 bit, sux", |work| sux(work, 1)), peer("20 bits, sux", |work| sux(work, 20))]
             }
 
             fn numberings() -> Vec<Contender<Self>> {

@@ -1,13 +1,16 @@
-//! Memory that is not ours: NumPy and Arrow arrays, and mapped files. All of this package's `unsafe` is here.
+//! Memory that is not ours: NumPy and Arrow arrays, the strings of a list, and mapped files.
+//! All of this package's `unsafe` is here.
 
 #![allow(unsafe_code)]
 
-use std::ops::Deref;
+use std::ops::{Deref, Range};
 use std::path::Path;
 
 use pyo3::buffer::{Element, PyBuffer};
 use pyo3::exceptions::PyTypeError;
+use pyo3::ffi;
 use pyo3::prelude::*;
+use pyo3::types::PyList;
 use retrieval::MapOptions;
 
 /// An array that is ours, or that a Python object lends.
@@ -50,6 +53,35 @@ pub(crate) fn output<T: Element>(buffer: &mut PyBuffer<T>, count: usize) -> PyRe
         .ok_or_else(|| PyTypeError::new_err("the output does not fit"))?;
     // SAFETY: the buffer keeps the memory in place, and nothing else has seen the array yet.
     Ok(unsafe { items.as_mut() })
+}
+
+/// Has `work` read some items of a list where they are. `None` unless they are all plain, valid `str`.
+/// `work` must not run Python code or let go of the GIL.
+pub(crate) fn with_strings<T>(
+    list: &Bound<'_, PyList>,
+    rows: Range<usize>,
+    work: impl FnOnce(&[&[u8]]) -> T,
+) -> Option<T> {
+    let mut strings = Vec::with_capacity(rows.len());
+    for row in rows {
+        // SAFETY: this thread has the GIL and runs no Python code until `work` is done. So the list keeps each
+        // string alive, and the string its UTF-8. Each pointer is checked before it is used.
+        unsafe {
+            let (item, mut length) = (ffi::PyList_GetItem(list.as_ptr(), row as isize), 0);
+            let is_text = !item.is_null() && ffi::PyUnicode_CheckExact(item) != 0;
+            let text = if is_text {
+                ffi::PyUnicode_AsUTF8AndSize(item, &mut length)
+            } else {
+                std::ptr::null()
+            };
+            if text.is_null() {
+                ffi::PyErr_Clear();
+                return None;
+            }
+            strings.push(std::slice::from_raw_parts(text.cast(), length as usize));
+        }
+    }
+    Some(work(&strings))
 }
 
 pub(crate) fn map(path: &Path, options: MapOptions) -> Result<retrieval::Image, retrieval::Error> {

@@ -20,7 +20,15 @@ pub(crate) enum Item<'a> {
 }
 
 impl<'a> Item<'a> {
+    #[inline(always)]
     pub(crate) fn of(object: &'a Bound<'_, PyAny>) -> PyResult<Self> {
+        match object.cast_exact::<PyString>() {
+            Ok(text) => Ok(Self::Text(text.to_str()?)),
+            Err(_) => Self::of_any(object),
+        }
+    }
+
+    fn of_any(object: &'a Bound<'_, PyAny>) -> PyResult<Self> {
         if let Ok(text) = object.cast::<PyString>() {
             return Ok(Self::Text(text.to_str()?));
         }

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use pyo3::buffer::{Element, PyBuffer};
 use pyo3::prelude::*;
-use pyo3::types::PyDict;
+use pyo3::types::{PyDict, PyList};
 use retrieval::{KeyType, MapOptions};
 
 use crate::buffer;
@@ -13,10 +13,12 @@ use crate::error::raise;
 
 /// How many keys are answered at a time.
 const CHUNK: usize = 4096;
+/// The same for a list, whose strings should stay in the cache between being found and being hashed.
+const LIST_CHUNK: usize = 512;
 
 #[pyclass(frozen)]
 pub(crate) struct Image {
-    image: retrieval::Image,
+    pub(crate) image: retrieval::Image,
     key_type: KeyType,
 }
 
@@ -27,6 +29,49 @@ impl From<retrieval::Image> for Image {
 }
 
 impl Image {
+    /// The number of a key, unless it is known to be absent.
+    #[inline(always)]
+    pub(crate) fn number(&self, key: &Bound<'_, PyAny>) -> PyResult<Option<u64>> {
+        match Item::of(key)? {
+            _ if self.image.is_empty() => Ok(None),
+            Item::Integer(number, _) => self.image.number(number),
+            Item::Text(text) if self.key_type == KeyType::Hex => {
+                self.image.number(unhex(text.as_bytes())?)
+            }
+            Item::Text(text) => self.image.number(text.as_bytes()),
+            Item::Bytes(bytes) => self.image.number(bytes),
+        }
+        .map_err(raise)
+    }
+
+    /// As [`fill`](Self::fill) for a list of plain strings, which are read where they are. Returns false if it
+    /// has anything else.
+    fn fill_from_list<T: Element>(
+        &self,
+        checked: bool,
+        keys: &Bound<'_, PyList>,
+        mut out: PyBuffer<T>,
+        convert: impl Fn(u64, bool) -> T,
+    ) -> PyResult<bool> {
+        if self.key_type != KeyType::Bytes
+            || self.image.is_empty()
+            || out.item_count() != keys.len()
+        {
+            return Ok(false);
+        }
+        let out = buffer::output(&mut out, keys.len())?;
+        for (start, out) in (0..).step_by(LIST_CHUNK).zip(out.chunks_mut(LIST_CHUNK)) {
+            let count = out.len();
+            let answer = |keys: &[&[u8]]| self.image.map_many(checked, keys, out, &convert);
+            let Some(outcome) = buffer::with_strings(keys, start..start + count, answer) else {
+                return Ok(false);
+            };
+            outcome.map_err(raise)?;
+            keys.py().check_signals()?;
+        }
+        Ok(true)
+    }
+
     /// Sets `out[i]` to `convert` of the number of key `i`, and of whether it may be in the set.
     fn fill<T: Element + Send>(
         &self,
@@ -112,26 +157,20 @@ impl Image {
         Ok(fields)
     }
 
-    fn label(&self, number: usize) -> &str {
+    pub(crate) fn label(&self, number: usize) -> &str {
         self.image.label(number).unwrap_or_default()
-    }
-
-    /// The number of a key, unless it is known to be absent.
-    fn number(&self, key: &Bound<'_, PyAny>) -> PyResult<Option<u64>> {
-        match Item::of(key)? {
-            _ if self.image.is_empty() => Ok(None),
-            Item::Integer(number, _) => self.image.number(number),
-            Item::Text(text) if self.key_type == KeyType::Hex => {
-                self.image.number(unhex(text.as_bytes())?)
-            }
-            Item::Text(text) => self.image.number(text.as_bytes()),
-            Item::Bytes(bytes) => self.image.number(bytes),
-        }
-        .map_err(raise)
     }
 
     fn numbers(&self, py: Python<'_>, keys: &Column, out: PyBuffer<u64>) -> PyResult<()> {
         self.fill(py, false, keys, out, |number, _| number)
+    }
+
+    fn numbers_of_list(&self, keys: &Bound<'_, PyList>, out: PyBuffer<u64>) -> PyResult<bool> {
+        self.fill_from_list(false, keys, out, |number, _| number)
+    }
+
+    fn admits_of_list(&self, keys: &Bound<'_, PyList>, out: PyBuffer<u8>) -> PyResult<bool> {
+        self.fill_from_list(true, keys, out, |_, admitted| admitted.into())
     }
 
     fn admits(&self, py: Python<'_>, keys: &Column, out: PyBuffer<u8>) -> PyResult<()> {

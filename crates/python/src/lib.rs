@@ -1,11 +1,12 @@
 //! `fusefn._native`, which is private. The package in python/ turns its users' data into [`column`]s,
-//! and everything here works on those with the GIL released.
+//! and most things here work on those with the GIL released.
 
 mod buffer;
 mod build;
 mod column;
 mod error;
 mod image;
+mod lookup;
 mod parts;
 
 #[pyo3::pymodule]
@@ -16,6 +17,7 @@ mod _native {
         column::Column,
         error::{ConflictError, Error, FormatError},
         image::Image,
+        lookup::{Answering, Held},
         parts::{Output, Recipe, Run, split},
     };
 }

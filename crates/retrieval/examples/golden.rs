@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 
 use fuse_core::random::{GOLDEN, mix, unmix, unstir};
 use retrieval::raw::{Batch, Collector};
-use retrieval::{Answer, KeyType, Kind, Layout, Options};
+use retrieval::{Answer, KeyType, Kind, Layout, Options, Profile};
 
 type Result<T = ()> = std::result::Result<T, Box<dyn std::error::Error>>;
 
@@ -29,6 +29,8 @@ struct Case {
     bits: u32,
     check_bits: u32,
     seed: u64,
+    /// If the layout comes from a profile, as it must for a fuse graph to have hash 2.
+    profile: Option<Profile>,
     /// Each stands for a key of the type.
     numbers: Vec<u64>,
 }
@@ -36,11 +38,24 @@ struct Case {
 impl Case {
     fn new(kind: Kind, layout: Layout, keys: u64) -> Self {
         let numbers = (0..keys).map(|i| i * i).collect();
-        Self { kind, key_type: KeyType::U64, layout, bits: 2, check_bits: 0, seed: 0, numbers }
+        Self {
+            kind,
+            key_type: KeyType::U64,
+            layout,
+            bits: 2,
+            check_bits: 0,
+            seed: 0,
+            profile: None,
+            numbers,
+        }
     }
 
     fn options(&self) -> Options {
-        let options = Options::new().layout(self.layout).seed(self.seed);
+        let options = Options::new().seed(self.seed);
+        let options = match self.profile {
+            Some(profile) => options.profile(profile),
+            None => options.layout(self.layout),
+        };
         match self.kind {
             Kind::Filter => options.bits(self.bits.min(32)),
             Kind::Function => options.bits(self.bits).check_bits(self.check_bits),
@@ -217,6 +232,14 @@ fn main() -> Result {
         Case::new(kind, layout, 0).add_to(&folder, "empty")?;
         Case { numbers: crowding(unstir), check_bits: 1, ..Case::new(kind, layout, 0) }
             .add_to(&folder, "listed")?;
+    }
+    for (profile, layout, bits) in
+        [(Profile::Fast, Layout::K3, 8), (Profile::Balanced, Layout::K4, 5)]
+    {
+        for kind in [Kind::Function, Kind::Filter] {
+            Case { profile: Some(profile), bits, check_bits: 3, ..Case::new(kind, layout, 4000) }
+                .add_to(&folder, "stirred")?;
+        }
     }
     add_ribbons(&folder, &crowding(unmix))?;
     // The most rows, and two stretches.

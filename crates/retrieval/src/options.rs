@@ -9,7 +9,7 @@ use crate::format::layout::Layout;
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Profile {
-    /// Three cells a key: the quickest single query, and about 11% overhead.
+    /// Three cells a key: the quickest single query, and about 11% overhead on a large set.
     Fast,
     /// Four cells a key. A large file of narrow cells keeps them in two cache lines, for about 7%
     /// overhead. Other files have about 4%.

@@ -20,7 +20,7 @@ mod tuning;
 mod window;
 
 pub use equation::{Cell, Entry, Rule, Xor};
-pub use plan::Plan;
+pub use plan::{Ending, Plan};
 pub use setting::Setting;
 pub use shape::{BUMP_ALL, EdgeLayout, Shape};
 pub use solver::{Solved, Solver, Source};

@@ -12,14 +12,39 @@ const LONGEST_STRETCH: u64 = 6_500_000;
 /// Below this many keys a stretch is not worth a thread.
 const SHORTEST_STRETCH: u64 = 200_000;
 
-/// Up to this many keys, trying again until all peel costs less space than one more layer.
-const PEELED_KEYS: u64 = 400;
+/// How a small layer is tried whole, so that it bumps nothing and is the last.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Ending {
+    /// By peeling, with so much room that the first try or the second nearly always works.
+    Roomy,
+    /// By peeling, with as little room as any of many tries needs.
+    Tight,
+    /// The same, with elimination for what does not peel. The [`Rule`](super::Rule) must be linear.
+    Eliminated,
+    /// The same with more room, which leaves half as much to eliminate.
+    Loose,
+}
 
-/// Up to this many keys, elimination takes only milliseconds.
-const ELIMINATED_KEYS: u64 = 24_000;
+impl Ending {
+    /// Beyond so many keys it costs more space than one more layer, or too much time.
+    pub fn most_keys(self) -> u64 {
+        match self {
+            Self::Roomy => 1500,
+            Self::Tight => 400,
+            Self::Eliminated => 24_000,
+            Self::Loose => 16_000,
+        }
+    }
 
-/// How often a small layer is tried whole, before it is allowed to bump.
-const ATTEMPTS: u16 = 24;
+    pub fn eliminates(self) -> bool {
+        matches!(self, Self::Eliminated | Self::Loose)
+    }
+
+    /// How often a layer is tried, before it is allowed to bump.
+    fn attempts(self) -> u16 {
+        if self == Self::Roomy { 5 } else { 24 }
+    }
+}
 
 /// How one layer is to be solved. It depends on the layout and the number of keys alone.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -27,7 +52,7 @@ pub struct Plan {
     shape: Shape,
     lag: usize,
     stretch_log: u32,
-    last: bool,
+    eliminates: bool,
 }
 
 impl Plan {
@@ -39,28 +64,45 @@ impl Plan {
         Self::with_setting(layout, line_log, keys, tuning::setting(layout, line_log, keys), 0)
     }
 
+    /// The same with a little more room, where that saves much bumping. So queries are quicker.
+    pub fn roomy(layout: EdgeLayout, line_log: u8, keys: u64) -> Self {
+        let setting = tuning::relaxed(layout, keys, tuning::setting(layout, line_log, keys));
+        Self::with_setting(layout, line_log, keys, setting, 0)
+    }
+
     /// The plans to try, in order, for a layer that is to bump nothing. Each draws other edges, and
-    /// has a little more room than the one before. There are none if that would cost too much time
-    /// or space. `linear` says whether elimination can solve the [`Rule`](super::Rule).
+    /// has a little more room than the one before. There are none if the keys are too many.
     pub fn attempts(
         layout: EdgeLayout,
         line_log: u8,
         keys: u64,
-        linear: bool,
+        ending: Ending,
     ) -> impl Iterator<Item = Self> {
-        let count =
-            if keys <= if linear { ELIMINATED_KEYS } else { PEELED_KEYS } { ATTEMPTS } else { 0 };
+        let count = if keys <= ending.most_keys() { ending.attempts() } else { 0 };
         let mut setting = tuning::setting(layout, line_log, keys);
-        let (mut first, mut step) = (keys, keys / 32 + 1);
-        if linear {
-            // The segments at the two ends have cells to spare, and elimination can use them.
-            setting.load = tuning::solvable_load(layout);
-            first = keys.saturating_sub((u64::from(layout.span() - 1) << setting.segment_log) / 4);
-            step = keys / 128 + (1 << setting.segment_log) / 4;
-        }
+        let ends = |setting: Setting| u64::from(layout.span() - 1) << setting.segment_log;
+        let (first, step) = match ending {
+            Ending::Roomy => {
+                let cells;
+                (setting, cells) = tuning::roomy(layout, keys, setting);
+                // The number of starts is rounded to the nearest.
+                ((cells + (1 << setting.segment_log) / 2).saturating_sub(ends(setting)), keys / 32)
+            }
+            Ending::Tight => (keys, keys / 32 + 1),
+            Ending::Eliminated | Ending::Loose => {
+                // The segments at the two ends have cells to spare, and elimination can use them.
+                setting.load =
+                    tuning::solvable_load(layout) - if ending == Ending::Loose { 30 } else { 0 };
+                (
+                    keys.saturating_sub(ends(setting) / 4),
+                    keys / 128 + (1 << setting.segment_log) / 4,
+                )
+            }
+        };
         (0..count).map(move |attempt| {
             let room = first + step * u64::from(attempt);
-            Self { last: true, ..Self::with_setting(layout, line_log, room, setting, attempt) }
+            let plan = Self::with_setting(layout, line_log, room, setting, attempt);
+            Self { eliminates: ending.eliminates(), ..plan }
         })
     }
 
@@ -91,7 +133,7 @@ impl Plan {
         let affordable = allowance / ((span - 1) << segment_log) + 1;
         let wanted = affordable.min(keys / SHORTEST_STRETCH).max(1).ilog2();
         let needed = keys.div_ceil(LONGEST_STRETCH).next_power_of_two().ilog2();
-        Self { shape, lag, stretch_log: wanted.max(needed), last: false }
+        Self { shape, lag, stretch_log: wanted.max(needed), eliminates: false }
     }
 
     pub fn shape(&self) -> &Shape {
@@ -107,9 +149,9 @@ impl Plan {
         1 << self.stretch_log
     }
 
-    /// Whether it is one of the [`attempts`](Self::attempts).
-    pub(super) fn is_last(&self) -> bool {
-        self.last
+    /// Whether what does not peel goes to elimination.
+    pub(super) fn eliminates(&self) -> bool {
+        self.eliminates
     }
 
     pub(super) fn lag(&self) -> usize {

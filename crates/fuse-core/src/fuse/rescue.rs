@@ -7,8 +7,6 @@
 
 use std::ops::BitXor;
 
-use bitvec::bitvec;
-
 use super::equation::Cell;
 use super::sweep::Sweep;
 
@@ -44,14 +42,17 @@ pub(super) fn rescue<C: Cell, const K: usize, const PAIRED: bool>(
     let (shape, peeled) = (sweep.shape, Vec::from_iter(sweep.peeled()));
     let cells_of =
         |hash: u64| shape.edge::<K, PAIRED>(shape.place(hash).0, hash).map(|cell| cell as usize);
-    let mut is_pivot = bitvec![0; cells.len()];
-    peeled.iter().for_each(|&(pivot, _)| is_pivot.set(pivot, true));
-    let free = Vec::from_iter(is_pivot.iter_zeros());
 
     // The order of the rows decides the solution, which must not depend on the order of the input.
     sweep.window.bumped.sort_unstable_by_key(|entry| (entry.hash, entry.spare));
     let edges = Vec::from_iter(sweep.window.bumped.iter().map(|entry| cells_of(entry.hash)));
-    let words = free.len().next_multiple_of(Strip::BITS) / 64;
+    // A cell that is in no edge would be a column of zeros.
+    let mut is_free = vec![false; cells.len()];
+    let all_edges = peeled.iter().map(|(_, edge)| edge).chain(&edges);
+    all_edges.flatten().for_each(|&cell| is_free[cell] = true);
+    peeled.iter().for_each(|&(pivot, _)| is_free[pivot] = false);
+    let free = Vec::from_iter((0..cells.len()).filter(|&cell| is_free[cell]));
+    let words = free.len().max(1).next_multiple_of(Strip::BITS) / 64;
     let (mut rows, mut strips) =
         (vec![0; edges.len() * words], vec![Strip::default(); cells.len()]);
     for (index, free) in free.chunks(Strip::BITS).enumerate() {

@@ -80,7 +80,7 @@ impl<C: Cell> Solver<C> {
         }
         sweep.finish();
         sweep.assign::<R>(&mut self.cells);
-        if R::LINEAR && plan.is_last() {
+        if R::LINEAR && plan.eliminates() {
             rescue(sweep, &mut self.cells);
         }
         if stretch + 1 < plan.stretches() {

@@ -61,3 +61,25 @@ pub(super) fn solvable_load(layout: EdgeLayout) -> u16 {
         _ => 980,
     }
 }
+
+/// A setting and a number of cells with which a small layer peels whole, about four times in five.
+/// Its segments are long, since in short ones two keys would often have the same edge.
+pub(super) fn roomy(layout: EdgeLayout, keys: u64, usual: Setting) -> (Setting, u64) {
+    let log = ((2 * keys.max(1).ilog2() + 5) / 3).saturating_sub(layout.span().saturating_sub(3));
+    (Setting { segment_log: log.max(3) as u8, load: 1000, ..usual }, keys + keys / 3 + 16)
+}
+
+/// The usual setting with a lower load. Three cells a key are chosen for speed, so they get as much room
+/// as leaves them no larger than a fuse graph that bumps nothing.
+pub(super) fn relaxed(layout: EdgeLayout, keys: u64, usual: Setting) -> Setting {
+    let lower = match (layout, keys) {
+        (EdgeLayout::K3, ..12_500) => 58,
+        (EdgeLayout::K3, ..55_000) => 40,
+        (EdgeLayout::K3, ..200_000) => 24,
+        (EdgeLayout::K3, ..500_000) => 16,
+        (EdgeLayout::K3, ..4_000_000) => 7,
+        (EdgeLayout::K4, 16_000..500_000) => 8,
+        _ => 0,
+    };
+    Setting { load: usual.load - lower, ..usual }
+}

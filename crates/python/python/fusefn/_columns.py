@@ -1,9 +1,9 @@
 """From the containers that people have to the columns that the native module reads."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from importlib.util import find_spec
 from itertools import islice
-from typing import Any, Protocol, TypeAlias, TypeVar
+from typing import Any, Protocol, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,7 +11,6 @@ from numpy.typing import NDArray
 from ._native import Column, Error
 
 Key: TypeAlias = str | bytes | int | np.integer[Any]
-_Item = TypeVar("_Item", bound=np.generic)
 
 # Python acts on Ctrl-C between one column and the next.
 ROWS = 1 << 20
@@ -110,18 +109,6 @@ def lists(items: Iterable[Any]) -> Iterator[list[Any]]:
     iterator = iter(items)
     yield list(islice(iterator, ROWS))
     yield from iter(lambda: list(islice(iterator, ROWS)), [])
-
-
-def gathered(
-    parts: list[Column], dtype: type[_Item], fill: Callable[[Column, NDArray[_Item]], None]
-) -> NDArray[_Item]:
-    """An array with an item for each key, of which `fill` sets one column's at a time."""
-    out, start = np.empty(sum(part.size for part in parts), dtype), 0
-    for part in parts:
-        if part.size:
-            fill(part, out[start : start + part.size])
-        start += part.size
-    return out
 
 
 def _is_arrow(items: object) -> bool:

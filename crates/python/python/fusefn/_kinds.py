@@ -1,13 +1,15 @@
 """The six kinds of structure."""
 
 from collections.abc import Mapping
-from typing import Any, Generic, Self, TypeVar, Unpack, overload
+from typing import TYPE_CHECKING, Any, Generic, Self, TypeVar, Unpack, overload
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ._asked import Asked
 from ._build import Options, of_keys, of_pairs
-from ._columns import Key, Many, columns, gathered
+from ._columns import Key, Many
+from ._native import _Answering
 from ._structure import Structure
 
 _Answer = TypeVar("_Answer")
@@ -34,39 +36,30 @@ class _FromPairs(Structure):
         return cls._of(of_pairs(cls._kind, data, values, options))
 
 
-class _Lookup(Structure, Generic[_Answer, _Item]):
-    def _answer(self, number: int) -> Any:
-        return number
+class _Lookup(Structure, _Answering, Generic[_Answer, _Item]):
+    """`self[key]` is the answer for a key. One outside the set gets any answer, or KeyError."""
+
+    if TYPE_CHECKING:
+        # The native base class has these.
+        def __getitem__(self, key: Key, /) -> _Answer: ...
+        @overload
+        def get(self, key: Key, default: None = None) -> _Answer | None: ...
+        @overload
+        def get(self, key: Key, default: _Default) -> _Answer | _Default: ...
+        def get(self, key: Key, default: Any = None) -> Any: ...
 
     def _answers(self, numbers: NDArray[np.uint64]) -> NDArray[Any]:
         return numbers.view(np.int64)
 
-    def __getitem__(self, key: Key) -> _Answer:
-        """The answer for a key. A key outside the set gets an arbitrary one, or else KeyError."""
-        number = self._image.number(key)
-        if number is None:
-            raise KeyError(key)
-        answer: _Answer = self._answer(number)
-        return answer
-
-    @overload
-    def get(self, key: Key) -> _Answer | None: ...
-    @overload
-    def get(self, key: Key, default: _Default) -> _Answer | _Default: ...
-    def get(self, key: Key, default: Any = None) -> Any:
-        """As `self[key]`, but gives `default` for a key that is known to be absent."""
-        number = self._image.number(key)
-        return default if number is None else self._answer(number)
-
     def get_many(self, keys: Many) -> NDArray[_Item]:
-        """The answer for each key, without the GIL. It does not read the check bits."""
-        return self._answers(gathered(list(columns(keys)), np.uint64, self._image.numbers))
+        """The answer for each key. It does not read the check bits."""
+        return self._answers(Asked(keys).numbers(self._image))
 
     def get_many_checked(self, keys: Many) -> "np.ma.MaskedArray[Any, np.dtype[_Item]]":
         """As `get_many`, with the keys that are known to be absent masked."""
-        parts = list(columns(keys))
-        answers = self._answers(gathered(parts, np.uint64, self._image.numbers))
-        return np.ma.MaskedArray(answers, gathered(parts, np.uint8, self._image.admits) == 0)
+        asked = Asked(keys)
+        answers = self._answers(asked.numbers(self._image))
+        return np.ma.MaskedArray(answers, ~asked.admitted(self._image))
 
 
 class Function(_FromPairs, _Lookup[int, np.uint64]):
@@ -82,9 +75,6 @@ class Labels(_FromPairs, _Lookup[str, np.object_]):
     """Each key to a str, of which each distinct one is stored once."""
 
     _kind = "labels"
-
-    def _answer(self, number: int) -> str:
-        return self._image.label(number)
 
     def _answers(self, numbers: NDArray[np.uint64]) -> NDArray[Any]:
         count = max(self._info.range or 0, 1)
@@ -121,5 +111,5 @@ class Filter(_FromKeys):
     _kind = "filter"
 
     def get_many(self, keys: Many) -> NDArray[np.bool_]:
-        """`key in self` for each key, without the GIL."""
-        return gathered(list(columns(keys)), np.uint8, self._image.admits).view(np.bool_)
+        """`key in self` for each key."""
+        return Asked(keys).admitted(self._image)

@@ -4,8 +4,7 @@ from dataclasses import dataclass
 from typing import Any, ClassVar, Self
 
 from ._build import Path
-from ._columns import Key
-from ._native import FormatError, Image
+from ._native import FormatError, Image, _Answering, _Held
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -29,12 +28,15 @@ class Info:
     over_entropy: float | None = None
 
 
-class Structure:
-    """A structure of any kind. Get one from a `build`, from `open` or from `load`."""
+class Structure(_Held):
+    """A structure of any kind. Get one from a `build`, from `open` or from `load`.
+
+    `key in structure` is True for every key of the set, and for a few others. It needs a filter or
+    check bits.
+    """
 
     _kind: ClassVar[str] = ""
     _classes: ClassVar[dict[str, type["Structure"]]] = {}
-    _image: Image
     _info: Info
 
     # The keys are not stored. Without this, Python would iterate by asking for 0, 1, 2 and so on.
@@ -44,16 +46,18 @@ class Structure:
         super().__init_subclass__()
         cls._classes.setdefault(cls._kind, cls)
 
-    def __init__(self, *args: object, **kwargs: object) -> None:
-        raise TypeError(f"use {type(self).__name__}.build(...) or fusefn.open(path)")
+    def __new__(cls, *args: object, **kwargs: object) -> Self:
+        raise TypeError(f"use {cls.__name__}.build(...) or fusefn.open(path)")
 
     @classmethod
     def _of(cls, image: Image, name: Path = "the data") -> Self:
         info = Info(**image.info())
         if cls._kind not in ("", info.kind):
             raise FormatError(f"{name}: its kind is {info.kind}, not {cls._kind}")
-        structure: Any = object.__new__(cls if cls._kind else cls._classes[info.kind])
-        structure._image, structure._info = image, info
+        kind: Any = cls if cls._kind else cls._classes[info.kind]
+        base: Any = _Answering if issubclass(kind, _Answering) else _Held
+        structure = base.__new__(kind, image)
+        structure._info = info
         return structure  # type: ignore[no-any-return]
 
     @classmethod
@@ -98,12 +102,6 @@ class Structure:
 
     def __len__(self) -> int:
         return self._info.keys
-
-    def __contains__(self, key: Key) -> bool:
-        """True for every key of the set, and for a few others. It needs a filter or check bits."""
-        if self._info.kind != "filter" and not self._info.check_bits:
-            raise TypeError("the keys are not stored: to ask `in`, build with check_bits")
-        return self._image.number(key) is not None
 
     def __reduce__(self) -> tuple[Any, ...]:
         return type(self).from_bytes, (self.to_bytes(),)

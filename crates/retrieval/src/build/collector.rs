@@ -26,7 +26,7 @@ use crate::rows::census::Census;
 use crate::rows::feed::{Feed, Supply, Unsettled};
 use crate::rows::interner::Interner;
 use crate::rows::sieve::Policy;
-use crate::rows::store::{Rows, Slice, Store};
+use crate::rows::store::{FEW_ROWS, Rows, Slice, Store};
 use crate::sys::bytes::Buffer;
 
 /// Told how many keys are solved, and of how many; zero of zero while repeats are being found.
@@ -107,7 +107,8 @@ impl Collector {
         fill: impl Fn(&mut Batch, Range<usize>) -> Result<(), Error> + Sync,
     ) -> Result<(), Error> {
         let jobs = count.div_ceil(Batch::ROWS) as u64;
-        workers::run(jobs, workers::available(jobs), Batch::default, |batch, job| {
+        let workers = if count as u64 <= FEW_ROWS { 1 } else { workers::available(jobs) };
+        workers::run(jobs, workers, Batch::default, |batch, job| {
             let start = job as usize * Batch::ROWS;
             fill(batch, start..count.min(start + Batch::ROWS))?;
             self.add(batch, first_row + start as u64)
@@ -128,9 +129,7 @@ impl Collector {
                 batch.values.iter_mut().for_each(|value| *value = numbers[*value as usize]);
             }
         }
-        self.store.add(batch, first_row)?;
-        batch.clear();
-        Ok(())
+        self.store.add(batch, first_row)
     }
 
     pub fn finish(self) -> Result<Image, Error> {
@@ -195,7 +194,7 @@ impl Collector {
             let unsettled = Unsettled { census: &census, policy, label_places: &label_places };
             let coding = code(&header, &rows, unsettled, advice.as_ref())?;
             let design = Design::new(header, settings.options.profile, &coding);
-            if census.is_guess && !design.construction.bumps_repeats() {
+            if census.is_guess && !design.construction.bumps_repeats(keys) {
                 next = Some(count(&mut rows)?).filter(|exact| exact.keys != keys);
                 if next.is_some() {
                     continue;
@@ -223,7 +222,8 @@ fn code(
 ) -> Result<Coding, Error> {
     let from_sample = |zeros: u32| {
         // In several slices, so that a sieve for repeats stays small.
-        let slice_log = Slice::log_for(header.keys).max(zeros + 3);
+        let finest = Slice::log_for(header.keys).max(zeros + 3);
+        let slice_log = if rows.batches().is_some() { zeros } else { finest };
         let supply = Supply::Stored { rows, unsettled: Some(unsettled), tick: &|_| Ok(()) };
         let sample = Feed { keys: header.keys, slice_log, supply }.sample(zeros);
         sample.map(|sample| Coding::new(header, sample))

@@ -138,6 +138,9 @@ impl<'a> Layers<'a> {
     /// Chooses the slices and the number of workers, and spills rows, to stay within the budget.
     fn fit(&self, rows: &mut Rows, keys: u64) -> Result<(u32, usize), Error> {
         let (budget, stretch_log) = (self.budget, self.construction.stretch_log(keys));
+        if rows.batches().is_some() {
+            return Ok((stretch_log, 1));
+        }
         let sieve_bytes = if rows.count > keys { 2 * SIEVE_BYTES_PER_ROW } else { 0 };
         let memory =
             |log: u32| self.construction.solver_memory(keys, log) + sieve_bytes * (keys >> log);

@@ -4,7 +4,7 @@ use crate::constructions;
 use crate::error::Error;
 use crate::format::header::{Header, MAX_KEYS};
 use crate::keys::key_type::KeyType;
-use crate::keys::signature::Signer;
+use crate::keys::signature::{Mixer, Signer};
 use crate::kinds::facts::Task;
 use crate::kinds::list::Kind;
 use crate::options::{LEAST_MEMORY, Options};
@@ -15,6 +15,7 @@ pub(super) struct Settings {
     pub(super) key_type: KeyType,
     /// A false-positive rate has been turned into bits.
     pub(super) options: Options,
+    mixer: Mixer,
 }
 
 impl Settings {
@@ -50,16 +51,14 @@ impl Settings {
             }
         }
         require(options.check_bits <= 32, "there are at most 32 check bits")?;
-        constructions::check(task, &options)?;
+        let mixer = constructions::mixer(task, &options)?;
         let enough_memory = options.memory.is_none_or(|bytes| bytes >= LEAST_MEMORY);
         require(enough_memory, "the memory allowed must be at least 256 MiB")?;
-        Ok(Self { kind, key_type, options })
+        Ok(Self { kind, key_type, options, mixer })
     }
 
-    /// Keys are signed before they are counted, so the layouts for all counts have the same mixer.
     pub(super) fn signer(&self) -> Signer {
-        let layout = constructions::choose(self.kind.facts().task, &self.options, 0, 1);
-        Signer::new(self.options.seed).with(layout.expect("the options were checked").mixer())
+        Signer::new(self.options.seed).with(self.mixer)
     }
 
     /// The header of the file, as yet without parameters or labels.
@@ -82,6 +81,7 @@ impl Settings {
         Ok(Header {
             kind: self.kind,
             layout: constructions::choose(facts.task, options, keys, value_bits.max(check_bits))?,
+            mixer: self.mixer,
             key_type: self.key_type,
             value_bits,
             check_bits,

@@ -52,7 +52,7 @@ impl Keys {
     #[inline(always)]
     pub(super) fn sign(&mut self, signer: Signer) {
         if self.unsigned {
-            self.hashes.iter_mut().for_each(|hash| *hash = signer.hash_integer(*hash));
+            signer.hash_integers(&mut self.hashes);
         }
     }
 

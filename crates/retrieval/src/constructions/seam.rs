@@ -16,9 +16,9 @@ pub(crate) trait Construction: Send + Sync {
     /// The rows that so many layers have bumped go to [`Joiner::finish`].
     fn most_layers(&self) -> usize;
 
-    /// Whether both of two rows with equal signatures are bumped, in a layer of 2^16 keys or more. If
+    /// Whether both of two rows with equal signatures are bumped, at little cost, in a layer of so many keys. If
     /// not, repeats must be looked for in advance.
-    fn bumps_repeats(&self) -> bool {
+    fn bumps_repeats(&self, _keys: u64) -> bool {
         true
     }
 

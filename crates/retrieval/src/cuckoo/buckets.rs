@@ -4,9 +4,10 @@
 
 use std::mem::MaybeUninit;
 use std::num::{NonZeroU8, NonZeroU64};
-use std::{slice, vec};
+use std::slice;
 
 use fuse_core::hints::huge_vec;
+use hashbrown::hash_table::{self, HashTable};
 
 /// The tags of a bucket are read as one word.
 pub(super) const MOST_SLOTS: usize = 8;
@@ -175,11 +176,11 @@ impl<'a, T> Iterator for Entries<'a, slice::IterMut<'a, MaybeUninit<T>>> {
 pub(super) struct Drain<T> {
     buckets: Buckets<T>,
     slots: std::ops::Range<usize>,
-    stash: vec::IntoIter<T>,
+    stash: hash_table::IntoIter<T>,
 }
 
 impl<T> Drain<T> {
-    pub(super) fn new(buckets: Buckets<T>, stash: Vec<T>) -> Self {
+    pub(super) fn new(buckets: Buckets<T>, stash: HashTable<T>) -> Self {
         Self { slots: 0..buckets.slot_count(), buckets, stash: stash.into_iter() }
     }
 }

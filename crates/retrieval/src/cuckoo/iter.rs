@@ -4,12 +4,15 @@ use std::iter::Chain;
 use std::mem::MaybeUninit;
 use std::slice;
 
+use hashbrown::hash_table;
+
 use super::buckets::{Drain, Entries};
 use super::map::CuckooMap;
 
 /// Those in the buckets, and then those in the stash.
-type All<'a, T> = Chain<Entries<'a, slice::Iter<'a, MaybeUninit<T>>>, slice::Iter<'a, T>>;
-type AllMut<'a, T> = Chain<Entries<'a, slice::IterMut<'a, MaybeUninit<T>>>, slice::IterMut<'a, T>>;
+type All<'a, T> = Chain<Entries<'a, slice::Iter<'a, MaybeUninit<T>>>, hash_table::Iter<'a, T>>;
+type AllMut<'a, T> =
+    Chain<Entries<'a, slice::IterMut<'a, MaybeUninit<T>>>, hash_table::IterMut<'a, T>>;
 
 /// The entries of a [`CuckooMap`], borrowed.
 pub struct Iter<'a, K, V> {

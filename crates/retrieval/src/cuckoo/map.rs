@@ -24,7 +24,7 @@ use crate::{Error, Function, Key, Options, Value};
 /// ```
 ///
 /// A key is in one of a few buckets, and makes room by moving others to another of theirs. If that
-/// fails, the entry that is left over goes to a list that lookups search too, so none is lost. The map
+/// fails, the entry that is left over goes to a small hash table that lookups search too, so none is lost. The map
 /// grows by a quarter at a time, so it pays to [`reserve`](Self::reserve) when you know the size.
 #[derive(Clone)]
 pub struct CuckooMap<K, V, S = RandomState> {

@@ -13,9 +13,9 @@ const MARGIN: f64 = 0.006;
 #[non_exhaustive]
 pub enum Eviction {
     /// Evicts from the bucket that seems nearest to one with room.
-    #[default]
     LocalSearch,
-    /// Evicts from a random bucket.
+    /// Evicts from a random bucket. It makes more moves, but each costs less, so it is the quicker.
+    #[default]
     RandomWalk,
 }
 
@@ -90,7 +90,7 @@ pub(super) struct Shape {
 
 impl Shape {
     pub(super) const DEFAULT: Self =
-        Self { choices: 2, bucket_size: MOST_SLOTS, walk: Walk::LocalSearch, load: FULLEST };
+        Self { choices: 2, bucket_size: MOST_SLOTS, walk: Walk::Random, load: FULLEST };
 
     /// The entries that so many buckets take before the map grows.
     pub(super) fn capacity(&self, buckets: usize) -> usize {

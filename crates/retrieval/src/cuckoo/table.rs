@@ -2,8 +2,9 @@
 
 use std::num::NonZeroU8;
 
-use fuse_core::random::{GOLDEN, Random};
-use fuse_core::walk;
+use fuse_core::random::{GOLDEN, Random, mix};
+use fuse_core::walk::CuckooTable;
+use hashbrown::HashTable;
 
 use super::buckets::{Buckets, MOST_SLOTS};
 use super::options::Shape;
@@ -15,7 +16,7 @@ const PATIENCE: u64 = 4000;
 pub(super) struct Table<T> {
     pub(super) buckets: Buckets<T>,
     /// The entries for which a walk found no room. It is nearly always empty, unless hashes collide.
-    pub(super) stash: Vec<T>,
+    pub(super) stash: HashTable<T>,
     pub(super) shape: Shape,
     pub(super) capacity: usize,
     /// One for each bucket, for local search.
@@ -33,7 +34,7 @@ impl<T> Table<T> {
         let count = shape.buckets(entries);
         Self {
             buckets: Buckets::new(count, shape.bucket_size),
-            stash: Vec::new(),
+            stash: HashTable::new(),
             shape,
             capacity: shape.capacity(count),
             labels: vec![0; count],
@@ -47,7 +48,7 @@ impl<T> Table<T> {
     }
 
     pub(super) fn places(&self) -> usize {
-        self.buckets.slot_count() + self.stash.len()
+        self.buckets.slot_count() + self.stash.num_buckets()
     }
 
     #[inline(always)]
@@ -72,21 +73,27 @@ impl<T> Table<T> {
                 }
             }
         }
-        (self.buckets.slot_count()..).zip(&self.stash).find(|(_, entry)| is_it(entry))
+        if self.stash.is_empty() { None } else { self.find_in_stash(hash, is_it) }
+    }
+
+    #[cold]
+    fn find_in_stash(&self, hash: u64, is_it: impl Fn(&T) -> bool) -> Option<(Place, &T)> {
+        let index = self.stash.find_bucket_index(mix(hash), is_it)?;
+        Some((self.buckets.slot_count() + index, self.stash.get_bucket(index)?))
     }
 
     #[inline]
     pub(super) fn get_mut(&mut self, place: Place) -> Option<&mut T> {
         match place.checked_sub(self.buckets.slot_count()) {
             None => self.buckets.get_mut(place),
-            Some(index) => self.stash.get_mut(index),
+            Some(index) => self.stash.get_bucket_mut(index),
         }
     }
 
-    /// Takes an entry out. No place before it changes.
+    /// Takes an entry out. No other place changes.
     pub(super) fn remove(&mut self, place: Place) -> Option<T> {
         if let Some(index) = place.checked_sub(self.buckets.slot_count()) {
-            return Some(self.stash.swap_remove(index));
+            return Some(self.stash.get_bucket_entry(index).ok()?.remove().0);
         }
         self.labels[place / self.shape.bucket_size] = 0;
         self.age_labels(1);
@@ -97,10 +104,17 @@ impl<T> Table<T> {
     #[inline]
     pub(super) fn add(&mut self, hash: u64, entry: T, rehash: impl Fn(&T) -> u64) {
         let (walk, mut random) = (self.shape.walk, Random::new(self.random.word()));
-        let mut walked = Walked { table: self, rehash };
-        if let Err((_, left_over)) = walk.place(&mut walked, (hash, entry), &mut random, PATIENCE) {
-            self.stash.push(left_over);
-            self.age_labels(PATIENCE as usize);
+        // Where walks fail, hashes collide, and further walks are likely to be wasted too.
+        let failures = self.stash.len().min(32) as u32;
+        let patience = PATIENCE.min(16 + self.capacity as u64 / 4).unbounded_shr(2 * failures);
+        let mut walked = Walked { table: self, rehash: &rehash };
+        let placed = match patience {
+            0 | 1 => walked.put_if_room((hash, entry)),
+            _ => walk.place(&mut walked, (hash, entry), &mut random, patience).map(drop),
+        };
+        if let Err((hash, left_over)) = placed {
+            self.stash.insert_unique(mix(hash), left_over, |entry| mix(rehash(entry)));
+            self.age_labels(patience as usize);
         }
     }
 
@@ -125,7 +139,18 @@ struct Walked<'a, T, H> {
     rehash: H,
 }
 
-impl<T, H: Fn(&T) -> u64> walk::CuckooTable for Walked<'_, T, H> {
+impl<T, H: Fn(&T) -> u64> Walked<'_, T, H> {
+    /// Places an entry, unless that takes a move.
+    fn put_if_room(&mut self, item: (u64, T)) -> Result<(), (u64, T)> {
+        let Some(bucket) = self.table.choices(item.0).find(|&bucket| self.has_room(bucket)) else {
+            return Err(item);
+        };
+        self.put(bucket, item);
+        Ok(())
+    }
+}
+
+impl<T, H: Fn(&T) -> u64> CuckooTable for Walked<'_, T, H> {
     type Item = (u64, T);
 
     #[inline(always)]

@@ -7,6 +7,7 @@ use xxhash_rust::xxh3::xxh3_64;
 use super::layout::Layout;
 use crate::error::{Error, ErrorKind};
 use crate::keys::key_type::KeyType;
+use crate::keys::signature::Mixer;
 use crate::kinds::facts::{Task, ValueSource};
 use crate::kinds::list::Kind;
 use crate::sys::bytes::u64_at;
@@ -30,6 +31,7 @@ pub(crate) type Parameters = [u8; 64];
 pub(crate) struct Header {
     pub(crate) kind: Kind,
     pub(crate) layout: Layout,
+    pub(crate) mixer: Mixer,
     pub(crate) key_type: KeyType,
     /// The width of a cell that holds a value. A filter has none.
     pub(crate) value_bits: u32,
@@ -51,12 +53,7 @@ impl Header {
 
     pub(crate) fn encode(&self) -> [u8; HEADER_BYTES] {
         let mut bytes = [&MAGIC[..], &VERSION.to_le_bytes()].concat();
-        bytes.extend([
-            self.kind as u8,
-            self.layout as u8,
-            self.layout.mixer() as u8,
-            self.key_type as u8,
-        ]);
+        bytes.extend([self.kind as u8, self.layout as u8, self.mixer as u8, self.key_type as u8]);
         bytes.extend([self.value_bits as u8, self.check_bits as u8]);
         let (before, after) = self.parameters.split_at(PARAMETERS_AT[0].len());
         bytes.extend([self.seed, self.keys].map(u64::to_le_bytes).as_flattened());
@@ -90,11 +87,13 @@ impl Header {
         let kind = known("kind", bytes[10], Kind::ALL, |kind| kind as u8)?;
         let layout = known("layout", bytes[11], &Layout::ALL, |layout| layout as u8)?;
         // A later release may also pair the hashes with the layouts in other ways.
-        known("hash", bytes[12], &[layout.mixer()], |mixer| mixer as u8)?;
+        let mixer =
+            known("hash", bytes[12], layout.mixers(kind.facts().task), |mixer| mixer as u8)?;
         let parameters = PARAMETERS_AT.map(|range| &bytes[range]).concat();
         let header = Self {
             kind,
             layout,
+            mixer,
             key_type: known("key type", bytes[13], &KeyType::ALL, |key_type| key_type as u8)?,
             value_bits: bytes[14].into(),
             check_bits: bytes[15].into(),

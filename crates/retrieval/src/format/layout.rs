@@ -3,6 +3,7 @@
 use std::fmt;
 
 use crate::keys::signature::Mixer;
+use crate::kinds::facts::Task;
 
 /// How the answers are stored, and so which cells a query reads.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -45,24 +46,31 @@ impl Layout {
         Self::Coded,
     ];
 
-    /// Its name, its arity, and how its integer keys are hashed.
-    const fn facts(self) -> (&'static str, u32, Mixer) {
+    /// Its name and its arity.
+    const fn facts(self) -> (&'static str, u32) {
         match self {
-            Self::Paired => ("paired", 4, Mixer::Mix),
-            Self::K3 => ("k3", 3, Mixer::Mix),
-            Self::K4 => ("k4", 4, Mixer::Mix),
-            Self::K5 => ("k5", 5, Mixer::Mix),
-            Self::K6 => ("k6", 6, Mixer::Mix),
-            Self::K7 => ("k7", 7, Mixer::Mix),
-            Self::Seeds8 => ("seeds8", 1, Mixer::Stir),
-            Self::Seeds12 => ("seeds12", 1, Mixer::Stir),
-            Self::Ribbon => ("ribbon", 1, Mixer::Mix),
-            Self::Coded => ("coded", 1, Mixer::Mix),
+            Self::Paired => ("paired", 4),
+            Self::K3 => ("k3", 3),
+            Self::K4 => ("k4", 4),
+            Self::K5 => ("k5", 5),
+            Self::K6 => ("k6", 6),
+            Self::K7 => ("k7", 7),
+            Self::Seeds8 => ("seeds8", 1),
+            Self::Seeds12 => ("seeds12", 1),
+            Self::Ribbon => ("ribbon", 1),
+            Self::Coded => ("coded", 1),
         }
     }
 
-    pub(crate) const fn mixer(self) -> Mixer {
-        self.facts().2
+    /// The ways in which its integer keys may be hashed, the oldest first.
+    pub(crate) const fn mixers(self, task: Task) -> &'static [Mixer] {
+        match (self, task) {
+            (Self::Seeds8 | Self::Seeds12, _) => &[Mixer::Stir],
+            (Self::Paired | Self::K3 | Self::K4, Task::Membership | Task::Retrieval) => {
+                &[Mixer::Mix, Mixer::Stir]
+            }
+            _ => &[Mixer::Mix],
+        }
     }
 
     /// The number of places that a query reads: the cells of an edge, or one seed or run of cells.

@@ -117,7 +117,8 @@ impl<'a> Plane<'a> {
     /// As [`xor`](Self::xor), without the checks.
     ///
     /// # Safety
-    /// `WIDTH` is the plane's [`width`](Self::width), and each cell is below its [`cells`](Self::cells).
+    /// `WIDTH` is the plane's [`width`](Self::width), or is narrow and the plane has at most 57 bits. Each cell
+    /// is below its [`cells`](Self::cells).
     #[inline(always)]
     pub(crate) unsafe fn xor_unchecked<const K: usize, const WIDTH: u8>(
         &self,

@@ -45,10 +45,7 @@ impl<T: Lookup, K: KeyClass + ?Sized, S> Structure<T, K, S> {
     #[inline(always)]
     pub fn get(&self, key: impl Key<Class = K>) -> T::Answer<'_> {
         let views = self.views();
-        T::answer(
-            &views.labels,
-            views.number(T::FACTS.task, T::FACTS.values, views.sign(T::FACTS.task, &key)),
-        )
+        T::answer(&views.labels, views.get(T::FACTS.task, T::FACTS.values, &key))
     }
 
     /// As [`get`](Self::get), but `None` for a key known to be outside the set: all but one in 2^C

@@ -43,7 +43,7 @@ impl<'a> Views<'a> {
         let largest =
             info.range.filter(|_| !is_in_range(header.task(), header.kind.facts().values));
         let views = Self {
-            signer: Signer::new(header.seed).with(header.layout.mixer()),
+            signer: Signer::new(header.seed).with(header.mixer),
             query: Query::open(&header, own)?,
             labels: LabelList::new(*labels),
             largest: largest.map_or(u64::MAX, |range| range.saturating_sub(1)),
@@ -56,7 +56,7 @@ impl<'a> Views<'a> {
     /// `task` is that of the file.
     #[inline(always)]
     pub(crate) fn sign(&self, task: Task, key: &impl Key) -> Signature {
-        self.signer.with(self.query.mixer(task)).sign(key)
+        self.query.signer(task, self.signer).sign(key)
     }
 
     /// The number that a key is mapped to, within the range of the file. A filter's are zero.
@@ -67,6 +67,13 @@ impl<'a> Views<'a> {
     pub(crate) fn number(&self, task: Task, values: ValueSource, signature: Signature) -> u64 {
         let largest = if is_in_range(task, values) { u64::MAX } else { self.largest };
         self.query.number(task, signature, largest)
+    }
+
+    /// The same for a key.
+    #[inline(always)]
+    pub(crate) fn get(&self, task: Task, values: ValueSource, key: &impl Key) -> u64 {
+        let largest = if is_in_range(task, values) { u64::MAX } else { self.largest };
+        self.query.get(task, self.signer, key, largest)
     }
 
     /// Sets each answer to `convert` of a key's [`number`](Self::number), and of whether the key may be

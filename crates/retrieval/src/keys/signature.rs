@@ -93,6 +93,17 @@ impl Signer {
         }
     }
 
+    /// The same for many, in a loop for each mixer.
+    #[inline(always)]
+    pub(crate) fn hash_integers(self, numbers: &mut [u64]) {
+        match self.mixer {
+            Mixer::Mix => numbers.iter_mut().for_each(|number| *number = mix(*number ^ self.salt)),
+            Mixer::Stir => {
+                numbers.iter_mut().for_each(|number| *number = stir(*number ^ self.salt))
+            }
+        }
+    }
+
     /// The integer key that has this signature.
     pub fn integer_of(self, signature: Signature) -> u64 {
         match self.mixer {

@@ -39,7 +39,7 @@ impl<K: KeyClass + ?Sized, S> Filter<K, S> {
     #[inline(always)]
     pub fn contains(&self, key: impl Key<Class = K>) -> bool {
         let views = self.views();
-        views.query.admits(views.sign(Task::Membership, &key))
+        views.query.contains(views.signer, &key)
     }
 
     /// As [`contains`](Self::contains) for each key. It is vectorised and prefetched, and so

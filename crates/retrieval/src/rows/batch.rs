@@ -69,6 +69,24 @@ impl Batch {
         self.values.extend(values);
     }
 
+    /// Moves the rows to a batch of their own, with little room to spare.
+    pub(super) fn take_rows(&mut self) -> Self {
+        fn take<T>(items: &mut Vec<T>) -> Vec<T> {
+            items.shrink_to(2 * items.len());
+            std::mem::take(items)
+        }
+        let (hashes, spares, values) =
+            (take(&mut self.hashes), take(&mut self.spares), take(&mut self.values));
+        Self { hashes, spares, values, ..Self::default() }
+    }
+
+    #[inline(always)]
+    pub(crate) fn rows(&self) -> impl Iterator<Item = Row> {
+        self.hashes.iter().zip(&self.values).enumerate().map(|(at, (&hash, &value))| {
+            (Signature { hash, spare: self.spares.get(at).copied().unwrap_or(0) }, value)
+        })
+    }
+
     pub fn len(&self) -> usize {
         self.hashes.len()
     }

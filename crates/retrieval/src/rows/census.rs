@@ -1,19 +1,18 @@
 //! Counting the distinct keys. The layers are sized by that number, so this comes first.
 
-use std::sync::Mutex;
+use std::sync::{Arc, Mutex};
 
 use fuse_core::workers::{self, lock};
 
 use super::budget::{Budget, ROWS_SHARE};
 use super::piece::{PARTITION_LOG, PARTITIONS};
 use super::sieve::{Policy, SIEVE_BYTES_PER_ROW, Sieve};
-use super::store::{Rows, Slice};
+use super::store::{FEW_ROWS, Rows, Slice};
 use crate::error::Error;
 use crate::format::header::MAX_KEYS;
 
-/// Fewer rows than this are always counted. A construction may solve so few in a way that bumps
-/// nothing, and then a repeat would go unseen.
-const GUESSED_FROM: u64 = 1 << 16;
+/// The sample in which repeats are looked for has about so many rows at most.
+const SAMPLE: u64 = 1 << 16;
 
 /// What there is, once repeats count once.
 pub(crate) struct Census {
@@ -42,12 +41,14 @@ impl Census {
     /// the first layer, since a construction bumps both of two equal signatures.
     pub(crate) fn guess(rows: &Rows, policy: Policy<'_>) -> Result<Option<Self>, Error> {
         let even = rows.count >> PARTITION_LOG;
-        if !(GUESSED_FROM..=MAX_KEYS).contains(&rows.count)
-            || rows.fullest > even + 6 * even.isqrt()
-        {
+        let guess = Self { is_guess: true, ..Self::of_distinct(rows) };
+        if rows.count <= FEW_ROWS {
+            return Ok(Some(guess));
+        }
+        if rows.count > MAX_KEYS || rows.fullest > even + 6 * even.isqrt() {
             return Ok(None);
         }
-        let log = (rows.count / GUESSED_FROM).ilog2().max(PARTITION_LOG);
+        let log = (rows.count / SAMPLE).ilog2().max(PARTITION_LOG);
         let sample = Sieve::default().sift(
             rows,
             Slice { index: 0, log },
@@ -55,16 +56,17 @@ impl Census {
             policy,
             |_, _| {},
         )?;
-        Ok((!sample.has_repeats).then(|| Self { is_guess: true, ..Self::of_distinct(rows) }))
+        Ok((!sample.has_repeats).then_some(guess))
     }
 
     /// Counts in parallel, and calls `tick` after each slice.
     pub(crate) fn take(
         rows: &mut Rows,
         policy: Policy<'_>,
-        budget: &Budget,
+        budget: &Arc<Budget>,
         tick: impl Fn() -> Result<(), Error> + Sync,
     ) -> Result<Self, Error> {
+        rows.partition(budget)?;
         let (log, workers) = fit(budget, rows)?;
         let rows = &*rows;
         let census = Mutex::new(Self { keys: 0, all_values: 0, ..Self::of_distinct(rows) });

@@ -1,6 +1,6 @@
 //! The distinct rows of a layer, as a solver reads them: one slice of hashes at a time.
 
-use super::batch::Row;
+use super::batch::{Batch, Row};
 use super::census::Census;
 use super::piece::PARTITION_LOG;
 use super::sieve::{Policy, Sieve};
@@ -109,6 +109,16 @@ fn read_stored(
     {
         let pass = |signature, value| sink.take([renumber((signature, value))].into_iter());
         return Sieve::default().sift(rows, slice, expected, policy, pass).map(drop);
+    }
+    if let Some(batches) = rows.batches() {
+        for rows in batches.map(Batch::rows) {
+            if slice.log == 0 && places.is_empty() {
+                sink.take(rows);
+            } else {
+                sink.take(rows.filter(|row| slice.contains(row.0.hash)).map(renumber));
+            }
+        }
+        return Ok(());
     }
     rows.scan(slice, &mut |piece| {
         if slice.log > PARTITION_LOG {

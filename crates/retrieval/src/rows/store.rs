@@ -16,6 +16,9 @@ use crate::sys::bytes::Buffer;
 /// The size to which chunks grow. On disk, a partition of a chunk is one read.
 const LARGEST_CHUNK: usize = 16 << 20;
 
+/// Up to this many rows stay in their batches. They fit in the cache, so partitions would gain nothing.
+pub(crate) const FEW_ROWS: u64 = 1 << 17;
+
 /// The hashes whose top `log` bits are `index`.
 #[derive(Clone, Copy)]
 pub(crate) struct Slice {
@@ -69,6 +72,9 @@ impl Chunk {
 
 #[derive(Default)]
 struct Chunks {
+    /// All batches and their first rows, while they have few rows. Then there are no chunks.
+    few: Vec<(Batch, u64)>,
+    rows: u64,
     /// Those with room that no thread is adding to.
     open: Vec<Chunk>,
     full: Vec<Chunk>,
@@ -97,8 +103,23 @@ impl Store {
         }
     }
 
-    /// Adds a batch. `first_row` says where it stands among the others.
-    pub(crate) fn add(&self, batch: &Batch, first_row: u64) -> Result<(), Error> {
+    /// Adds a batch, and empties it. `first_row` says where it stands among the others.
+    pub(crate) fn add(&self, batch: &mut Batch, first_row: u64) -> Result<(), Error> {
+        let mut chunks = lock(&self.chunks);
+        chunks.rows += batch.len() as u64;
+        if chunks.rows <= FEW_ROWS {
+            chunks.few.extend((!batch.is_empty()).then(|| (batch.take_rows(), first_row)));
+        } else {
+            let few = std::mem::take(&mut chunks.few);
+            drop(chunks);
+            few.iter().try_for_each(|(batch, first_row)| self.partition(batch, *first_row))?;
+            self.partition(batch, first_row)?;
+        }
+        batch.clear();
+        Ok(())
+    }
+
+    fn partition(&self, batch: &Batch, first_row: u64) -> Result<(), Error> {
         if batch.is_empty() {
             return Ok(());
         }
@@ -122,9 +143,8 @@ impl Store {
     pub(crate) fn add_rows(&self, rows: &[Row]) -> Result<(), Error> {
         let mut batch = Batch::default();
         rows.chunks(Batch::ROWS).try_for_each(|rows| {
-            batch.clear();
             rows.iter().for_each(|&(signature, value)| batch.push(signature, value));
-            self.add(&batch, 0)
+            self.add(&mut batch, 0)
         })
     }
 
@@ -150,16 +170,19 @@ impl Store {
     }
 
     pub(crate) fn seal(self) -> Rows {
-        let Chunks { open, mut full, counts, all_values, .. } =
+        let Chunks { few, rows: count, open, mut full, counts, all_values, .. } =
             std::mem::take(&mut *lock(&self.chunks));
         full.extend(open);
-        let (count, fullest) = (counts.iter().sum(), counts.into_iter().max().unwrap_or(0));
-        Rows { chunks: full, spill: self.spill, count, fullest, all_values }
+        let values = few.iter().flat_map(|(batch, _)| &batch.values);
+        let all_values = values.fold(all_values, |all, value| all | value);
+        let fullest = counts.into_iter().max().unwrap_or(0);
+        Rows { few, chunks: full, spill: self.spill, count, fullest, all_values }
     }
 }
 
 /// A store that is complete.
 pub(crate) struct Rows {
+    few: Vec<(Batch, u64)>,
     chunks: Vec<Chunk>,
     spill: Spill,
     /// Repeats included.
@@ -171,6 +194,23 @@ pub(crate) struct Rows {
 }
 
 impl Rows {
+    /// The batches, if the rows are still in those. They cannot be [scanned](Self::scan) then.
+    pub(crate) fn batches(&self) -> Option<impl Iterator<Item = &Batch>> {
+        (!self.few.is_empty()).then(|| self.few.iter().map(|(batch, _)| batch))
+    }
+
+    /// Moves such rows into partitions.
+    pub(super) fn partition(&mut self, budget: &Arc<Budget>) -> Result<(), Error> {
+        if !self.few.is_empty() {
+            let store = Store::new(budget, 1);
+            self.few
+                .iter()
+                .try_for_each(|(batch, first_row)| store.partition(batch, *first_row))?;
+            *self = Self { count: self.count, ..store.seal() };
+        }
+        Ok(())
+    }
+
     /// The bytes that it holds in memory.
     pub(crate) fn resident(&self) -> u64 {
         self.chunks.iter().map(|chunk| chunk.bytes.len() as u64).sum()
@@ -186,8 +226,10 @@ impl Rows {
 
     /// All rows, sorted. It is for a few.
     pub(crate) fn sorted(&self) -> Result<Vec<Row>, Error> {
-        let mut rows = Vec::new();
-        self.scan(Slice::WHOLE, &mut |piece| rows.extend(piece.rows()))?;
+        let mut rows = Vec::from_iter(self.few.iter().flat_map(|(batch, _)| batch.rows()));
+        if rows.len() as u64 != self.count {
+            self.scan(Slice::WHOLE, &mut |piece| rows.extend(piece.rows()))?;
+        }
         rows.sort_unstable();
         Ok(rows)
     }

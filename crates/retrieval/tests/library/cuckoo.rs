@@ -126,3 +126,30 @@ fn shapes_out_of_range_are_refused() {
         assert!(CuckooMap::<u8, u8>::with_options(options).is_err());
     }
 }
+
+/// Keys share a hash in groups.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+struct Sharing<const GROUP: u64>(u64);
+
+impl<const GROUP: u64> std::hash::Hash for Sharing<GROUP> {
+    fn hash<H: std::hash::Hasher>(&self, hasher: &mut H) {
+        hasher.write_u64(self.0 / GROUP);
+    }
+}
+
+#[test]
+fn keys_that_share_their_hashes_are_all_kept() {
+    fn fill<const GROUP: u64>() {
+        let mut map = CuckooMap::new();
+        (0..60_000).for_each(|key| assert_eq!(map.insert(Sharing::<GROUP>(key), key), None));
+        map.retain(|key, _| key.0 % 3 > 0);
+        (1..60_000).step_by(3).for_each(|key| assert_eq!(map.remove(&Sharing(key)), Some(key)));
+        map.values_mut().for_each(|value| *value += 1);
+        assert!((0..70_000).all(|key| {
+            map.get(&Sharing(key)).copied() == (key % 3 == 2 && key < 60_000).then_some(key + 1)
+        }));
+        assert_eq!([map.len(), map.iter().count(), map.clone().into_iter().count()], [20_000; 3]);
+    }
+    fill::<8>();
+    fill::<40>();
+}

@@ -7,7 +7,7 @@ use retrieval::{
 use xxhash_rust::xxh3::xxh3_64;
 
 use crate::compact;
-use crate::hostile::{for_seeds, keys_that_crowd_every_layer};
+use crate::hostile::{keys_that_crowd_every_layer, stirred};
 
 fn small_files() -> Vec<Vec<u8>> {
     let checked = || Options::new().check_bits(5);
@@ -90,7 +90,7 @@ fn every_truncation_and_every_flipped_bit_is_caught() {
 fn a_forged_header_cannot_lead_a_query_astray() {
     let crowd = keys_that_crowd_every_layer(1500);
     let listing = [
-        Mphf::build(crowd.iter().copied().map(for_seeds)),
+        Mphf::build(crowd.iter().copied().map(stirred)),
         Mphf::build_with(Options::new().arity(3), crowd),
     ];
     let listing = listing.map(|mphf| mphf.unwrap().as_bytes().to_vec());

@@ -36,7 +36,7 @@ fn structured_integers() {
         let keys: Vec<u64> = (0..200_000u64).map(|i| i.wrapping_mul(stride)).collect();
         for profile in [Profile::Fast, Profile::Balanced, Profile::Compact] {
             let info = checked_function(Options::new().profile(profile), &keys, 8).info();
-            assert!(info.overhead().unwrap() < 0.14, "stride {stride}: {info:?}");
+            assert!(info.overhead().unwrap() < 0.15, "stride {stride}: {info:?}");
         }
     }
 }

@@ -39,14 +39,14 @@ pub fn keys_that_crowd_every_layer(count: usize) -> Vec<u64> {
 
 #[test]
 fn keys_that_every_layer_bumps_are_listed() {
-    let keys = keys_that_crowd_every_layer(1500);
+    let keys = Vec::from_iter(keys_that_crowd_every_layer(1600).into_iter().map(stirred));
     let function = checked_function(Options::new().check_bits(9), &keys, 20);
     let listed = u64::from_le_bytes(function.as_bytes()[32..40].try_into().unwrap());
     assert!(function.info().layers == 7 && listed > 500, "{listed} listed: {function:?}");
     assert!(keys.iter().all(|key| function.get_checked(key).is_some()));
     let filter = Filter::build(&keys).unwrap();
     assert!(keys.iter().all(|key| filter.contains(key)));
-    assert_perfect(Options::new().arity(3), &keys);
+    assert_perfect(Options::new().arity(3), &keys_that_crowd_every_layer(1500));
 }
 
 #[test]
@@ -67,8 +67,8 @@ fn keys_that_every_layer_of_a_ribbon_bumps_are_listed() {
     }
 }
 
-/// The key that has the same hash in a seed search as this one has in a fuse graph.
-pub fn for_seeds(key: u64) -> u64 {
+/// The key that has the same hash under the newer mixer as this one has under the older.
+pub fn stirred(key: u64) -> u64 {
     unstir(mix(key ^ mix(GOLDEN))) ^ mix(GOLDEN)
 }
 
@@ -82,7 +82,7 @@ fn sets_that_crowd_one_bucket_one_span_or_one_stretch() {
         (0, 1_100_000, (1 << 42) + 999),
         (0, 90_000, 1 << 47),
     ] {
-        let crowd = (0..crowd).map(|i| for_seeds(key_with_hash((1 << 60) + i * step)));
+        let crowd = (0..crowd).map(|i| stirred(key_with_hash((1 << 60) + i * step)));
         let keys: Vec<u64> = crowd.chain(sequence(ordinary)).collect();
         for &profile in &PROFILES[..if keys.len() > 1 << 20 { 1 } else { 3 }] {
             assert_perfect(Options::new().profile(profile), &keys);
@@ -92,7 +92,7 @@ fn sets_that_crowd_one_bucket_one_span_or_one_stretch() {
 
 #[test]
 fn keys_that_every_layer_of_seeds_bumps_are_listed() {
-    let keys = Vec::from_iter(keys_that_crowd_every_layer(1500).into_iter().map(for_seeds));
+    let keys = Vec::from_iter(keys_that_crowd_every_layer(1500).into_iter().map(stirred));
     for profile in [PROFILES[1], PROFILES[2]] {
         let (mphf, phf) = assert_perfect(Options::new().profile(profile).check_bits(9), &keys);
         // A listed key takes 12 bytes.

@@ -10,6 +10,7 @@ mod files;
 mod filter;
 mod function;
 mod hostile;
+mod integers;
 mod labels;
 mod perfect;
 mod repeats;

@@ -5,6 +5,7 @@ use rayon::prelude::*;
 use retrieval::kind::Lookup;
 use retrieval::{Index, Layout, Mphf, Options, Phf, Structure};
 
+use crate::integers::families;
 use crate::{PROFILES, assert_rate, on_threads, sequence};
 
 /// Asserts that the keys get distinct numbers below `range`, and that outside keys stay below it.
@@ -76,26 +77,7 @@ fn structured_integers_take_no_more_room() {
             .bits_per_key()
             .unwrap()
     };
-    // The windows of 31 letters in a random genome.
-    let k_mer = |at: u64| {
-        ((u128::from(mix(at / 32 + 1)) << 64 | u128::from(mix(at / 32))) >> (at % 32 * 2)) as u64
-            >> 2
-    };
-    let mut families: Vec<Box<dyn Fn(u64) -> u64 + Sync>> = vec![
-        Box::new(k_mer),
-        Box::new(u64::reverse_bits),
-        Box::new(u64::swap_bytes),
-        Box::new(|i| i * i),
-        Box::new(|i| (i as f64).to_bits()),
-    ];
-    families.extend((0..=48).step_by(2).map(|by| Box::new(move |i| i << by) as _));
-    families.extend(
-        [16, 24, 32, 48, 55].map(|by| Box::new(move |i: u64| (i / 512) << by | (i % 512)) as _),
-    );
-    families.extend(
-        [3, 1000, 1_000_000_007, (1 << 32) + 1, u64::MAX]
-            .map(|step| Box::new(move |i: u64| i.wrapping_mul(step)) as _),
-    );
+    let families = families();
     for profile in &PROFILES[..2] {
         let random = size(&mix, *profile);
         families.par_iter().enumerate().for_each(|(number, family)| {

@@ -72,4 +72,10 @@ fn small_sets_take_the_promised_space() {
         let info = checked_function(Options::new(), &sequence(count), 8).info();
         assert!(info.overhead().unwrap() <= most, "{info:?}");
     }
+    // The overheads of xorf's BinaryFuse8.
+    for (count, most) in [(10_000, 0.28), (14_884, 0.238), (100_000, 0.188), (437_296, 0.143)] {
+        let info =
+            checked_function(Options::new().profile(Profile::Fast), &sequence(count), 8).info();
+        assert!(info.overhead().unwrap() <= most, "{info:?}");
+    }
 }

@@ -22,10 +22,7 @@ pub struct Run {
 #[doc(hidden)]
 impl Run {
     pub fn add_batch(&mut self, batch: &Batch) -> Result<(), Error> {
-        let spares = batch.spares.iter().copied().chain(std::iter::repeat(0));
-        let signatures =
-            batch.hashes.iter().zip(spares).map(|(&hash, spare)| Signature { hash, spare });
-        self.add(signatures.zip(batch.values.iter().copied()))
+        self.add(batch.rows())
     }
 
     /// Adds what [`to_bytes`](Self::to_bytes) or [`split`] gave.

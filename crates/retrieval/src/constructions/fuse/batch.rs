@@ -13,7 +13,7 @@ use super::query::Query;
 use super::ranks::{Spots, find_spots};
 use crate::constructions::lanes::{Findings, Keys, LANES, PerLane, Pipeline};
 use crate::format::plane::{Plane, for_width};
-use crate::keys::signature::{Mixer, Signature, Signer};
+use crate::keys::signature::{Signature, Signer};
 use crate::kinds::facts::Task;
 
 /// A layer of fewer bytes stays in a near cache.
@@ -51,8 +51,7 @@ impl Lanes {
         shape: Shape,
         signer: Signer,
     ) {
-        // With the mixer named here, the code for no other is compiled.
-        self.keys.sign(signer.with(Mixer::Mix));
+        self.keys.sign(signer);
         for lane in 0..LANES {
             let hash = self.keys.hashes[lane];
             let (start, priority) = if VECTORS {

@@ -2,7 +2,7 @@
 
 use std::marker::PhantomData;
 
-use fuse_core::fuse::{self, BUMP_ALL, EdgeLayout, Entry, Plan, Rule, Source, Window, Xor};
+use fuse_core::fuse::{self, BUMP_ALL, EdgeLayout, Ending, Entry, Plan, Rule, Source, Window, Xor};
 
 use super::join::FuseJoiner;
 use super::parameters::{MAX_LAYERS, edge_layout, encode_layer};
@@ -11,7 +11,7 @@ use super::small_phf;
 use crate::constructions::seam::{Construction, Joiner, Solved, Solver};
 use crate::error::Error;
 use crate::format::header::Header;
-use crate::keys::signature::Signature;
+use crate::keys::signature::{Mixer, Signature};
 use crate::kinds::facts::Task;
 use crate::rows::batch::Row;
 use crate::rows::feed::{Feed, Sink};
@@ -21,6 +21,8 @@ pub(crate) struct Fuse {
     layout: EdgeLayout,
     widths: Widths,
     task: Task,
+    /// Whether the layout comes from a profile. Whoever asks for an arity wants space more than speed.
+    is_quick: bool,
 }
 
 /// Evaluates `$body` with `$word` set to the narrowest [`Word`] that holds both planes of a cell.
@@ -40,11 +42,23 @@ macro_rules! for_word {
 
 impl Fuse {
     pub(crate) fn new(header: &Header) -> Self {
-        Self { layout: edge_layout(header.layout), widths: Widths::of(header), task: header.task() }
+        let (layout, is_quick) = (edge_layout(header.layout), header.mixer == Mixer::Stir);
+        Self { layout, widths: Widths::of(header), task: header.task(), is_quick }
+    }
+
+    fn ending(&self, keys: u64) -> Ending {
+        match (self.is_quick, self.layout) {
+            // A second layer would put such a set more than 14% over its values.
+            (true, EdgeLayout::K4) if keys > Ending::Roomy.most_keys() => Ending::Loose,
+            (true, _) => Ending::Roomy,
+            (false, _) if self.task == (Task::PerfectHash { minimal: true }) => Ending::Tight,
+            (false, _) => Ending::Eliminated,
+        }
     }
 
     fn plan(&self, keys: u64) -> Plan {
-        Plan::new(self.layout, self.widths.line_log(), keys)
+        let plan = if self.is_quick { Plan::roomy } else { Plan::new };
+        plan(self.layout, self.widths.line_log(), keys)
     }
 
     fn solver_with<C: Word, R: Rule<C> + 'static>(&self) -> Box<dyn Solver> {
@@ -55,6 +69,11 @@ impl Fuse {
 impl Construction for Fuse {
     fn most_layers(&self) -> usize {
         MAX_LAYERS
+    }
+
+    fn bumps_repeats(&self, keys: u64) -> bool {
+        let ending = self.ending(keys);
+        !ending.eliminates() || keys > ending.most_keys()
     }
 
     fn stretch_log(&self, keys: u64) -> u32 {
@@ -89,7 +108,7 @@ struct FuseSolver<C, R> {
 
 impl<C: Word, R: Rule<C>> Solver for FuseSolver<C, R> {
     fn solve(&mut self, feed: &Feed<'_>, stretch: u64, out: &mut Solved) -> Result<(), Error> {
-        let Fuse { layout, widths, task } = self.fuse;
+        let Fuse { layout, widths, task, .. } = self.fuse;
         let source = Entries { feed, widths };
         let mut keep = |plan: &Plan, solved: fuse::Solved<'_, C>| {
             out.part.resize(4, Vec::new());
@@ -111,7 +130,9 @@ impl<C: Word, R: Rule<C>> Solver for FuseSolver<C, R> {
 
         // A small layer is tried several times over, until it bumps nothing and so is the last.
         let oriented = task == Task::PerfectHash { minimal: false };
-        for plan in Plan::attempts(layout, widths.line_log(), feed.keys, R::LINEAR || oriented) {
+        for plan in
+            Plan::attempts(layout, widths.line_log(), feed.keys, self.fuse.ending(feed.keys))
+        {
             let solved = if oriented {
                 let entries =
                     feed.sorted()?.into_iter().map(|(signature, _)| widths.entry(signature, 0));

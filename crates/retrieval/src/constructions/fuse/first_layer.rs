@@ -18,11 +18,11 @@ pub(super) struct FirstLayer<'a> {
     checks: Reader<'a>,
 }
 
+/// A plane, and the code that reads it, which was chosen for its width and the layout.
 #[derive(Clone, Copy)]
 struct Reader<'a> {
     plane: Plane<'a>,
-    /// The layout, if cells are bytes. Those reads are short enough to inline in the caller.
-    of_bytes: Option<EdgeLayout>,
+    xor: unsafe fn(&FirstLayer<'_>, &Plane<'_>, u64, u64) -> u64,
 }
 
 impl<'a> FirstLayer<'a> {
@@ -32,7 +32,9 @@ impl<'a> FirstLayer<'a> {
         assert!(shape.starts() <= thresholds.len() as u64);
         let [values, checks] = planes.map(|plane| {
             assert!(shape.cells() <= plane.cells());
-            Reader { plane, of_bytes: (plane.width() == Width::Byte).then_some(shape.layout()) }
+            for_layout!(shape.layout(), K, PAIRED => for_width!(plane.width(), WIDTH => {
+                Reader { plane, xor: xor_of::<K, PAIRED, WIDTH> }
+            }))
         });
         Self { shape, thresholds, values, checks }
     }
@@ -127,49 +129,62 @@ impl Edge<'_> {
     /// `reader` is one of the layer's two.
     #[inline(always)]
     fn xor(self, reader: &Reader<'_>) -> u64 {
-        const BYTE: u8 = Width::Byte as u8;
-        let (Self { layer, start, hash }, plane) = (self, &reader.plane);
-        // SAFETY: each arm has the constants of the layout. `new` set `of_bytes` only for that width.
-        unsafe {
-            match reader.of_bytes {
-                Some(EdgeLayout::K3) => self.xor_as::<3, false, BYTE>(plane),
-                Some(EdgeLayout::K4) => self.xor_as::<4, false, BYTE>(plane),
-                Some(EdgeLayout::Paired) => self.xor_as::<4, true, BYTE>(plane),
-                _ => {
-                    for_layout!(layer.shape.layout(), K, PAIRED => Self::xor_of_any_width::<K, PAIRED>(layer, plane, start, hash))
+        // SAFETY: `new` chose the function for this layout and plane.
+        unsafe { (reader.xor)(self.layer, &reader.plane, self.start, self.hash) }
+    }
+}
+
+/// The fields of an edge come one by one, so that they stay in registers.
+///
+/// # Safety
+/// They are those of an [`Edge`]. `K` and `PAIRED` are those of the layout. The plane is one of the layer's
+/// two, and can be read as this `WIDTH`.
+#[inline(always)]
+unsafe fn xor_of<const K: usize, const PAIRED: bool, const WIDTH: u8>(
+    layer: &FirstLayer<'_>,
+    plane: &Plane<'_>,
+    start: u64,
+    hash: u64,
+) -> u64 {
+    // SAFETY: these are cells of the layer, and `new` checked that both planes have all of those.
+    unsafe { plane.xor_unchecked::<K, WIDTH>(layer.shape.edge::<K, PAIRED>(start, hash)) }
+}
+
+/// A first layer whose layout is known at compile time. Its main plane, which has the values or else the
+/// check bits, has `BYTES` or else cells of any width up to 57 bits.
+#[derive(Clone, Copy)]
+pub(super) struct Known<'a, const K: usize, const PAIRED: bool, const BYTES: bool> {
+    layer: FirstLayer<'a>,
+    main: Plane<'a>,
+}
+
+impl<'a, const K: usize, const PAIRED: bool, const BYTES: bool> Known<'a, K, PAIRED, BYTES> {
+    /// `None` unless the layer is such a one.
+    pub(super) fn new(layer: &FirstLayer<'a>) -> Option<Self> {
+        let main = *if layer.values().bits() > 0 { layer.values() } else { layer.checks() };
+        let layout = layer.shape.layout();
+        let is_it = layout.arity() as usize == K && (layout == EdgeLayout::Paired) == PAIRED;
+        let fits = if BYTES { main.width() == Width::Byte } else { main.bits() <= 57 };
+        (is_it && fits).then_some(Self { layer: *layer, main })
+    }
+
+    #[inline(always)]
+    pub(super) fn mask(&self) -> u64 {
+        if BYTES { 0xFF } else { self.main.mask() }
+    }
+
+    /// The XOR of the cells of a hash, unless this layer bumps it.
+    #[inline(always)]
+    pub(super) fn xor(&self, hash: u64) -> Option<u64> {
+        let Edge { layer, start, hash } = self.layer.edge(hash)?;
+        // SAFETY: `new` checked the layout and the width.
+        Some(unsafe {
+            match BYTES {
+                true => xor_of::<K, PAIRED, { Width::Byte as u8 }>(layer, &self.main, start, hash),
+                false => {
+                    xor_of::<K, PAIRED, { Width::Narrow as u8 }>(layer, &self.main, start, hash)
                 }
             }
-        }
-    }
-
-    /// The fields of an edge come one by one, so that they stay in registers.
-    ///
-    /// # Safety
-    /// They are those of an edge, and the rest is as for [`xor_as`](Self::xor_as).
-    #[inline(never)]
-    unsafe fn xor_of_any_width<const K: usize, const PAIRED: bool>(
-        layer: &FirstLayer<'_>,
-        plane: &Plane<'_>,
-        start: u64,
-        hash: u64,
-    ) -> u64 {
-        let edge = Edge { layer, start, hash };
-        // SAFETY: the caller's promise, and `WIDTH` is the plane's.
-        for_width!(plane.width(), WIDTH => unsafe { edge.xor_as::<K, PAIRED, WIDTH>(plane) })
-    }
-
-    /// # Safety
-    /// `K` and `PAIRED` are those of the layout. The plane is one of the layer's two, of this `WIDTH`.
-    #[inline(always)]
-    unsafe fn xor_as<const K: usize, const PAIRED: bool, const WIDTH: u8>(
-        self,
-        plane: &Plane<'_>,
-    ) -> u64 {
-        // SAFETY: these are cells of the layer, and `new` checked that both planes have all of those.
-        unsafe {
-            plane.xor_unchecked::<K, WIDTH>(
-                self.layer.shape.edge::<K, PAIRED>(self.start, self.hash),
-            )
-        }
+        })
     }
 }

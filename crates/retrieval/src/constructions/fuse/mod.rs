@@ -8,6 +8,7 @@ mod batch;
 pub(super) mod build;
 pub(super) mod choice;
 mod first_layer;
+pub(super) mod inlined;
 mod join;
 pub(super) mod parameters;
 pub(super) mod query;

@@ -58,9 +58,11 @@ impl Construction for Ribbon {
         1
     }
 
-    fn bumps_repeats(&self) -> bool {
+    fn bumps_repeats(&self, keys: u64) -> bool {
         let first = self.digits.as_ref().map(|digits| digits.code.stages[0]);
-        self.check_bits > 0 || first.is_none_or(|stage| !stage.is_filter && stage.width > 0)
+        let stores_all = first.is_none_or(|stage| !stage.is_filter && stage.width > 0);
+        // A small ribbon would be tried again and again.
+        keys >= 1 << 16 && (self.check_bits > 0 || stores_all)
     }
 
     fn stretch_log(&self, keys: u64) -> u32 {

@@ -32,5 +32,8 @@ fn query(image: &Image, keys: &[impl Key]) {
         if let (Answer::Number(number), Some(range)) = (answer, image.info().range) {
             assert!(number < range.max(1));
         }
+        if let (Answer::Number(number), None) = (answer, image.info().range) {
+            assert_eq!(number.unbounded_shr(image.info().bits), 0);
+        }
     }
 }

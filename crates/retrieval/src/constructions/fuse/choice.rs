@@ -39,7 +39,7 @@ pub(super) fn objection(task: Task, layout: Layout) -> Option<&'static str> {
     }
 }
 
-/// The layout that a profile stands for.
+/// The layout that a profile stands for. The compact one has ribbons instead.
 pub(crate) fn usual(task: Task, profile: Profile, keys: u64, width: u32) -> Layout {
     let pairing_pays = width <= PAIRED_UP_TO_WIDTH && keys * u64::from(width) >= PAIRED_FROM_BITS;
     let wanted = match profile {

@@ -15,3 +15,4 @@ pub(super) mod query;
 mod ribbons;
 mod shard;
 mod stages;
+mod written;

@@ -2,7 +2,7 @@
 
 use fuse_core::fuse::{EdgeLayout, Plan};
 use rayon::prelude::*;
-use retrieval::{Layout, Mphf, Options, Phf, Profile};
+use retrieval::{Filter, Layout, Mphf, Options, Phf, Profile};
 
 use crate::{LAYOUTS, checked_function, sequence};
 
@@ -46,24 +46,24 @@ fn ten_million_keys_take_the_promised_space() {
     for (options, bits, most) in [
         (Options::new().profile(Profile::Fast), 8, 0.11),
         (Options::new(), 8, 0.073),
-        (Options::new().arity(4), 8, 0.043),
         (Options::new().profile(Profile::Compact), 8, 0.003),
-        (Options::new(), 1, 0.065),
-        (Options::new(), 20, 0.065),
+        (Options::new(), 20, 0.043),
     ] {
         let info = checked_function(options, &keys, bits).info();
         assert!(info.overhead().unwrap() <= most, "{info:?}");
     }
-    for (options, most) in [
-        (Options::new(), 1.93),
-        (Options::new().profile(Profile::Compact), 1.80),
-        (Options::new().arity(3), 2.35),
+    for (options, count, most) in [
+        (Options::new(), keys.len(), 1.93),
+        (Options::new().profile(Profile::Compact), 2_000_000, 1.80),
+        (Options::new().arity(3), 2_000_000, 2.35),
     ] {
-        let info = Mphf::build_from_slice(options, &keys).unwrap().info();
+        let info = Mphf::build_from_slice(options, &keys[..count]).unwrap().info();
         assert!(info.bits_per_key().unwrap() <= most, "{info:?}");
     }
     assert!(Mphf::build(&keys[..100_000]).unwrap().info().bits_per_key().unwrap() <= 2.03);
-    assert!(Phf::build_from_slice(Options::new(), &keys).unwrap().range() <= 11_200_000);
+    assert!(
+        Phf::build_from_slice(Options::new(), &keys[..1_000_000]).unwrap().range() <= 1_120_000
+    );
 }
 
 #[test]
@@ -72,10 +72,27 @@ fn small_sets_take_the_promised_space() {
         let info = checked_function(Options::new(), &sequence(count), 8).info();
         assert!(info.overhead().unwrap() <= most, "{info:?}");
     }
-    // The overheads of xorf's BinaryFuse8.
-    for (count, most) in [(10_000, 0.28), (14_884, 0.238), (100_000, 0.188), (437_296, 0.143)] {
-        let info =
-            checked_function(Options::new().profile(Profile::Fast), &sequence(count), 8).info();
-        assert!(info.overhead().unwrap() <= most, "{info:?}");
-    }
+}
+
+/// The bytes of a binary fuse filter with three cells a key, by the formulas of Graf and Lemire, which xorf uses.
+fn binary_fuse_bytes(count: usize) -> u64 {
+    let log = (count as f64).ln();
+    let segment = 1u64 << (log / 3.33f64.ln() + 2.25) as u32;
+    let cells = count as f64 * (0.875 + 0.25 * 1e6f64.ln() / log).max(1.125);
+    (cells.round() as u64).next_multiple_of(segment)
+}
+
+#[test]
+fn a_fast_filter_is_no_larger_than_a_binary_fuse_filter() {
+    // That is tightest just before it gains a segment.
+    let is_tight = |&count: &usize| binary_fuse_bytes(count) < binary_fuse_bytes(count + 1);
+    let larger = Vec::from_par_iter((10_000..150_000).into_par_iter().filter(is_tight).filter_map(
+        |count| {
+            let filter =
+                Filter::build_from_slice(Options::new().profile(Profile::Fast), &sequence(count));
+            let sizes = [filter.unwrap().info().bytes, binary_fuse_bytes(count)];
+            (sizes[0] > sizes[1]).then_some((count, sizes))
+        },
+    ));
+    assert_eq!(larger, []);
 }

@@ -18,13 +18,21 @@ static int fail(fusefn_file *file) {
 }
 
 static void print(const fusefn_file *file, bool found, uint64_t answer) {
-    if (fusefn_kind(file) == FUSEFN_FILTER) {
+    int kind = fusefn_kind(file);
+    if (kind == FUSEFN_FILTER) {
         puts(found ? "true" : "false");
     } else if (!found) {
         puts("-");
-    } else if (fusefn_kind(file) == FUSEFN_LABELS) {
-        fusefn_bytes label = fusefn_label(file, answer);
-        printf("%.*s\n", (int)label.length, (const char *)label.data);
+    } else if (kind == FUSEFN_LABELS || kind == FUSEFN_MAP) {
+        fusefn_bytes text = kind == FUSEFN_MAP ? fusefn_value(file, answer) : fusefn_label(file, answer);
+        fwrite(text.data, 1, text.length, stdout);
+        putchar('\n');
+    } else if (kind == FUSEFN_INT) {
+        printf("%" PRId64 "\n", fusefn_int(answer));
+    } else if (kind == FUSEFN_FLOAT32) {
+        printf("%.9g\n", fusefn_float32(answer));
+    } else if (kind == FUSEFN_FLOAT64) {
+        printf("%.17g\n", fusefn_float64(answer));
     } else {
         printf("%" PRIu64 "\n", answer);
     }

@@ -24,3 +24,15 @@ def program(built, tmp_path):
         return (tmp_path / "program.fuse").read_bytes()
 
     return build
+
+
+@pytest.fixture(scope="session")
+def compiled(built, tmp_path_factory):
+    def compile_(source):
+        program = tmp_path_factory.mktemp("c") / "program"
+        flags = ["-std=c99", "-Wall", "-Wextra", "-Werror", f"-I{ROOT}/crates/capi/include"]
+        link = [f"-L{built}", f"-Wl,-rpath,{built}", "-lfusefn"]
+        subprocess.run(["cc", *flags, ROOT / source, *link, "-o", program], check=True)
+        return lambda *arguments: subprocess.run([program, *arguments], capture_output=True)
+
+    return compile_

@@ -1,19 +1,32 @@
-"""The second reader agrees with the answers on record."""
+"""The second reader, the Python package and the C library agree with the answers on record."""
 
 from pathlib import Path
 
+import numpy as np
 import pytest
 
-from reader import BYTES, HEX, U64, Reader
+import fusefn
+from reader import HEX, U64, Reader
 
 GOLDEN = sorted((Path(__file__).parents[1] / "testdata/golden").rglob("*.fuse"))
-PARSE = {BYTES: str.encode, U64: int, HEX: bytes.fromhex}
+PARSE = {U64: int, HEX: bytes.fromhex}
 
 
-def spelled(answer):
-    if isinstance(answer, bool):
-        return str(answer).lower()
-    return "-" if answer is None else str(answer)
+def spelled(path, answer):
+    """An answer, or its text, in one spelling."""
+    kind = path.name.partition("-")[0]
+    answer = answer.decode() if isinstance(answer, bytes) else answer
+    if answer is None or answer == "-":
+        return "-"
+    if kind.startswith("float"):
+        return np.array(float(answer), kind).tobytes()
+    return str(answer).lower() if isinstance(answer, bool) else str(answer)
+
+
+def recorded(path):
+    rows = [line.split("\t") for line in path.with_suffix(".tsv").read_text("utf-8").splitlines()]
+    assert rows
+    return [key for key, _ in rows], [spelled(path, answer) for _, answer in rows]
 
 
 def test_the_files_are_there():
@@ -22,7 +35,25 @@ def test_the_files_are_there():
 
 @pytest.mark.parametrize("path", GOLDEN, ids=lambda path: path.stem)
 def test_the_second_reader_gives_the_recorded_answers(path):
-    reader = Reader(path.read_bytes())
-    rows = [line.split("\t") for line in path.with_suffix(".tsv").read_text("utf-8").splitlines()]
-    assert rows
-    assert [[key, spelled(reader.answer(PARSE[reader.key_type](key)))] for key, _ in rows] == rows
+    reader, (keys, answers) = Reader(path.read_bytes()), recorded(path)
+    parse = PARSE.get(reader.key_type, str.encode)
+    assert [spelled(path, reader.answer(parse(key))) for key in keys] == answers
+
+
+def test_python_gives_the_recorded_answers():
+    for path in GOLDEN:
+        structure, (keys, answers) = fusefn.open(path), recorded(path)
+        assert type(structure).__name__.lower().startswith(path.name.partition("-")[0])
+        ask = structure.__contains__ if isinstance(structure, fusefn.Filter) else structure.get
+        parse = int if structure.info.key_type == "u64" else str
+        assert [spelled(path, ask(parse(key))) for key in keys] == answers, path
+
+
+def test_the_c_example_gives_the_recorded_answers(compiled):
+    query = compiled("examples/query.c")
+    paths = [path for path in GOLDEN if path.stem.endswith("-bytes") or "-kmer" in path.stem]
+    assert len(paths) >= 36
+    for path in paths:
+        keys, answers = recorded(path)
+        lines = query(path, *keys[-40:]).stdout.splitlines()
+        assert [spelled(path, line) for line in lines] == 2 * answers[-40:], path

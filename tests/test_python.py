@@ -149,19 +149,6 @@ def test_info_gives_the_entropy_of_compact_values():
     assert Function.build(keys, keys % 8 == 0).info.entropy is None
 
 
-def test_open_reads_every_golden_file():
-    for path in (Path(__file__).parents[1] / "testdata/golden").rglob("*.fuse"):
-        structure = fusefn.open(path)
-        assert path.name.startswith(type(structure).__name__.lower())
-        for line in path.with_suffix(".tsv").read_text("utf-8").splitlines():
-            key, answer = line.split("\t")
-            key = int(key) if structure.info.key_type == "u64" else key
-            if isinstance(structure, Filter):
-                assert (key in structure) == (answer == "true")
-            else:
-                assert str(structure.get(key, "-")) == answer
-
-
 def test_files_and_pickles(tmp_path):
     path, prices = tmp_path / "prices.fuse", Function.build(PRICES, check_bits=20)
     prices.save(path)

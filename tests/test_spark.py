@@ -99,6 +99,21 @@ def test_perfect_hashes(spark, program, tmp_path, kind, profile, count):
         fusefn.spark.build(df, key="id", value="id", kind=kind, path=path)
 
 
+@pytest.mark.parametrize(
+    ("kind", "value", "values"),
+    [
+        ("int", "id - 700", "int"),
+        (None, "float(id - 700)", "float32"),
+        (None, "double(id - 700)", "float64"),
+    ],
+)
+def test_typed_values(spark, program, tmp_path, kind, value, values):
+    df, path = spark.range(1000, numPartitions=2), tmp_path / "spark.fuse"
+    built = fusefn.spark.build(df, key="id", value=expr(value), kind=kind, path=path)
+    rows = (f"{key}\t{key - 700}" for key in range(1000))
+    assert built.to_bytes() == program(f"function --key-type u64 --values {values}", rows)
+
+
 @pytest.mark.parametrize("count", [0, 1000])
 def test_small_inputs(spark, program, tmp_path, count):
     df = spark.range(count).select(expr("lpad(hex(id), 4, '0') as hash"))
@@ -111,7 +126,8 @@ def test_small_inputs(spark, program, tmp_path, count):
     [
         ("string(id % 9)", "id", 'the key "0" has two values, 0 and 9'),
         ("id % 9", "string(id)", 'the key "0" has two labels, "0" and "9"'),
-        ("id", "5 - id", "is negative"),
+        ("id", "5 - id", 'is negative.*kind="int"'),
+        ("id % 9", "id / 2", 'the key "0" has two values, 0.0 and 4.5'),
         ("nullif(id, 3)", "id", "null"),
     ],
 )
@@ -130,16 +146,19 @@ def test_lookup_gives_a_column_of_answers(spark, tmp_path):
         fusefn.Labels.build({"a": "x", "b": "y"}, check_bits=20),
         fusefn.Filter.build(["a", "b"], bits=20),
         fusefn.Index.build(["b", "a"], check_bits=20),
+        fusefn.Map.build({"a": "x", "b": ""}),
+        fusefn.IntFunction.build({"a": -(2**63), "b": 1}, check_bits=20),
+        fusefn.Float32Function.build({"a": 0.5, "b": -1}, check_bits=20),
     ]:
         structure.save(path)
-        columns.append(fusefn.spark.lookup(path, "key", shared=len(columns) == 3))
+        columns.append(fusefn.spark.lookup(path, "key", shared=len(columns) == 6))
     df = spark.sql("select * from values (null), ('a'), (null), ('b'), ('c') as t(key)").coalesce(1)
     assert [tuple(row) for row in df.select(*columns).collect()] == [
-        (None, None, None, None),
-        (Decimal(3), "x", True, 1),
-        (None, None, None, None),
-        (Decimal(2**64 - 1), "y", True, 0),
-        (None, None, False, None),
+        (None,) * 7,
+        (Decimal(3), "x", True, 1, b"x", -(2**63), 0.5),
+        (None,) * 7,
+        (Decimal(2**64 - 1), "y", True, 0, b"", 1, -1.0),
+        (None, None, False, None, None, None, None),
     ]
 
 

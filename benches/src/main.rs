@@ -3,6 +3,8 @@
 mod contenders;
 mod cuckoo;
 mod keys;
+mod kmers;
+mod map;
 mod mapping;
 mod measure;
 #[path = "../../cli/src/lab/plot.rs"]
@@ -70,6 +72,10 @@ enum Suite {
     Bounded,
     /// Cold and warm queries, for each way to open a file
     Mapping,
+    /// `fusefn build map` beside `cdb -c`, and its queries beside the cdb2 crate
+    Map,
+    /// `fusefn build --kmer` on FASTA, beside as many binary keys
+    Kmers,
     /// CuckooMap beside HashMap
     Cuckoo,
 }
@@ -149,6 +155,8 @@ fn main() -> Result<()> {
             Suite::Program => record(program::beside_sux(count, rounds)?)?,
             Suite::Bounded => record(program::bounded(count, rounds)?)?,
             Suite::Mapping => record(mapping::run(count, rounds)?)?,
+            Suite::Map => record(map::run(count, rounds)?)?,
+            Suite::Kmers => record(kmers::run(count, rounds)?)?,
             Suite::Skewed => skewed::made_up(count)
                 .try_for_each(|(name, work)| record(arguments.skewed(name, &work)?))?,
             Suite::Cuckoo => record(cuckoo::run(count, rounds))?,

@@ -14,13 +14,12 @@ use sux::func::{VBuilder, VFunc};
 use sux::utils::{FromSlice, LineLender};
 
 use crate::keys::{value, write_url};
-use crate::measure::median;
-use crate::report::{Samples, print_samples};
+use crate::report::{Samples, print_ratio, print_samples};
 
-const COLUMNS: [&str; 3] = ["seconds", "ns/key", "peak MiB"];
+pub const COLUMNS: [&str; 3] = ["seconds", "ns/key", "peak MiB"];
 
 /// Builds the program as `cargo install` would.
-fn program() -> Result<PathBuf> {
+pub fn program() -> Result<PathBuf> {
     let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("..");
     let build = ["build", "--quiet", "--release", "-p", "fusefn", "--target-dir", "target"];
     ensure!(Command::new(env!("CARGO")).args(build).current_dir(&root).status()?.success());
@@ -28,7 +27,7 @@ fn program() -> Result<PathBuf> {
 }
 
 /// Runs a command on `keys` keys, while `feed` writes its input. Returns the [`COLUMNS`].
-fn run(
+pub fn run(
     command: &mut Command,
     keys: usize,
     feed: impl FnOnce(&mut dyn Write) -> Result<()>,
@@ -90,9 +89,7 @@ pub fn beside_sux(keys: usize, rounds: usize) -> Result<Value> {
         |_| Ok(()),
     )?;
     let result = print_samples(format!("program, {keys} URLs"), &COLUMNS, &rows);
-    let ratios =
-        rows[0].columns[0].iter().zip(&rows[1].columns[0]).map(|(ours, theirs)| theirs / ours);
-    println!("sux / fusefn: {:.2}\n", median(&Vec::from_iter(ratios)).unwrap_or(f64::NAN));
+    print_ratio("sux / fusefn", &rows[1].columns[0], &rows[0].columns[0]);
     Ok(result)
 }
 

@@ -56,6 +56,12 @@ pub fn print_samples(title: String, header: &[&str], rows: &[Samples]) -> Value 
     json!({ "suite": title, "columns": header, "rows": rows })
 }
 
+/// Prints the median of the ratios within each round.
+pub fn print_ratio(name: &str, top: &[f64], bottom: &[f64]) {
+    let ratios = Vec::from_iter(top.iter().zip(bottom).map(|(top, bottom)| top / bottom));
+    println!("{name}: {:.2}\n", median(&ratios).unwrap_or(f64::NAN));
+}
+
 /// The space of each function or perfect hash against its times, as SVG.
 pub fn plot(race: &Race) -> anyhow::Result<String> {
     let titles =

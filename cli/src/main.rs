@@ -13,7 +13,7 @@ use std::process::ExitCode;
 use clap::{Parser, Subcommand};
 
 use crate::commands::usage::Usage;
-use crate::commands::{build, info, manual, preview, query, verify};
+use crate::commands::{build, dump, info, manual, preview, query, verify};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -28,7 +28,7 @@ Exit status: 0 success, 1 bad data or I/O, 2 usage.";
 /// Turns a fixed set of keys into a tiny file that answers a question about each key.
 ///
 /// The keys are not stored, so a key outside the set gets an arbitrary answer, unless the file is a
-/// filter or was built with --check-bits.
+/// filter or a map, or was built with --check-bits.
 #[derive(Parser)]
 #[command(version, after_help = EXAMPLES, max_term_width = 100)]
 struct Arguments {
@@ -43,6 +43,7 @@ enum Command {
     Query(query::Query),
     Verify(verify::Verify),
     Info(info::Info),
+    Dump(dump::Dump),
     Lab(lab::Lab),
     Completions(manual::Completions),
     Man(manual::Man),
@@ -55,6 +56,7 @@ fn main() -> ExitCode {
         Command::Query(command) => command.run(),
         Command::Verify(command) => command.run(),
         Command::Info(command) => command.run(),
+        Command::Dump(command) => command.run(),
         Command::Lab(command) => threads::run(None, || command.run()),
         Command::Completions(command) => command.run::<Arguments>(),
         Command::Man(command) => command.run::<Arguments>(),

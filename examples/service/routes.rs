@@ -16,6 +16,7 @@ use crate::current::Current;
 /// These bound the memory of a request, and keep its work to about a millisecond.
 const MOST_BYTES: usize = 1 << 20;
 const MOST_KEYS: usize = 10_000;
+const MOST_VALUE_BYTES: usize = 16 << 20;
 
 type Refusal = (StatusCode, String);
 
@@ -83,13 +84,34 @@ fn look_up(image: &Image, keys: &[Vec<u8>]) -> Result<Vec<Value>, Refusal> {
         _ => image.answer_many(keys, &mut answers),
     };
     answered.map_err(|error| (StatusCode::INTERNAL_SERVER_ERROR, error.to_string()))?;
+    let length =
+        |answer: &Answer<'_>| if let Answer::Bytes(bytes) = answer { bytes.len() } else { 0 };
+    if answers.len() > 1 && answers.iter().map(length).sum::<usize>() > MOST_VALUE_BYTES {
+        return Err((
+            StatusCode::PAYLOAD_TOO_LARGE,
+            "the values are too long: ask for fewer".into(),
+        ));
+    }
     let value = |answer| match answer {
         Answer::Number(number) => number.into(),
         Answer::Label(label) => label.into(),
+        Answer::Int(number) => number.into(),
+        Answer::Float32Bits(bits) => float(f32::from_bits(bits)),
+        Answer::Float64Bits(bits) => float(f64::from_bits(bits)),
+        Answer::Bytes(bytes) => str::from_utf8(bytes).map_or_else(
+            |_| json!({ "hex": String::from_iter(bytes.iter().map(|byte| format!("{byte:02x}"))) }),
+            Value::from,
+        ),
         _ if info.kind == Kind::Filter => (answer == Answer::Present).into(),
         _ => Value::Null,
     };
     Ok(answers.into_iter().map(value).collect())
+}
+
+/// JSON has no such numbers as inf and NaN, so those are strings.
+fn float(number: impl ToString) -> Value {
+    let text = number.to_string();
+    text.parse().ok().and_then(serde_json::Number::from_f64).map_or(text.into(), Value::Number)
 }
 
 fn parse<'a, T, K>(

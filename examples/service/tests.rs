@@ -168,3 +168,21 @@ fn a_file_that_could_not_be_opened_is_tried_again() {
     std::fs::write(&target, "not a fusefn file").unwrap();
     assert!(current.reload(&path), "a damaged file stays so");
 }
+
+#[test]
+fn maps_and_typed_values_are_served() {
+    let folder = tempfile::tempdir().unwrap();
+    let ask = |name: &str, image: retrieval::Image| {
+        image.save(folder.path().join(name)).unwrap();
+        let keys = json!({ "keys": ["a", "b", "c"] });
+        Service::start(&folder.path().join(name)).ask("/lookup", Some(keys)).unwrap()["values"]
+            .take()
+    };
+    let map = retrieval::Map::build([("a", "é".as_bytes()), ("b", b"\xFF\0")]).unwrap();
+    assert_eq!(ask("map", map.into()), json!(["é", { "hex": "ff00" }, null]));
+    let floats =
+        retrieval::Float32Function::build([("a", 0.1), ("b", f32::NAN), ("c", -2.0)]).unwrap();
+    assert_eq!(ask("floats", floats.into()), json!([0.1, "NaN", -2.0]));
+    let signed = retrieval::IntFunction::build([("a", -7), ("b", 0), ("c", 9)]).unwrap();
+    assert_eq!(ask("signed", signed.into()), json!([-7, 0, 9]));
+}

@@ -24,8 +24,13 @@ pub type Records = Vec<(Vec<u8>, String)>;
 pub fn read(content: &[u8], flags: &str, choice: u8) -> Option<Records> {
     let key_type = [KeyType::Bytes, KeyType::U64, KeyType::Hex][usize::from(choice) % 3];
     let values = [Values::None, Values::Numbers(64), Values::Numbers(5), Values::Labels];
-    let schema =
-        Schema { values: values[usize::from(choice) / 3 % 4], ..Schema::of_keys(key_type) };
+    let later = [Values::Signed, Values::Float32, Values::Float64, Values::Bytes];
+    let schema = match usize::from(choice) / 3 {
+        at @ ..4 => Schema { values: values[at], ..Schema::of_keys(key_type) },
+        at @ 4..8 => Schema { values: later[at - 4], ..Schema::of_keys(key_type) },
+        at @ 8..72 => Schema { kmer: at as u32 - 7, ..Schema::of_keys(KeyType::Kmer) },
+        at => Schema { values: values[at % 4], ..Schema::of_keys(key_type) },
+    };
     let options = Arguments::parse_from(["fuzz"].into_iter().chain(flags.split_whitespace())).input;
     options.check(schema).ok()?;
 
@@ -41,7 +46,7 @@ pub fn read(content: &[u8], flags: &str, choice: u8) -> Option<Records> {
         for _ in 0..4 {
             if reader.read(&mut block)? {
                 block.parse(|row| {
-                    records.push((row.key.spelled(key_type), row.value.to_string()))
+                    records.push((row.key.spelled(schema.key_type), row.value.to_string()))
                 })?;
             }
         }

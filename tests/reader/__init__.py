@@ -4,8 +4,10 @@ import struct
 
 import xxhash
 
-from .common import BYTES, FILTER, GOLDEN, HEX, INDEX, LABELS, U64, WORD, Sections, mix, stir
+from . import common
+from .common import BYTES, FILTER, GOLDEN, HEX, INDEX, LABELS, MAP, U64, WORD, Sections, mix, stir
 from .fuse import Fuse
+from .records import Records, slot_bytes
 from .ribbon import Ribbon
 from .seeds import Seeds
 
@@ -20,28 +22,54 @@ class Reader:
         if struct.unpack_from("<QQ", data, 112) != checksums:
             raise ValueError("a checksum does not match")
         self.kind, layout, hash_id, self.key_type = data[10:14]
-        seed, _, _, self.rows, label_bytes = struct.unpack_from("<5Q", data, 16)
+        self.kmer = max(self.key_type - common.KMER, 0)
+        seed, keys, _, self.rows, self.extra = struct.unpack_from("<5Q", data, 16)
         self.salt, self.mixer = mix(seed + GOLDEN), {1: mix, 2: stir}[hash_id]
 
         sections = Sections(data)
+        records = sections.take(self.extra if self.kind == MAP else 0)
+        # A map has the sections of a minimal perfect hash.
+        if self.kind == MAP:
+            data = data[:10] + bytes([common.MPHF]) + data[11:]
         construction = Ribbon if layout >= 10 else Seeds if layout >= 8 else Fuse
         self.construction: Fuse | Seeds | Ribbon = construction(data, sections)
         ends = sections.take(8 * self.rows if self.kind == LABELS else 0)
         self.label_ends = [0, *(word for (word,) in struct.iter_unpack("<Q", ends))]
-        self.label_text = sections.take(label_bytes)
+        self.label_text = sections.take(self.extra if self.kind == LABELS else 0)
+        slots = sections.take(slot_bytes(keys, self.extra) if self.kind == MAP else 0)
+        self.records = Records(records, slots)
         if sections.end != len(data):
             raise ValueError("the file is not as long as its sections")
 
-    def answer(self, key: bytes | int) -> bool | int | str | None:
-        """True or False from a filter. From the other kinds, None means that the key is absent."""
+    def signature(self, key: bytes | int) -> tuple[int, int]:
+        salt = self.salt
+        if self.kmer and isinstance(key, bytes):
+            if len(key) == self.kmer and not key.upper().strip(b"ACGT"):
+                tables = (bytes.maketrans(b"ACGT", digits) for digits in (b"0123", b"3210"))
+                forward, complement = map(key.upper().translate, tables)
+                packed = min(int(forward, 4), int(complement[::-1], 4))
+                key = packed if self.kmer <= 32 else packed.to_bytes(16, "big")
+            else:
+                salt = WORD - 1 - salt
         if isinstance(key, int):
-            hash_, spare = self.mixer(key % WORD ^ self.salt), 0
-        else:
-            wide = xxhash.xxh3_128_intdigest(key, seed=self.salt)
-            hash_, spare = wide % WORD, wide // WORD % 2**32
+            return self.mixer(key % WORD ^ salt), 0
+        wide = xxhash.xxh3_128_intdigest(key, seed=salt)
+        return wide % WORD, wide // WORD % 2**32
+
+    def answer(self, key: bytes | int) -> bool | int | float | str | bytes | None:
+        """True or False from a filter. From the other kinds, None means that the key is absent."""
+        hash_, spare = self.signature(key)
         x = self.construction.number(hash_, spare)
         if self.kind == FILTER:
             return x is not None
+        if x is not None and self.kind == MAP:
+            stored = (key % WORD).to_bytes(8, "little") if isinstance(key, int) else key
+            return self.records.value(stored, x, hash_, spare)
+        if x is not None and self.kind == common.INT:
+            return int((x + self.extra + WORD // 2) % WORD - WORD // 2)
+        if x is not None and self.kind in (common.FLOAT32, common.FLOAT64):
+            code = "<f" if self.kind == common.FLOAT32 else "<d"
+            return float(struct.unpack_from(code, x.to_bytes(8, "little"))[0])
         if x is None or self.kind not in (INDEX, LABELS):
             return x
         row: int = min(x, self.rows - 1)

@@ -1,7 +1,9 @@
 """Ids, arithmetic and sections."""
 
-FUNCTION, FILTER, MPHF, PHF, INDEX, LABELS = range(1, 7)
+FUNCTION, FILTER, MPHF, PHF, INDEX, LABELS, MAP, INT, FLOAT32, FLOAT64 = range(1, 11)
 BYTES, U64, HEX = range(1, 4)
+# The key type of k-mers is this plus their length.
+KMER = 128
 GOLDEN = 0x9E3779B97F4A7C15
 FIRST = 0xBF58476D1CE4E5B9
 WORD = 2**64

@@ -16,6 +16,7 @@ def fold(x: int, factor: int) -> int:
 class Ribbon:
     def __init__(self, data: bytes, sections: Sections) -> None:
         self.value_bits, self.check_bits = data[14:16]
+        self.keys = number(data[24:32])
         self.shard_log, _, stages, entry_bytes, tabled = struct.unpack_from("<4BI", data, 32)
         cell_bytes, threshold_bytes, listed = struct.unpack_from("<3Q", data, 56)
         self.ribbons = (self.check_bits > 0) + (stages or self.value_bits > 0)
@@ -39,6 +40,8 @@ class Ribbon:
         }
 
     def number(self, hash_: int, spare: int) -> int | None:
+        if not self.keys:
+            return None
         listed, first = self.listed.get((bump(hash_, spare), spare)), int(self.check_bits > 0)
         if self.check_bits:
             bits = self.read(0, self.check_bits, self.check_bits == 1, hash_, spare)

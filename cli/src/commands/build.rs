@@ -11,11 +11,11 @@ use indicatif::HumanBytes;
 use retrieval::raw::{Collector, Destination};
 use retrieval::{ErrorKind, Info, Kind, Layout, Options};
 
-use super::common::{MOST_READERS, OnConflict};
-use super::conflict;
+use super::common::OnConflict;
 use super::reading::Reading;
 use super::signing::Signing;
 use super::usage::usage;
+use super::{conflict, memory};
 use crate::input::{Input, InputOptions, Schema, Source, check_order};
 use crate::messages::{Console, counted, say};
 use crate::{sys, threads};
@@ -26,14 +26,14 @@ Examples:
   fusefn build function cities.csv --key city --value country --values label -o cities.fuse
   fusefn build filter hashes/ --key-type hex --fpr 0.001 -o leaked.fuse
   fusefn build index ids.txt --check-bits 16 -o ids.fuse
+  fusefn build map titles.tsv -o titles.fuse
+  fusefn build mphf genome.fa.gz --kmer 31 -o kmers.fuse
   make-keys | fusefn build mphf - --format u64le --memory 2G -o keys.fuse";
-
-/// The share of `--memory` that lets one more thread read.
-const MEMORY_PER_READER: u64 = 128 << 20;
 
 /// Build a file from keys
 ///
-/// The same keys, values and options give the same bytes, whatever their order or format.
+/// The same keys, values and options give the same bytes, whatever their order or format. Only a map
+/// keeps the order.
 #[derive(Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Build {
@@ -44,7 +44,7 @@ pub struct Build {
     #[arg(long, short, value_name = "FILE")]
     output: PathBuf,
 
-    /// The width of a value, 1 to 64 [default: that of the largest]; for a filter, 1 to 32 [default: 8]
+    /// The width of a value, 1 to 64 [default: that of the largest, or of an int's range]; for a filter, 1 to 32 [default: 8]
     #[arg(long, value_name = "R")]
     bits: Option<u32>,
 
@@ -77,7 +77,7 @@ pub struct Build {
     threads: Option<u16>,
 
     /// Spill to disk to stay within this, such as 256M or 2G [default: 3/4 of what is free]
-    #[arg(long, value_name = "SIZE", value_parser = size)]
+    #[arg(long, value_name = "SIZE", value_parser = memory::size)]
     memory: Option<u64>,
 
     /// Where to spill [default: beside the output]
@@ -102,25 +102,11 @@ enum Profile {
     Compact,
 }
 
-/// Bytes, or a number with K, M, G or T. Every spelling of those is a power of 1024.
-fn size(text: &str) -> Result<u64, &'static str> {
-    let number = text.trim_end_matches(char::is_alphabetic);
-    let unit = text[number.len()..].to_ascii_lowercase();
-    let units = ["", "k", "m", "g", "t"];
-    let power = units
-        .iter()
-        .position(|prefix| ["", "b", "i", "ib"].iter().any(|end| unit == format!("{prefix}{end}")));
-    match (number.trim().parse::<f64>(), power) {
-        (Ok(number @ 0.0..), Some(power)) => Ok((number * 1024f64.powi(power as i32)) as u64),
-        _ => Err("write it like 256M or 2GiB"),
-    }
-}
-
 impl Build {
     pub fn run(self) -> Result<()> {
         let (kind, schema) = self.reading.schema(&self.input, self.bits.unwrap_or(64))?;
         // The options are checked before any file is touched, so that a mistake in them gets status 2.
-        Collector::new(kind, schema.key_type, self.options()).map_err(usage)?;
+        Collector::new(kind, schema.key_type, self.options(schema)).map_err(usage)?;
         threads::run(self.threads, || self.build(kind, schema))
     }
 
@@ -134,17 +120,14 @@ impl Build {
         destination.caveat().inspect(|caveat| console.notes.warn("owner", caveat));
         let mut input = Input::new(sources, self.input.clone(), schema);
         input.temp_dir = self.temp_dir.as_deref().or(destination.folder()).map(Into::into);
-        let options = input.temp_dir.iter().fold(self.options(), Options::temp_dir);
+        let options = input.temp_dir.iter().fold(self.options(schema), Options::temp_dir);
         let mut collector = Collector::new(kind, schema.key_type, options)?;
+        collector.will_go_to(&destination)?;
 
-        let readers = self
-            .memory
-            .map_or(u64::MAX, |memory| memory / MEMORY_PER_READER)
-            .min(MOST_READERS as u64);
         let is_watched = !self.quiet && std::io::stderr().is_terminal();
         let signing = Signing::new(&collector, schema, is_watched);
         let reader = input.reader(&console.notes, console.reading(&input.sources));
-        let rows = reader.consume(readers as usize, || signing.consumer())?;
+        let rows = reader.consume(memory::readers(self.memory), || signing.consumer())?;
         let (first, signer) = (signing.finish()?, collector.signer());
         collector.on_progress(console.solving());
         let (advise, advice) = mpsc::channel();
@@ -156,7 +139,12 @@ impl Build {
             _ => error.into(),
         })?;
         if rows == 0 {
-            console.notes.warn("empty", "the input has no keys: there are no rows");
+            let cause = if schema.kmer > 0 {
+                "no run of bases is long enough"
+            } else {
+                "there are no rows"
+            };
+            console.notes.warn("empty", &format!("the input has no keys: {cause}"));
         }
         drop(console);
         if !self.quiet {
@@ -174,7 +162,7 @@ impl Build {
         Ok(())
     }
 
-    fn options(&self) -> Options {
+    fn options(&self, schema: Schema) -> Options {
         fn maybe<T>(options: Options, value: Option<T>, set: fn(Options, T) -> Options) -> Options {
             value.into_iter().fold(options, set)
         }
@@ -182,6 +170,7 @@ impl Build {
         let options = maybe(options, self.bits, Options::bits);
         let options = maybe(options, self.fpr, Options::false_positive_rate);
         let options = maybe(options, self.arity, Options::arity);
+        let options = maybe(options, (schema.kmer > 0).then_some(schema.kmer), Options::kmer);
         maybe(options, self.memory, Options::memory)
             .profile(match self.profile {
                 Profile::Fast => retrieval::Profile::Fast,
@@ -209,13 +198,7 @@ impl Build {
                 source.name
             );
         }
-        if let Some(Err(error)) = self.temp_dir.as_ref().map(tempfile::tempfile_in) {
-            bail!(
-                "{}: cannot make a temporary file there: {}",
-                self.temp_dir.as_deref().unwrap_or(path).display(),
-                error.kind()
-            );
-        }
+        memory::check_temp_dir(self.temp_dir.as_deref())?;
         let destination = if path == Path::new("/dev/stdout") {
             Destination::stream(
                 sys::standard_output().context("standard output")?,

@@ -2,7 +2,7 @@
 
 use clap::ValueEnum;
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
-use retrieval::raw::ValueSource;
+use retrieval::raw::{NumberType, ValueSource};
 use retrieval::{KeyType, Kind};
 
 use super::usage::{Usage, usage};
@@ -11,7 +11,13 @@ use super::usage::{Usage, usage};
 pub(super) enum ValueType {
     /// Whole numbers from 0 to 2^64 - 1
     Uint,
-    /// Any text
+    /// Whole numbers from -2^63 to 2^63 - 1, in the bits that their range needs
+    Int,
+    /// Floating-point numbers of 32 bits
+    Float32,
+    /// Floating-point numbers of 64 bits
+    Float64,
+    /// Any text, of which each distinct one is stored once
     Label,
 }
 
@@ -19,8 +25,11 @@ impl ValueType {
     /// The `--values` of a kind, if it takes any.
     pub(super) fn of(kind: Kind) -> Option<Self> {
         match kind.facts().values {
-            ValueSource::Nothing | ValueSource::Rows => None,
-            ValueSource::Numbers => Some(Self::Uint),
+            ValueSource::Nothing | ValueSource::Rows | ValueSource::Records => None,
+            ValueSource::Numbers(NumberType::Unsigned) => Some(Self::Uint),
+            ValueSource::Numbers(NumberType::Signed) => Some(Self::Int),
+            ValueSource::Numbers(NumberType::Float32) => Some(Self::Float32),
+            ValueSource::Numbers(NumberType::Float64) => Some(Self::Float64),
             ValueSource::Labels => Some(Self::Label),
         }
     }
@@ -48,13 +57,15 @@ pub(super) fn kinds() -> impl TypedValueParser<Value = Kind> {
 /// The kind that has the word of `kind`, and these `--values`.
 pub(super) fn with_values(kind: Kind, values: Option<ValueType>) -> Result<Kind, Usage> {
     let suits = |&kind: &Kind| values.is_none() || ValueType::of(kind) == values;
-    called(kind.facts().command.0)
-        .find(suits)
-        .ok_or_else(|| usage("--values is for functions: the other kinds read keys alone"))
+    called(kind.facts().command.0).find(suits).ok_or_else(|| {
+        usage(
+            "--values is for functions: a map takes any text, and the other kinds read keys alone",
+        )
+    })
 }
 
 pub(super) fn key_types() -> impl TypedValueParser<Value = KeyType> {
-    let names = KeyType::ALL.map(|each| PossibleValue::new(each.name()).help(each.summary()));
-    let parse = |name: String| KeyType::ALL.into_iter().find(|each| each.name() == name);
+    let names = KeyType::NAMED.map(|each| PossibleValue::new(each.name()).help(each.summary()));
+    let parse = |name: String| KeyType::NAMED.into_iter().find(|each| each.name() == name);
     PossibleValuesParser::new(names).map(move |name| parse(name).expect("a possible value"))
 }

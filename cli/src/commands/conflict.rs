@@ -9,14 +9,16 @@ use crate::input::{Input, Value, Values};
 pub(super) fn explain(conflict: &Conflict, kind: Kind, input: &Input, signer: Signer) -> Error {
     let mut key = None;
     // Each value that the key has, and where it first has it. Each row of an index is a new value.
-    let mut found: Vec<(String, String)> = Vec::new();
+    let (mut found, mut first_value) = (Vec::new(), None);
     // A file that has changed since can only make the message less exact.
     _ = input.reread(|block| {
         block.visit(&mut |record| {
             if found.len() < 2 && record.key.sign(signer) == conflict.signature() {
-                let value = record.value.to_string();
-                if record.value == Value::None || found.iter().all(|(seen, _)| *seen != value) {
-                    found.push((value, block.place(record.line)));
+                // Values that differ may look alike in a message.
+                let exact = Some(format!("{:?}", record.value));
+                if record.value == Value::None || exact != first_value {
+                    found.push((record.value.to_string(), block.place(record.line)));
+                    first_value = exact;
                 }
                 key = Some(quote(record.key.spelled(input.schema.key_type)));
             }

@@ -30,6 +30,7 @@ impl Info {
         let fields = json!({
             "kind": facts.command.0,
             "key_type": info.key_type.to_string(),
+            "kmer": info.kmer,
             "values": values,
             "keys": info.keys,
             "bytes": info.bytes,

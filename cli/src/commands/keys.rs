@@ -18,6 +18,7 @@ impl Keys {
         match key {
             Key::Integer(number) => self.integers.push(number),
             Key::Bytes(bytes) => self.texts.push(bytes),
+            Key::Kmer(kmer) => self.texts.push_with(|text| text.extend(kmer.letters())),
         }
     }
 

@@ -28,7 +28,7 @@ const VERIFIED_UP_TO: u64 = 32 << 20;
 /// Print the answer for each key, a line a key
 ///
 /// A key outside the set gets an arbitrary answer, or `-` if it is known to be absent. Tabs, line
-/// ends, other control characters and backslashes in keys and labels are escaped with a backslash.
+/// ends, other control characters and backslashes in keys and values are escaped with a backslash.
 #[derive(Args)]
 #[command(after_help = EXAMPLES, override_usage = "fusefn query [OPTIONS] <FILE> <KEY>...\n       fusefn query [OPTIONS] <FILE> --keys <INPUT>")]
 #[command(group = ArgGroup::new("asked").required(true).args(["given", "keys"]))]
@@ -63,7 +63,7 @@ impl Query {
         if info.bytes <= VERIFIED_UP_TO {
             image.verify().map_err(|error| error.at(&self.file))?;
         }
-        let schema = Schema::of_keys(info.key_type);
+        let schema = Schema::of_file(&info).keys_alone();
         self.input.check(schema).map_err(usage)?;
         let renderer = Renderer { info, with_keys: self.with_keys, json: self.json };
 
@@ -81,7 +81,7 @@ impl Query {
                     .warn(doubt, &format!("the key {} {doubt}", quote(text.as_encoded_bytes())));
             }
             let mut decoded = Vec::new();
-            let key = parse_key(text.as_encoded_bytes(), schema.key_type, &mut decoded);
+            let key = parse_key(text.as_encoded_bytes(), schema, &mut decoded);
             keys.push(key.map_err(|problem| {
                 let advice = doubt(text).map_or(String::new(), |doubt| format!("; it {doubt}"));
                 anyhow!("{} has {} keys: {problem}{advice}", self.file.display(), schema.key_type)
@@ -136,7 +136,7 @@ fn print(image: &Image, renderer: &Renderer, keys: &mut Keys) -> Result<()> {
     let (mut lines, mut stdout) = (Vec::new(), io::stdout().lock());
     for (index, answer) in keys.answers(image)?.into_iter().enumerate() {
         renderer.line(keys.get(index), answer, &mut lines);
-        // Labels can be far longer than their keys.
+        // Values can be far longer than their keys.
         if lines.len() >= 1 << 16 {
             stdout.write_all(&lines).context("standard output")?;
             lines.clear();

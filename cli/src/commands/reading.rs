@@ -27,14 +27,20 @@ pub(super) struct Reading {
     /// What the keys are [default: bytes, but u64 for --format u64le and hex for --format binary]
     #[arg(long, value_parser = choices::key_types())]
     key_type: Option<KeyType>,
+
+    /// The keys are runs of K bases, up to 64, on either strand: all those in FASTA or FASTQ, or listed ones
+    #[arg(long, value_name = "K", conflicts_with = "key_type", value_parser = clap::value_parser!(u32).range(1..=64))]
+    kmer: Option<u32>,
 }
 
 impl Reading {
     /// The kind, and what its input must have. Numbers may have up to `bits` bits.
     pub(super) fn schema(&self, input: &InputOptions, bits: u32) -> Result<(Kind, Schema)> {
         let kind = choices::with_values(self.kind, self.values)?;
-        let schema = Schema::of_kind(kind, self.key_type.unwrap_or(input.usual_key_type()), bits);
+        let chosen = self.key_type.or(self.kmer.map(|_| KeyType::Kmer));
+        let schema = Schema::of_kind(kind, chosen.unwrap_or(input.usual_key_type()), bits);
+        let schema = Schema { kmer: self.kmer.unwrap_or(0), ..schema };
         input.check(schema).map_err(usage)?;
-        Ok((kind, Schema { key_type_is_default: self.key_type.is_none(), ..schema }))
+        Ok((kind, Schema { key_type_is_default: chosen.is_none(), ..schema }))
     }
 }

@@ -2,10 +2,10 @@
 
 use std::io::Write;
 
-use retrieval::raw::Task;
+use retrieval::raw::{NumberType, Task};
 use retrieval::{Answer, Info, KeyType};
 
-use crate::input::Key;
+use crate::input::{Key, Value};
 use crate::messages::is_control;
 
 pub(super) struct Renderer {
@@ -19,21 +19,44 @@ impl Renderer {
     pub(super) fn line(&self, key: Key<'_>, answer: Answer<'_>, out: &mut Vec<u8>) {
         if self.json {
             self.json_key(key, out);
-            out.extend(b",\"value\":");
+            let is_hex = matches!(answer, Answer::Bytes(bytes) if str::from_utf8(bytes).is_err());
+            out.extend(if is_hex { &b",\"value_hex\":"[..] } else { b",\"value\":" });
         } else if self.with_keys {
-            escape(&key.spelled(self.info.key_type), out);
+            let key = key.spelled(self.info.key_type);
+            // A reader would drop a byte-order mark at the start of a line, and a map is to be read back.
+            let is_marked =
+                matches!(answer, Answer::Bytes(_)) && key.starts_with("\u{FEFF}".as_bytes());
+            let (mark, rest) = key.split_at(if is_marked { 3 } else { 0 });
+            out.extend(mark.escape_ascii());
+            escape(rest, out);
             out.push(b'\t');
         }
-        match answer {
-            Answer::Number(number) => out.extend(itoa::Buffer::new().format(number).as_bytes()),
-            Answer::Label(label) if self.json => json_string(label, out),
-            Answer::Label("-") if self.info.check_bits > 0 => out.extend(b"\\-"),
-            Answer::Label(label) => escape(label.as_bytes(), out),
-            Answer::Present => out.extend(b"true"),
-            _ if self.info.kind.facts().task == Task::Membership => out.extend(b"false"),
-            _ => out.extend(if self.json { &b"null"[..] } else { b"-" }),
+        match Value::of_answer(answer) {
+            Value::Number(number, NumberType::Unsigned) => {
+                out.extend(itoa::Buffer::new().format(number).as_bytes())
+            }
+            Value::Number(bits, number_type) => match number_type.spell(bits) {
+                // JSON has no such numbers as inf and NaN.
+                text if self.json && text.ends_with(char::is_alphabetic) => json_string(&text, out),
+                text => out.extend(text.as_bytes()),
+            },
+            Value::Label(label) => self.text(label.as_bytes(), self.info.check_bits > 0, out),
+            Value::Bytes(bytes) => self.text(bytes, true, out),
+            Value::None if answer == Answer::Present => out.extend(b"true"),
+            Value::None if self.info.kind.facts().task == Task::Membership => out.extend(b"false"),
+            Value::None => out.extend(if self.json { &b"null"[..] } else { b"-" }),
         }
         out.extend(if self.json { &b"}\n"[..] } else { b"\n" });
+    }
+
+    /// Appends a value of text. If a key `may_be_absent`, a dash says that, so one that is a value is escaped.
+    fn text(&self, text: &[u8], may_be_absent: bool, out: &mut Vec<u8>) {
+        match self.json.then(|| str::from_utf8(text)) {
+            Some(Ok(text)) => json_string(text, out),
+            Some(Err(_)) => json_string(&const_hex::encode(text), out),
+            None if text == b"-" && may_be_absent => out.extend(b"\\-"),
+            None => escape(text, out),
+        }
     }
 
     fn json_key(&self, key: Key<'_>, out: &mut Vec<u8>) {
@@ -57,7 +80,8 @@ fn escape(text: &[u8], out: &mut Vec<u8>) {
     }
     for chunk in text.utf8_chunks() {
         for letter in chunk.valid().chars() {
-            let bytes = letter.encode_utf8(&mut [0; 4]).as_bytes().to_vec();
+            let mut room = [0; 4];
+            let bytes = letter.encode_utf8(&mut room).as_bytes();
             if is_control(letter) || letter == '\\' {
                 out.extend(bytes.escape_ascii())
             } else {
@@ -69,6 +93,9 @@ fn escape(text: &[u8], out: &mut Vec<u8>) {
 }
 
 fn json_string(text: &str, out: &mut Vec<u8>) {
+    if text.bytes().all(|byte| (b' '..=b'~').contains(&byte) && !b"\\\"".contains(&byte)) {
+        return [b"\"", text.as_bytes(), b"\""].into_iter().for_each(|part| out.extend(part));
+    }
     // JSON itself escapes only the controls below the space.
     for letter in serde_json::Value::from(text).to_string().chars() {
         _ = if is_control(letter) {

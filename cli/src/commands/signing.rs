@@ -7,7 +7,7 @@ use anyhow::Result;
 use retrieval::raw::{Batch, Collector, Signer};
 
 use super::preview::shown;
-use crate::input::{Block, Consumer, Record, Schema, Value};
+use crate::input::{Block, Consumer, Key, Record, Schema, Value};
 
 /// What the threads that sign have in common.
 pub(super) struct Signing<'a> {
@@ -70,9 +70,18 @@ impl Consumer for Signs<'_> {
         let signature = record.key.sign(self.signer);
         match record.value {
             Value::None => self.batch.push(signature, 0),
-            Value::Number(number) => self.batch.push(signature, number),
+            Value::Number(number, _) => self.batch.push(signature, number),
             Value::Label(label) => self.batch.push_label(signature, label),
+            Value::Bytes(value) => match record.key {
+                Key::Bytes(key) => self.batch.push_record(signature, key, value),
+                Key::Integer(key) => self.batch.push_record(signature, &key, value),
+                Key::Kmer(_) => unreachable!("the options of a map were checked"),
+            },
         }
+    }
+
+    fn is_ordered(&self) -> bool {
+        self.shared.collector.is_ordered()
     }
 
     fn end_block(&mut self, block: &Block, first_row: u64) -> Result<()> {

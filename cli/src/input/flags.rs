@@ -13,9 +13,9 @@ pub struct Flags {
     #[arg(long, short, value_name = "CHAR", value_parser = delimiter)]
     pub delimiter: Option<Delimiter>,
 
-    /// The column of the key: a number from 1, or a name
-    #[arg(long, value_name = "COLUMN", value_parser = column)]
-    pub key: Option<Column>,
+    /// The column of the key: a number from 1, or a name. Give it again to join several with tabs
+    #[arg(long = "key", id = "key", value_name = "COLUMN", value_parser = column)]
+    pub key_columns: Vec<Column>,
 
     /// The column of the value: a number from 1, or a name
     #[arg(long, value_name = "COLUMN", value_parser = column)]
@@ -41,11 +41,11 @@ pub struct Flags {
     #[arg(long)]
     pub keep_blank: bool,
 
-    /// Decode the backslashes in text from PostgreSQL and MySQL, and refuse their null, \N
+    /// Decode the backslashes in text from `dump`, PostgreSQL and MySQL, and refuse their null, \N
     #[arg(long)]
     pub unescape: bool,
 
-    /// Remove the spaces around keys and labels
+    /// Remove the spaces around keys and values
     #[arg(long)]
     pub trim: bool,
 
@@ -57,7 +57,7 @@ pub struct Flags {
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=LONGEST_RECORD as i64 / 2))]
     pub key_bytes: Option<u32>,
 
-    /// The width of the little-endian value after each binary key [default: 8 for a function, else 0]
+    /// The width of the little-endian value after each binary key [default: 4 for float32, 8 for other values, else 0]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(0..=8))]
     pub value_bytes: Option<u32>,
 }
@@ -85,6 +85,16 @@ pub enum Declared {
 }
 
 impl Flags {
+    /// The column of the key, or the first of several.
+    pub fn key(&self) -> Option<&Column> {
+        self.key_columns.first()
+    }
+
+    /// The others.
+    pub fn further_keys(&self) -> &[Column] {
+        self.key_columns.get(1..).unwrap_or_default()
+    }
+
     /// The first flag that was given and makes sense only for rows of delimited text.
     pub fn for_delimited_text(&self) -> Option<&'static str> {
         let given = [
@@ -107,14 +117,14 @@ impl Flags {
 
     /// Whether the flags say that the input has columns.
     pub fn picks_columns(&self) -> bool {
-        self.key.is_some() || self.delimiter.is_some()
+        self.key().is_some() || self.delimiter.is_some()
     }
 
     /// The names among the chosen columns.
     pub fn names(&self) -> impl Iterator<Item = &str> {
-        [&self.key, &self.value].into_iter().filter_map(|column| match column {
-            Some(Column::Name(name)) => Some(&name[..]),
-            _ => None,
+        self.key_columns.iter().chain(&self.value).filter_map(|column| match column {
+            Column::Name(name) => Some(&name[..]),
+            Column::Index(_) => None,
         })
     }
 }

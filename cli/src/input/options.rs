@@ -39,7 +39,7 @@ impl InputOptions {
         let has_values = schema.values != Values::None;
         require(
             has_values || flags.value.is_none(),
-            "--value is for functions: this reads keys alone",
+            "--value is for functions and maps: this reads keys alone",
         )?;
         require(
             (self.format == Some(Format::Binary)) == flags.key_bytes.is_some(),
@@ -48,6 +48,10 @@ impl InputOptions {
         require(
             !has_values || !flags.keep_blank,
             "--keep-blank is for lists of keys: a blank line has no value",
+        )?;
+        require(
+            flags.further_keys().is_empty() || schema.is_verbatim(),
+            "a key of several columns is text, so it has no other key type",
         )?;
         if !self.is_binary() {
             return require(
@@ -62,6 +66,13 @@ impl InputOptions {
         require(
             !for_text && flags.for_lines().is_none() && flags.encoding.is_none(),
             "binary records have no columns, header, lines or encoding",
+        )?;
+        require(schema.key_type != KeyType::Kmer, "k-mers are read from text, not binary records")?;
+        let float_bytes = if schema.values == Values::Float32 { 4 } else { 8 };
+        require(
+            !schema.values.are_floats()
+                || flags.value_bytes.is_none_or(|bytes| bytes == float_bytes),
+            "a float32 has 4 --value-bytes, and a float64 has 8",
         )?;
         require(schema.values != Values::Labels, "binary records have numbers, not labels")?;
         require(

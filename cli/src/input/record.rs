@@ -2,8 +2,8 @@
 
 use std::fmt;
 
-use retrieval::raw::{self, Signature, Signer, Spelling, quote};
-use retrieval::{KeyType, Kind};
+use retrieval::raw::{self, Kmer, NumberType, Signature, Signer, Spelling, quote};
+use retrieval::{Answer, Info, KeyType, Kind};
 
 /// The limit on the length of a record.
 pub const LONGEST_RECORD: usize = 16 << 20;
@@ -12,6 +12,8 @@ pub const LONGEST_RECORD: usize = 16 << 20;
 #[derive(Clone, Copy)]
 pub struct Schema {
     pub key_type: KeyType,
+    /// The length of a key if they are k-mers, and otherwise zero.
+    pub kmer: u32,
     pub values: Values,
     /// Whether the number of each row matters, as it does in an index.
     pub numbers_rows: bool,
@@ -22,13 +24,29 @@ pub struct Schema {
 impl Schema {
     /// Keys alone, of a known type.
     pub fn of_keys(key_type: KeyType) -> Self {
-        Self { key_type, values: Values::None, numbers_rows: false, key_type_is_default: false }
+        Self {
+            key_type,
+            kmer: 0,
+            values: Values::None,
+            numbers_rows: false,
+            key_type_is_default: false,
+        }
     }
 
     /// The input of a kind. Numbers may have up to `bits` bits.
     pub fn of_kind(kind: Kind, key_type: KeyType, bits: u32) -> Self {
         let numbers_rows = kind.facts().values == raw::ValueSource::Rows;
         Self { values: Values::of(kind, bits), numbers_rows, ..Self::of_keys(key_type) }
+    }
+
+    /// The input that a file was built from.
+    pub fn of_file(info: &Info) -> Self {
+        Self { kmer: info.kmer.unwrap_or(0), ..Self::of_kind(info.kind, info.key_type, 64) }
+    }
+
+    /// The same keys, without values or rows.
+    pub fn keys_alone(self) -> Self {
+        Self { values: Values::None, numbers_rows: false, ..self }
     }
 
     pub fn has_values(self) -> bool {
@@ -45,9 +63,14 @@ impl Schema {
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Values {
     None,
-    /// Numbers of at most this many bits.
+    /// Numbers from 0, of at most this many bits.
     Numbers(u32),
+    Signed,
+    Float32,
+    Float64,
     Labels,
+    /// Those of a map.
+    Bytes,
 }
 
 impl Values {
@@ -55,9 +78,25 @@ impl Values {
     pub fn of(kind: Kind, bits: u32) -> Self {
         match kind.facts().values {
             raw::ValueSource::Nothing | raw::ValueSource::Rows => Self::None,
-            raw::ValueSource::Numbers => Self::Numbers(bits),
+            raw::ValueSource::Numbers(NumberType::Unsigned) => Self::Numbers(bits),
+            raw::ValueSource::Numbers(NumberType::Signed) => Self::Signed,
+            raw::ValueSource::Numbers(NumberType::Float32) => Self::Float32,
+            raw::ValueSource::Numbers(NumberType::Float64) => Self::Float64,
             raw::ValueSource::Labels => Self::Labels,
+            raw::ValueSource::Records => Self::Bytes,
         }
+    }
+
+    pub fn are_numbers(self) -> bool {
+        matches!(self, Self::Numbers(_) | Self::Signed | Self::Float32 | Self::Float64)
+    }
+
+    pub fn are_floats(self) -> bool {
+        matches!(self, Self::Float32 | Self::Float64)
+    }
+
+    pub fn are_text(self) -> bool {
+        matches!(self, Self::Labels | Self::Bytes)
     }
 }
 
@@ -74,14 +113,25 @@ pub struct Record<'a> {
 pub enum Key<'a> {
     Bytes(&'a [u8]),
     Integer(u64),
+    /// One from a sequence. A k-mer that is listed by itself stays text.
+    Kmer(Kmer),
 }
 
-impl Key<'_> {
+impl<'a> Key<'a> {
+    /// A key as a map has stored it.
+    pub fn of_stored(bytes: &'a [u8], key_type: KeyType) -> Self {
+        match key_type.spelling() {
+            Spelling::Integer => Self::Integer(raw::stored_integer(bytes)),
+            Spelling::Verbatim | Spelling::Hexadecimal | Spelling::Bases => Self::Bytes(bytes),
+        }
+    }
+
     #[inline(always)]
     pub fn sign(self, signer: Signer) -> Signature {
         match self {
             Self::Bytes(bytes) => signer.sign(bytes),
             Self::Integer(number) => signer.sign(&number),
+            Self::Kmer(kmer) => signer.sign_kmer(kmer),
         }
     }
 
@@ -90,7 +140,10 @@ impl Key<'_> {
         match (self, key_type.spelling()) {
             (Self::Integer(number), _) => number.to_string().into(),
             (Self::Bytes(bytes), Spelling::Hexadecimal) => const_hex::encode(bytes).into(),
-            (Self::Bytes(bytes), Spelling::Verbatim | Spelling::Integer) => bytes.into(),
+            (Self::Bytes(bytes), Spelling::Verbatim | Spelling::Integer | Spelling::Bases) => {
+                bytes.into()
+            }
+            (Self::Kmer(kmer), _) => kmer.letters().collect(),
         }
     }
 }
@@ -98,16 +151,45 @@ impl Key<'_> {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Value<'a> {
     None,
-    Number(u64),
+    /// The bits of a number.
+    Number(u64, NumberType),
     Label(&'a str),
+    Bytes(&'a [u8]),
+}
+
+impl<'a> Value<'a> {
+    #[inline(always)]
+    pub fn unsigned(number: u64) -> Self {
+        Self::Number(number, NumberType::Unsigned)
+    }
+
+    #[inline(always)]
+    pub fn signed(number: i64) -> Self {
+        Self::Number(number as u64, NumberType::Signed)
+    }
+
+    /// The value in an answer, if it has one.
+    #[inline(always)]
+    pub fn of_answer(answer: Answer<'a>) -> Self {
+        match answer {
+            Answer::Number(number) => Self::unsigned(number),
+            Answer::Int(number) => Self::signed(number),
+            Answer::Float32Bits(bits) => Self::Number(bits.into(), NumberType::Float32),
+            Answer::Float64Bits(bits) => Self::Number(bits, NumberType::Float64),
+            Answer::Label(label) => Self::Label(label),
+            Answer::Bytes(bytes) => Self::Bytes(bytes),
+            _ => Self::None,
+        }
+    }
 }
 
 impl fmt::Display for Value<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::None => Ok(()),
-            Self::Number(number) => number.fmt(f),
+            Self::Number(bits, number_type) => f.write_str(&number_type.spell(*bits)),
             Self::Label(label) => f.write_str(&quote(label)),
+            Self::Bytes(bytes) => f.write_str(&quote(bytes)),
         }
     }
 }

@@ -5,7 +5,7 @@ use std::sync::OnceLock;
 
 use super::flags::Flags;
 use super::notes::Notes;
-use super::record::Schema;
+use super::record::{Schema, Values};
 
 /// What `preview` prints of a file: pairs such as "format" and "CSV".
 pub type About = Vec<(&'static str, String)>;
@@ -39,6 +39,11 @@ pub struct Request<'a> {
 }
 
 impl Request<'_> {
+    /// Whether the text may come from `fusefn dump`. Then a row with a tab is an entry, even if it is blank.
+    pub fn is_dump(&self) -> bool {
+        self.schema.values == Values::Bytes && self.flags.unescape
+    }
+
     /// Says what was decided, where the flags left it open.
     pub fn note(&self, text: &str) {
         self.notes.note(self.name, text);

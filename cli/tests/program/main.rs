@@ -7,7 +7,9 @@ mod folders;
 mod formats;
 mod golden;
 mod json;
+mod kmers;
 mod lab;
+mod map;
 mod memory;
 mod mistakes;
 #[cfg(unix)]
@@ -20,6 +22,7 @@ mod preview;
 mod query;
 mod readings;
 mod spreadsheets;
+mod typed;
 mod verify;
 
 use std::io::Write;

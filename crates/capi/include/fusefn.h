@@ -44,6 +44,26 @@
 #define FUSEFN_LABELS 6
 
 /**
+ * A kind of file: a key is found only if it is in the set, and its answer is a number to give to `fusefn_value`.
+ */
+#define FUSEFN_MAP 7
+
+/**
+ * A kind of file: its answer is a number to give to `fusefn_int`.
+ */
+#define FUSEFN_INT 8
+
+/**
+ * A kind of file: its answer is a number to give to `fusefn_float32`.
+ */
+#define FUSEFN_FLOAT32 9
+
+/**
+ * A kind of file: its answer is a number to give to `fusefn_float64`.
+ */
+#define FUSEFN_FLOAT64 10
+
+/**
  * A type of key: byte strings.
  */
 #define FUSEFN_KEY_BYTES 1
@@ -57,6 +77,11 @@
  * A type of key: byte strings that were read as hexadecimal. Ask with the decoded bytes.
  */
 #define FUSEFN_KEY_HEX 3
+
+/**
+ * A type of key: runs of `fusefn_kmer` bases. Ask with their letters, on either strand.
+ */
+#define FUSEFN_KEY_KMER 4
 
 /**
  * An open file. Any number of threads may query it at once.
@@ -116,12 +141,17 @@ int fusefn_kind(const struct fusefn_file *file);
 int fusefn_key_type(const struct fusefn_file *file);
 
 /**
+ * The number of bases in a key. 0 unless the keys are k-mers.
+ */
+uint32_t fusefn_kmer(const struct fusefn_file *file);
+
+/**
  * The number of keys that a file was built from. 0 for NULL.
  */
 uint64_t fusefn_len(const struct fusefn_file *file);
 
 /**
- * The number that every answer is below. 0 for a function, a filter or NULL.
+ * The number that every answer is below. 0 for a function, a filter, a map or NULL.
  */
 uint64_t fusefn_range(const struct fusefn_file *file);
 
@@ -151,7 +181,8 @@ int fusefn_get_u64(const struct fusefn_file *file, uint64_t key, uint64_t *answe
  * Looks up `count` byte strings, several times faster than one by one on a large file. Sets
  * `answers[i]` and `found[i]` for each; either array may be NULL. Returns 0, or FUSEFN_ERROR.
  *
- * Where `found[i]` is false, `answers[i]` is some number within the file's range, and means nothing. If
+ * Where `found[i]` is false, `answers[i]` is some number within the file's range, if it has one, and means
+ * nothing. If
  * `found` is NULL the check bits are not read, so an absent key cannot be told from another.
  *
  * # Safety
@@ -182,6 +213,37 @@ int fusefn_get_many_u64(const struct fusefn_file *file,
  * Its `data` is NULL if there is no such label.
  */
 struct fusefn_bytes fusefn_label(const struct fusefn_file *file, uint64_t answer);
+
+/**
+ * The value in a map that an answer stands for, valid until the file is closed. Its `data` is NULL if the
+ * key was absent.
+ */
+struct fusefn_bytes fusefn_value(const struct fusefn_file *file,
+                                 uint64_t answer);
+
+/**
+ * Gives the entries of a map, in the order of its input. `*cursor` must be 0 for the first call. Returns 1
+ * and sets `*key` and `*value`; or 0 after the last; or FUSEFN_ERROR. An integer key is 8 bytes, little-endian.
+ */
+int fusefn_next(const struct fusefn_file *file,
+                uint64_t *cursor,
+                struct fusefn_bytes *key,
+                struct fusefn_bytes *value);
+
+/**
+ * The value that an answer from a file of the kind FUSEFN_INT stands for.
+ */
+int64_t fusefn_int(uint64_t answer);
+
+/**
+ * The same for FUSEFN_FLOAT32.
+ */
+float fusefn_float32(uint64_t answer);
+
+/**
+ * The same for FUSEFN_FLOAT64.
+ */
+double fusefn_float64(uint64_t answer);
 
 #ifdef __cplusplus
 }  // extern "C"

@@ -1,16 +1,19 @@
-//! Queries fusefn files from C. include/fusefn.h is generated from this file.
+//! Queries fusefn files from C. include/fusefn.h is generated from this crate.
 
 #![allow(non_camel_case_types, unsafe_code)]
 
+mod answers;
 mod guard;
+mod types;
 
 use std::ffi::{CStr, c_char, c_int, c_void};
 use std::path::Path;
-use std::ptr::{null, null_mut};
+use std::ptr::null_mut;
 
 use retrieval::{Image, Key};
 
 use crate::guard::{Result, given, guard, slice};
+use crate::types::{fusefn_bytes, fusefn_file};
 
 /// The call failed, and `fusefn_last_error` says why.
 pub const FUSEFN_ERROR: c_int = -1;
@@ -27,6 +30,14 @@ pub const FUSEFN_PHF: c_int = 4;
 pub const FUSEFN_INDEX: c_int = 5;
 /// A kind of file: its answer is a number to give to `fusefn_label`.
 pub const FUSEFN_LABELS: c_int = 6;
+/// A kind of file: a key is found only if it is in the set, and its answer is a number to give to `fusefn_value`.
+pub const FUSEFN_MAP: c_int = 7;
+/// A kind of file: its answer is a number to give to `fusefn_int`.
+pub const FUSEFN_INT: c_int = 8;
+/// A kind of file: its answer is a number to give to `fusefn_float32`.
+pub const FUSEFN_FLOAT32: c_int = 9;
+/// A kind of file: its answer is a number to give to `fusefn_float64`.
+pub const FUSEFN_FLOAT64: c_int = 10;
 
 /// A type of key: byte strings.
 pub const FUSEFN_KEY_BYTES: c_int = 1;
@@ -34,21 +45,11 @@ pub const FUSEFN_KEY_BYTES: c_int = 1;
 pub const FUSEFN_KEY_U64: c_int = 2;
 /// A type of key: byte strings that were read as hexadecimal. Ask with the decoded bytes.
 pub const FUSEFN_KEY_HEX: c_int = 3;
+/// A type of key: runs of `fusefn_kmer` bases. Ask with their letters, on either strand.
+pub const FUSEFN_KEY_KMER: c_int = 4;
 
 /// How many keys are answered at a time.
 const CHUNK: usize = 1024;
-
-/// An open file. Any number of threads may query it at once.
-pub struct fusefn_file(Image);
-
-/// A byte string, which need not end in a zero.
-#[repr(C)]
-pub struct fusefn_bytes {
-    /// May be NULL if `length` is 0.
-    pub data: *const c_void,
-    /// The number of bytes.
-    pub length: usize,
-}
 
 /// Maps a file and checks its header, in constant time. Returns NULL on failure.
 ///
@@ -99,13 +100,19 @@ pub extern "C" fn fusefn_key_type(file: Option<&fusefn_file>) -> c_int {
     guard(FUSEFN_ERROR, || Ok(given(file, "file")?.0.info().key_type as c_int))
 }
 
+/// The number of bases in a key. 0 unless the keys are k-mers.
+#[unsafe(no_mangle)]
+pub extern "C" fn fusefn_kmer(file: Option<&fusefn_file>) -> u32 {
+    guard(0, || Ok(given(file, "file")?.0.info().kmer.unwrap_or(0)))
+}
+
 /// The number of keys that a file was built from. 0 for NULL.
 #[unsafe(no_mangle)]
 pub extern "C" fn fusefn_len(file: Option<&fusefn_file>) -> u64 {
     guard(0, || Ok(given(file, "file")?.0.info().keys))
 }
 
-/// The number that every answer is below. 0 for a function, a filter or NULL.
+/// The number that every answer is below. 0 for a function, a filter, a map or NULL.
 #[unsafe(no_mangle)]
 pub extern "C" fn fusefn_range(file: Option<&fusefn_file>) -> u64 {
     guard(0, || Ok(given(file, "file")?.0.info().range.unwrap_or(0)))
@@ -146,7 +153,8 @@ pub unsafe extern "C" fn fusefn_get_u64(
 /// Looks up `count` byte strings, several times faster than one by one on a large file. Sets
 /// `answers[i]` and `found[i]` for each; either array may be NULL. Returns 0, or FUSEFN_ERROR.
 ///
-/// Where `found[i]` is false, `answers[i]` is some number within the file's range, and means nothing. If
+/// Where `found[i]` is false, `answers[i]` is some number within the file's range, if it has one, and means
+/// nothing. If
 /// `found` is NULL the check bits are not read, so an absent key cannot be told from another.
 ///
 /// # Safety
@@ -183,17 +191,6 @@ pub unsafe extern "C" fn fusefn_get_many_u64(
     // SAFETY: the caller's promise.
     guard(FUSEFN_ERROR, || unsafe {
         get_many(file, slice(keys, count, "keys")?, |&key| Ok(key), answers, found)
-    })
-}
-
-/// The label that an answer stands for: UTF-8 without a final zero, valid until the file is closed.
-/// Its `data` is NULL if there is no such label.
-#[unsafe(no_mangle)]
-pub extern "C" fn fusefn_label(file: Option<&fusefn_file>, answer: u64) -> fusefn_bytes {
-    guard(fusefn_bytes { data: null(), length: 0 }, || {
-        let label =
-            given(file, "file")?.0.label(answer.try_into()?).ok_or("there is no such label")?;
-        Ok(fusefn_bytes { data: label.as_ptr().cast(), length: label.len() })
     })
 }
 

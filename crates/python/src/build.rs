@@ -12,7 +12,7 @@ use pyo3::types::PyDict;
 use retrieval::raw::{Batch, Collector, Destination, Signer, ValueSource, quote};
 use retrieval::{KeyType, Kind, OnConflict, Options, Profile};
 
-use crate::column::{Column, Data, with_keys};
+use crate::column::{Column, Data, Sort, Strings, with_keys};
 use crate::error::{Error, raise};
 use crate::image::Image;
 
@@ -46,7 +46,7 @@ impl Settings {
     #[new]
     fn new(kind: &Bound<'_, PyAny>, given: &Bound<'_, PyDict>) -> PyResult<Self> {
         let kinds = Vec::from_iter(Kind::ALL.iter().map(|&kind| (kind.facts().name, kind)));
-        let key_types = KeyType::ALL.map(|key_type| (key_type.name(), key_type));
+        let key_types = KeyType::NAMED.map(|key_type| (key_type.name(), key_type));
         let profiles = [
             ("fast", Profile::Fast),
             ("balanced", Profile::Balanced),
@@ -68,6 +68,7 @@ impl Settings {
                 "check_bits" => options = options.check_bits(whole(name, &value)?),
                 "profile" => options = options.profile(choose(name, &value, &profiles)?),
                 "arity" => options = options.arity(whole(name, &value)?),
+                "kmer" => options = options.kmer(whole(name, &value)?),
                 "seed" => options = options.seed(whole(name, &value)?),
                 "on_conflict" => options = options.on_conflict(choose(name, &value, &policies)?),
                 "memory" => options = options.memory(whole(name, &value)?),
@@ -85,7 +86,7 @@ impl Settings {
     }
 }
 
-/// Some keys, and their values or labels if the kind has any.
+/// Some keys, and their values or labels if the kind has any. A float is given as its bits.
 pub(crate) struct Rows<'a> {
     keys: &'a Column,
     values: Option<&'a Column>,
@@ -108,12 +109,12 @@ impl Settings {
                 return Err(Error::new_err("there must be as many values as keys"));
             }
             _ if keys.len() == 0 => {}
-            (ValueSource::Numbers, Some(Data::Strings(_))) => {
+            (ValueSource::Numbers(_), Some(Data::Strings(_))) => {
                 return Err(PyTypeError::new_err(
-                    "a Function's values are integers; to store text, use Labels",
+                    "a Function's values are integers; to store text, use Labels or a Map",
                 ));
             }
-            (ValueSource::Labels, Some(Data::Strings(labels))) if labels.text => {
+            (ValueSource::Labels, Some(Data::Strings(labels))) if labels.sort == Sort::Text => {
                 if let Some(label) =
                     labels.range(0..keys.len()).iter().find(|label| str::from_utf8(label).is_err())
                 {
@@ -121,7 +122,16 @@ impl Settings {
                 }
             }
             (ValueSource::Labels, _) => return Err(PyTypeError::new_err("a label is a str")),
-            (ValueSource::Numbers | ValueSource::Nothing | ValueSource::Rows, _) => {}
+            (
+                ValueSource::Records,
+                Some(Data::Strings(Strings { sort: Sort::Text | Sort::Bytes, .. })),
+            ) => {}
+            (ValueSource::Records, _) => {
+                return Err(PyTypeError::new_err(
+                    "a Map's value is bytes or a str; to store numbers, use a Function",
+                ));
+            }
+            (ValueSource::Numbers(_) | ValueSource::Nothing | ValueSource::Rows, _) => {}
         }
         keys.as_keys(self.key_type, |keys| work(Rows { keys, values }).map_err(raise))
     }
@@ -136,17 +146,26 @@ impl Rows<'_> {
         rows: Range<usize>,
     ) -> Result<(), retrieval::Error> {
         let signer = collector.signer();
-        with_keys!(self.keys, rows.clone(), keys => match self.values.map(|values| &values.0) {
-            None => batch.fill(signer, keys, rows.map(|_| 0)),
-            Some(Data::Integers(values, signed_from)) => {
-                for ((key, &value), row) in keys.iter().zip(&values[rows.clone()]).zip(rows.clone()) {
-                    collector.check(key, if row < *signed_from { value.into() } else { (value as i64).into() })?;
+        with_keys!(self.keys, rows.clone(), keys => {
+            collector.check_keys(keys)?;
+            match self.values.map(|values| (values, &values.0)) {
+                None => batch.fill(signer, keys, rows.map(|_| 0)),
+                Some((values, Data::Integers(..) | Data::Wide(_))) => {
+                    for (key, row) in keys.iter().zip(rows.clone()) {
+                        collector.check(key, values.integer(row).number())?;
+                    }
+                    batch.fill(signer, keys, rows.map(|row| values.integer(row).bits as u64));
                 }
-                batch.fill(signer, keys, values[rows].iter().copied());
+                Some((_, Data::Strings(values))) => {
+                    for (key, value) in keys.iter().zip(values.range(rows)) {
+                        if collector.is_ordered() {
+                            batch.push_record(signer.sign(key), key, value);
+                        } else {
+                            batch.push_label(signer.sign(key), str::from_utf8(value).unwrap_or_default());
+                        }
+                    }
+                }
             }
-            Some(Data::Strings(labels)) => keys.iter().zip(labels.range(rows)).for_each(|(key, label)| {
-                batch.push_label(signer.sign(key), str::from_utf8(label).unwrap_or_default());
-            }),
         });
         Ok(())
     }
@@ -187,11 +206,13 @@ impl Builder {
     #[new]
     fn new(settings: Py<Settings>, path: Option<PathBuf>) -> PyResult<Self> {
         let pool = rayon::ThreadPoolBuilder::new().num_threads(settings.get().threads).build();
-        let collector = settings.get().collector()?;
+        let mut collector = settings.get().collector()?;
         let destination = path.map(|path| Destination::create(&path, collector.temp_dir()));
+        let destination = destination.transpose().map_err(raise)?;
+        destination.iter().try_for_each(|place| collector.will_go_to(place)).map_err(raise)?;
         Ok(Self {
             collector: Some(collector),
-            destination: destination.transpose().map_err(raise)?,
+            destination,
             pool: pool.map_err(|error| {
                 PyOSError::new_err(format!("cannot start the threads: {error}"))
             })?,

@@ -1,79 +1,53 @@
 //! Many keys or values in flat arrays, which can be read without the GIL.
 
 use pyo3::buffer::PyBuffer;
-use pyo3::exceptions::{PyOverflowError, PyTypeError};
+use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
-use pyo3::types::{PyBytes, PyList, PyString};
+use pyo3::types::PyList;
 use retrieval::KeyType;
-use retrieval::raw::{Signature, Signer, Spelling, quote};
+use retrieval::raw::{Signature, Signer, Spelling};
 
 use crate::buffer::Array;
 use crate::error::Error;
+use crate::item::{Integer, Item, unhex};
 
-/// One key or value as Python has it.
-#[derive(Clone, Copy)]
-pub(crate) enum Item<'a> {
-    /// In two's complement, and whether it is negative.
-    Integer(u64, bool),
-    Text(&'a str),
-    Bytes(&'a [u8]),
+/// What strings came as.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Sort {
+    Bytes,
+    Text,
+    Tuples,
+    Uuids,
 }
 
-impl<'a> Item<'a> {
-    #[inline(always)]
-    pub(crate) fn of(object: &'a Bound<'_, PyAny>) -> PyResult<Self> {
-        match object.cast_exact::<PyString>() {
-            Ok(text) => Ok(Self::Text(text.to_str()?)),
-            Err(_) => Self::of_any(object),
-        }
+impl Sort {
+    fn of_array(is_text: bool) -> Self {
+        if is_text { Self::Text } else { Self::Bytes }
     }
 
-    fn of_any(object: &'a Bound<'_, PyAny>) -> PyResult<Self> {
-        if let Ok(text) = object.cast::<PyString>() {
-            return Ok(Self::Text(text.to_str()?));
+    fn of(item: &Item<'_>) -> Option<Self> {
+        match item {
+            Item::Integer(_) => None,
+            Item::Text(_) => Some(Self::Text),
+            Item::Bytes(_) => Some(Self::Bytes),
+            Item::Uuid(_) => Some(Self::Uuids),
+            Item::Joined(_) => Some(Self::Tuples),
         }
-        if let Ok(bytes) = object.cast::<PyBytes>() {
-            return Ok(Self::Bytes(bytes.as_bytes()));
-        }
-        let unsigned = object.extract::<u64>().map(|number| Self::Integer(number, false));
-        let integer = unsigned
-            .or_else(|_| object.extract::<i64>().map(|number| Self::Integer(number as u64, true)));
-        integer.or_else(|error| match error.is_instance_of::<PyOverflowError>(object.py()) {
-            true => Err(Error::new_err(format!("{object} does not fit in 64 bits"))),
-            // NumPy's booleans are no integers to Python, as its own are.
-            false if object.extract::<bool>().is_ok() => {
-                Ok(Self::Integer(object.is_truthy()?.into(), false))
-            }
-            false => {
-                let (text, name) = (object.repr()?, object.get_type().name()?);
-                Err(PyTypeError::new_err(format!("{text} is a {name}, not a str, bytes or int")))
-            }
-        })
     }
-}
-
-pub(crate) fn unhex(text: &[u8]) -> PyResult<Vec<u8>> {
-    retrieval::parse_hex_key(text).ok_or_else(|| {
-        Error::new_err(format!(
-            "the key {} is not hexadecimal, with two digits to a byte",
-            quote(text)
-        ))
-    })
 }
 
 /// String `i` is `bytes[ends[i]..ends[i + 1]]`, as in Arrow.
 pub(crate) struct Strings {
     ends: Array<i64>,
     bytes: Array<u8>,
-    /// Whether they came as `str`.
-    pub(crate) text: bool,
+    pub(crate) sort: Sort,
 }
 
 impl Strings {
     /// Makes `count` strings. `append` adds the bytes of each.
     fn gather(
         count: usize,
-        text: bool,
+        sort: Sort,
         mut append: impl FnMut(usize, &mut Vec<u8>) -> PyResult<()>,
     ) -> PyResult<Self> {
         let (mut ends, mut bytes) = (vec![0], Vec::new());
@@ -81,7 +55,7 @@ impl Strings {
             append(index, &mut bytes)?;
             ends.push(bytes.len() as i64);
         }
-        Ok(Self { ends: Array::Owned(ends), bytes: Array::Owned(bytes), text })
+        Ok(Self { ends: Array::Owned(ends), bytes: Array::Owned(bytes), sort })
     }
 
     pub(crate) fn range(&self, rows: std::ops::Range<usize>) -> Vec<&[u8]> {
@@ -94,12 +68,14 @@ impl Strings {
 }
 
 pub(crate) enum Data {
-    /// From the row given second, they are signed.
-    Integers(Array<u64>, usize),
+    /// With whether they are signed.
+    Integers(Array<u64>, bool),
+    /// Those that neither `u64` nor `i64` can hold all of.
+    Wide(Vec<Integer>),
     Strings(Strings),
 }
 
-/// Evaluates `$body` with `$keys` set to a slice of the keys in some rows of a column.
+/// Evaluates `$body` with `$keys` set to a slice of the keys in some rows of a column from [`Column::as_keys`].
 macro_rules! with_keys {
     ($column:expr, $rows:expr, $keys:ident => $body:expr) => {
         match &$column.0 {
@@ -111,6 +87,7 @@ macro_rules! with_keys {
                 let $keys = &all.range($rows)[..];
                 $body
             }
+            $crate::column::Data::Wide(_) => unreachable!("`as_keys` has converted them"),
         }
     };
 }
@@ -121,31 +98,56 @@ pub(crate) use with_keys;
 pub(crate) struct Column(pub(crate) Data);
 
 impl Column {
-    /// These keys as a file of `key_type` needs them: text is decoded for hexadecimal keys.
+    /// These keys as a file of `key_type` needs them: text and integers become the bytes of hexadecimal keys.
     pub(crate) fn as_keys<T>(
         &self,
         key_type: KeyType,
         work: impl FnOnce(&Self) -> PyResult<T>,
     ) -> PyResult<T> {
-        match &self.0 {
-            Data::Strings(strings)
-                if strings.text && key_type.spelling() == Spelling::Hexadecimal =>
+        let decoded = |append: &dyn Fn(usize, &mut Vec<u8>) -> PyResult<()>| {
+            Strings::gather(self.len(), Sort::Bytes, append).map(Data::Strings)
+        };
+        let found = match (&self.0, key_type.spelling()) {
+            (Data::Strings(strings), Spelling::Hexadecimal)
+                if matches!(strings.sort, Sort::Text | Sort::Tuples) =>
             {
                 let texts = strings.range(0..self.len());
-                let decoded = Strings::gather(texts.len(), false, |at, bytes| {
+                return work(&Self(decoded(&|at, bytes| {
                     unhex(texts[at]).map(|key| bytes.extend(key))
-                });
-                work(&Self(Data::Strings(decoded?)))
+                })?));
             }
-            _ if self.len() > 0
-                && self.is_integers() != (key_type.spelling() == Spelling::Integer) =>
-            {
-                let found = if self.is_integers() { "integers" } else { "strings" };
-                Err(PyTypeError::new_err(format!(
-                    "the key type is {key_type}, but these keys are {found}"
-                )))
+            (Data::Integers(..) | Data::Wide(_), Spelling::Hexadecimal) => {
+                let append = |at, bytes: &mut Vec<u8>| {
+                    bytes.extend(self.integer(at).bits.to_be_bytes());
+                    Ok(())
+                };
+                return work(&Self(decoded(&append)?));
             }
-            _ => work(self),
+            (Data::Wide(items), Spelling::Integer) => {
+                let words = items.iter().map(|item| item.word()).collect::<PyResult<_>>()?;
+                return work(&Self(Data::Integers(Array::Owned(words), false)));
+            }
+            _ if self.len() == 0 => return work(self),
+            (Data::Integers(..), Spelling::Integer) | (Data::Strings(_), Spelling::Hexadecimal) => {
+                return work(self);
+            }
+            (Data::Integers(..) | Data::Wide(_), Spelling::Verbatim | Spelling::Bases) => {
+                "integers"
+            }
+            (Data::Strings(strings), _) if strings.sort == Sort::Uuids => "UUIDs",
+            (Data::Strings(_), Spelling::Integer) => "strings",
+            (Data::Strings(_), Spelling::Verbatim | Spelling::Bases) => return work(self),
+        };
+        Err(PyTypeError::new_err(format!("the key type is {key_type}, but these keys are {found}")))
+    }
+
+    /// An item of a column of integers.
+    #[inline]
+    pub(crate) fn integer(&self, row: usize) -> Integer {
+        match &self.0 {
+            Data::Integers(items, is_signed) => Integer::of_word(items[row], *is_signed),
+            Data::Wide(items) => items[row],
+            Data::Strings(_) => unreachable!("the caller has found integers"),
         }
     }
 
@@ -164,7 +166,7 @@ impl Column {
 impl Column {
     #[staticmethod]
     fn integers(items: PyBuffer<u64>, signed: bool) -> PyResult<Self> {
-        Ok(Self(Data::Integers(Array::lent(items)?, if signed { 0 } else { usize::MAX })))
+        Ok(Self(Data::Integers(Array::lent(items)?, signed)))
     }
 
     #[staticmethod]
@@ -172,7 +174,7 @@ impl Column {
         let (ends, bytes) = (Array::lent(ends)?, Array::lent(bytes)?);
         match (ends.first(), ends.last()) {
             (Some(0..), Some(&last)) if ends.is_sorted() && last <= bytes.len() as i64 => {
-                Ok(Self(Data::Strings(Strings { ends, bytes, text })))
+                Ok(Self(Data::Strings(Strings { ends, bytes, sort: Sort::of_array(text) })))
             }
             _ => Err(Error::new_err("the offsets of the array are not valid")),
         }
@@ -204,10 +206,12 @@ impl Column {
             }
             Ok(())
         };
-        Ok(Self(Data::Strings(py.detach(|| Strings::gather(items.len() / width, text, append))?)))
+        Ok(Self(Data::Strings(
+            py.detach(|| Strings::gather(items.len() / width, Sort::of_array(text), append))?,
+        )))
     }
 
-    /// Objects that are all of one of the types `int`, `str` and `bytes`.
+    /// Objects that are all of one of the types `int`, `str`, `bytes`, `tuple` and `UUID`.
     #[staticmethod]
     fn objects(list: &Bound<'_, PyList>) -> PyResult<Self> {
         let mixed = |object: &Bound<'_, PyAny>| -> PyResult<()> {
@@ -215,43 +219,56 @@ impl Column {
             Err(PyTypeError::new_err(format!("{first} and {other} are of different types")))
         };
         let first = list.iter().next();
-        if let Some(first @ (Item::Text(_) | Item::Bytes(_))) =
-            first.as_ref().map(Item::of).transpose()?
-        {
-            let text = matches!(first, Item::Text(_));
-            let strings = Strings::gather(list.len(), text, |at, bytes| {
+        if let Some(sort) = first.as_ref().map(Item::of).transpose()?.as_ref().and_then(Sort::of) {
+            let strings = Strings::gather(list.len(), sort, |at, bytes| {
                 let object = list.get_item(at)?;
-                match Item::of(&object)? {
-                    Item::Text(item) if text => bytes.extend_from_slice(item.as_bytes()),
-                    Item::Bytes(item) if !text => bytes.extend_from_slice(item),
+                match (Item::of(&object)?, sort) {
+                    (Item::Text(item), Sort::Text) => bytes.extend_from_slice(item.as_bytes()),
+                    (Item::Bytes(item), Sort::Bytes) => bytes.extend_from_slice(item),
+                    (Item::Joined(item), Sort::Tuples) => bytes.extend(item),
+                    (Item::Uuid(item), Sort::Uuids) => bytes.extend(item.to_be_bytes()),
                     _ => return mixed(&object),
                 }
                 Ok(())
             });
             return Ok(Self(Data::Strings(strings?)));
         }
-        let (mut items, mut signed_from) = (Vec::with_capacity(list.len()), usize::MAX);
+        let (mut items, mut least, mut greatest) = (Vec::with_capacity(list.len()), 0, 0);
         for object in list {
             match Item::of(&object)? {
-                Item::Integer(number, negative) => {
-                    signed_from = signed_from.min(if negative { items.len() } else { usize::MAX });
-                    items.push(number);
+                Item::Integer(item) => {
+                    (least, greatest) = (least.min(item.number()), greatest.max(item.number()));
+                    items.push(item);
                 }
                 _ => mixed(&object)?,
             }
         }
-        Ok(Self(Data::Integers(Array::Owned(items), signed_from)))
+        let most = if least < 0 { i64::MAX.into() } else { u64::MAX.into() };
+        Ok(Self(if least < i64::MIN.into() || greatest > most {
+            Data::Wide(items)
+        } else {
+            Data::Integers(
+                Array::Owned(items.iter().map(|item| item.bits as u64).collect()),
+                least < 0,
+            )
+        }))
     }
 
+    /// The key type of a build whose first keys these are, unless the caller says.
     #[getter]
-    pub(crate) fn is_integers(&self) -> bool {
-        matches!(self.0, Data::Integers(..))
+    fn usual_key_type(&self) -> &'static str {
+        match &self.0 {
+            Data::Integers(..) | Data::Wide(_) => KeyType::U64.name(),
+            Data::Strings(strings) if strings.sort == Sort::Uuids => KeyType::Hex.name(),
+            Data::Strings(_) => KeyType::Bytes.name(),
+        }
     }
 
     #[getter(size)]
     pub(crate) fn len(&self) -> usize {
         match &self.0 {
             Data::Integers(items, _) => items.len(),
+            Data::Wide(items) => items.len(),
             Data::Strings(strings) => strings.ends.len() - 1,
         }
     }

@@ -3,13 +3,16 @@
 use std::path::PathBuf;
 
 use pyo3::buffer::{Element, PyBuffer};
+use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
-use pyo3::types::{PyDict, PyList};
-use retrieval::{KeyType, MapOptions};
+use pyo3::types::{PyBytes, PyDict, PyList, PyString};
+use retrieval::raw::stored_integer;
+use retrieval::{Answer, KeyType, MapOptions};
 
 use crate::buffer;
-use crate::column::{Column, Item, unhex, with_keys};
+use crate::column::{Column, with_keys};
 use crate::error::raise;
+use crate::item::{Item, unhex};
 
 /// How many keys are answered at a time.
 const CHUNK: usize = 4096;
@@ -32,16 +35,49 @@ impl Image {
     /// The number of a key, unless it is known to be absent.
     #[inline(always)]
     pub(crate) fn number(&self, key: &Bound<'_, PyAny>) -> PyResult<Option<u64>> {
-        match Item::of(key)? {
-            _ if self.image.is_empty() => Ok(None),
-            Item::Integer(number, _) => self.image.number(number),
-            Item::Text(text) if self.key_type == KeyType::Hex => {
-                self.image.number(unhex(text.as_bytes())?)
+        match key.cast_exact::<PyString>() {
+            Ok(text) if self.key_type == KeyType::Bytes => {
+                self.image.number(text.to_str()?.as_bytes()).map_err(raise)
             }
-            Item::Text(text) => self.image.number(text.as_bytes()),
-            Item::Bytes(bytes) => self.image.number(bytes),
+            _ => self.number_of_any(key),
+        }
+    }
+
+    fn number_of_any(&self, key: &Bound<'_, PyAny>) -> PyResult<Option<u64>> {
+        match (Item::of(key)?, self.key_type) {
+            _ if self.image.is_empty() => Ok(None),
+            (Item::Integer(number), KeyType::Hex) => self.image.number(number.bits),
+            (Item::Integer(number), _) => self.image.number(number.word()?),
+            (Item::Uuid(bits), KeyType::Hex) => self.image.number(bits),
+            (Item::Uuid(_), other) => {
+                return Err(PyTypeError::new_err(format!(
+                    "the key type is {other}, but this key is a UUID"
+                )));
+            }
+            (Item::Text(text), KeyType::Hex) => self.image.number(unhex(text.as_bytes())?),
+            (Item::Joined(text), KeyType::Hex) => self.image.number(unhex(&text)?),
+            (Item::Text(text), _) => self.image.number(text.as_bytes()),
+            (Item::Joined(text), _) => self.image.number(text),
+            (Item::Bytes(bytes), _) => self.image.number(bytes),
         }
         .map_err(raise)
+    }
+
+    /// The answer that a number stands for, if any.
+    pub(crate) fn object<'py>(
+        &self,
+        py: Python<'py>,
+        number: u64,
+    ) -> PyResult<Option<Bound<'py, PyAny>>> {
+        Ok(Some(match self.image.to_answer(Some(number)) {
+            Answer::Number(number) => number.into_pyobject(py)?.into_any(),
+            Answer::Int(number) => number.into_pyobject(py)?.into_any(),
+            Answer::Float32Bits(bits) => f32::from_bits(bits).into_pyobject(py)?.into_any(),
+            Answer::Float64Bits(bits) => f64::from_bits(bits).into_pyobject(py)?.into_any(),
+            Answer::Label(label) => PyString::new(py, label).into_any(),
+            Answer::Bytes(bytes) => PyBytes::new(py, bytes).into_any(),
+            _ => return Ok(None),
+        }))
     }
 
     /// As [`fill`](Self::fill) for a list of plain strings, which are read where they are. Returns false if it
@@ -142,6 +178,7 @@ impl Image {
         let (info, fields) = (self.image.info(), PyDict::new(py));
         fields.set_item("kind", info.kind.to_string())?;
         fields.set_item("key_type", info.key_type.to_string())?;
+        fields.set_item("kmer", info.kmer)?;
         fields.set_item("keys", info.keys)?;
         fields.set_item("bytes", info.bytes)?;
         fields.set_item("bits_per_key", info.bits_per_key())?;
@@ -157,8 +194,36 @@ impl Image {
         Ok(fields)
     }
 
-    pub(crate) fn label(&self, number: usize) -> &str {
+    fn label(&self, number: usize) -> &str {
         self.image.label(number).unwrap_or_default()
+    }
+
+    /// The values of a map that these numbers stand for.
+    fn values<'py>(
+        &self,
+        py: Python<'py>,
+        numbers: PyBuffer<u64>,
+    ) -> PyResult<Vec<Option<Bound<'py, PyAny>>>> {
+        numbers.to_vec(py)?.into_iter().map(|number| self.object(py, number)).collect()
+    }
+
+    /// Some entries of a map from `start` on, and where the next start. Values are None unless `with_values`.
+    fn entries<'py>(
+        &self,
+        py: Python<'py>,
+        start: u64,
+        with_values: bool,
+    ) -> PyResult<(Bound<'py, PyList>, u64)> {
+        let (entries, mut next) = (PyList::empty(py), start);
+        while let Some(record) = self.image.record(next).filter(|_| next - start < 1 << 16) {
+            let key = match self.key_type {
+                KeyType::U64 => stored_integer(record.key).into_pyobject(py)?.into_any(),
+                _ => PyBytes::new(py, record.key).into_any(),
+            };
+            entries.append((key, with_values.then(|| PyBytes::new(py, record.value))))?;
+            next = record.end as u64;
+        }
+        Ok((entries, next))
     }
 
     fn numbers(&self, py: Python<'_>, keys: &Column, out: PyBuffer<u64>) -> PyResult<()> {

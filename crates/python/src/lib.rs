@@ -6,6 +6,7 @@ mod build;
 mod column;
 mod error;
 mod image;
+mod item;
 mod lookup;
 mod parts;
 

@@ -2,8 +2,7 @@
 
 use pyo3::exceptions::{PyKeyError, PyTypeError};
 use pyo3::prelude::*;
-use pyo3::types::PyString;
-use retrieval::Kind;
+use retrieval::{Answer, Kind};
 
 use crate::image::Image;
 
@@ -20,7 +19,10 @@ impl Held {
     #[new]
     fn new(image: Py<Image>) -> Self {
         let info = image.get().image.info();
-        Self { has_checks: info.kind == Kind::Filter || info.check_bits > 0, image }
+        Self {
+            has_checks: matches!(info.kind, Kind::Filter | Kind::Map) || info.check_bits > 0,
+            image,
+        }
     }
 
     fn __contains__(&self, key: &Bound<'_, PyAny>) -> PyResult<bool> {
@@ -33,11 +35,12 @@ impl Held {
     }
 }
 
-/// That of the kinds which answer with a number or a label.
+/// That of the kinds which have an answer for a key.
 #[pyclass(frozen, subclass, extends = Held, name = "_Answering", module = "fusefn._native")]
 pub(crate) struct Answering {
     image: Py<Image>,
-    has_labels: bool,
+    /// Whether a number is its own answer.
+    is_plain: bool,
 }
 
 impl Answering {
@@ -45,10 +48,11 @@ impl Answering {
     fn answer<'py>(&self, key: &Bound<'py, PyAny>) -> PyResult<Option<Bound<'py, PyAny>>> {
         let (image, py) = (self.image.get(), key.py());
         let Some(number) = image.number(key)? else { return Ok(None) };
-        Ok(Some(match self.has_labels {
-            true => PyString::new(py, image.label(number as usize)).into_any(),
-            false => number.into_pyobject(py)?.into_any(),
-        }))
+        if self.is_plain {
+            Ok(Some(number.into_pyobject(py)?.into_any()))
+        } else {
+            image.object(py, number)
+        }
     }
 }
 
@@ -56,9 +60,9 @@ impl Answering {
 impl Answering {
     #[new]
     fn new(image: Bound<'_, Image>) -> PyClassInitializer<Self> {
-        let has_labels = image.get().image.info().kind == Kind::Labels;
+        let is_plain = matches!(image.get().image.to_answer(Some(0)), Answer::Number(_));
         let held = PyClassInitializer::from(Held::new(image.clone().unbind()));
-        held.add_subclass(Self { image: image.unbind(), has_labels })
+        held.add_subclass(Self { image: image.unbind(), is_plain })
     }
 
     fn __getitem__<'py>(&self, key: &Bound<'py, PyAny>) -> PyResult<Bound<'py, PyAny>> {

@@ -68,7 +68,7 @@ impl Run {
         let signer = settings.collector()?.signer();
         let key = match settings.key_type.spelling() {
             Spelling::Integer => Some(signer.integer_of(signature).to_string().into()),
-            Spelling::Verbatim | Spelling::Hexadecimal => {
+            Spelling::Verbatim | Spelling::Hexadecimal | Spelling::Bases => {
                 keys.as_keys(settings.key_type, |keys| Ok(keys.find(signer, signature)))?
             }
         };
@@ -104,10 +104,11 @@ impl Recipe {
         keys: u64,
         all_values: u64,
         labels: u64,
+        least: i64,
         coding: Option<&[u8]>,
     ) -> PyResult<Self> {
         let Settings { kind, key_type, options, .. } = settings;
-        let totals = raw::Totals { keys, all_values, labels };
+        let totals = raw::Totals { keys, all_values, labels, least };
         raw::Recipe::new(*kind, *key_type, options.clone(), totals, coding).map(Self).map_err(raise)
     }
 

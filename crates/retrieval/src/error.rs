@@ -65,10 +65,23 @@ pub enum ErrorKind {
     #[doc(hidden)]
     #[error("the build was cancelled")]
     Cancelled,
+    /// The labels need more memory than is allowed.
+    #[error(
+        "there are over {count} distinct labels, too many for the memory allowed: build a map, which \
+         stores a value for each key, or allow more memory"
+    )]
+    #[non_exhaustive]
+    TooManyLabels {
+        /// How many did fit.
+        count: u64,
+    },
 }
 
 fn misfit(value: i128, bits: u32) -> String {
-    if value < 0 { "is negative".into() } else { format!("does not fit in {bits} bits") }
+    match value {
+        ..0 => "is negative; to store such values, use an IntFunction".into(),
+        _ => format!("does not fit in {bits} bits"),
+    }
 }
 
 impl Error {

@@ -11,11 +11,13 @@ pub struct Info {
     pub kind: Kind,
     /// The type of its keys.
     pub key_type: KeyType,
+    /// The number of bases in a key, if the keys are [k-mers](KeyType::Kmer).
+    pub kmer: Option<u32>,
     /// The number of distinct keys.
     pub keys: u64,
     /// The size of the file.
     pub bytes: u64,
-    /// The width of a value, or of a filter's fingerprint. Always two for the perfect hashes.
+    /// The width of a value, of a filter's fingerprint, or of a map's pointer to an entry. Always two for the perfect hashes.
     pub bits: u32,
     /// The width of the check that tells outside keys apart. Zero for none, and for a filter.
     pub check_bits: u32,
@@ -40,7 +42,7 @@ impl Info {
     }
 
     /// How much larger the file is than its values and check bits alone: 0.07 means 7%. `None`
-    /// without keys, and for the perfect hashes, which store no values. A [coded](Layout::Coded) file is
+    /// without keys, and for the perfect hashes and the map. A [coded](Layout::Coded) file is
     /// smaller than its values, so there this is negative.
     pub fn overhead(&self) -> Option<f64> {
         let payload = match self.kind.facts().task {

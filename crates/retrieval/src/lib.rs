@@ -21,27 +21,30 @@
 //!
 //! | you need | use | bits per key |
 //! |---|---|---|
-//! | a key's r-bit value | [`Function`] | 1.02 r to 1.11 r |
+//! | a key's r-bit value | [`Function`] | 1.003 r to 1.11 r |
+//! | a signed value, or a float | [`IntFunction`], [`Float32Function`], [`Float64Function`] | the same |
 //! | a key's text label, one of L | [`Labels`] | as a function of log2 L bits |
 //! | a key's row in the input | [`Index`] | as a function of log2 n bits |
 //! | whether a key is in the set | [`Filter`] | 8.6 for one false positive in 256 |
 //! | a number in `0..n` for each key | [`Mphf`] | 1.9 |
 //! | the same, quicker, with gaps | [`Phf`] | 1.6 |
+//! | exact answers of any bytes, and the keys back | [`Map`] | the key, the value and about 52 |
 //! | to open a file of unknown kind | [`Image`] | |
 //! | exact answers, and keys that come and go | [`CuckooMap`] | the key, the value and 12 |
 //!
-//! The six static kinds are one type, [`Structure`], so they are built, saved and opened in one way. A
+//! The static kinds are one type, [`Structure`], so they are built, saved and opened in one way. A
 //! [`Builder`] takes [`Options`], and keys one at a time, from iterators, or from slices in
-//! parallel. A [`Key`] is a string, a byte string or an integer.
+//! parallel. A [`Key`] is a string, a byte string, an integer or a tuple.
 //!
 //! # Features
 //!
-//! All are on by default. With none, the crate starts no thread and touches no file.
+//! All but `uuid` are on by default. With none, the crate starts no thread and touches no file.
 //!
 //! - `fs`: saving, loading, mapping, and building in bounded memory.
 //! - `parallel`: building on the current rayon pool. The threads of rayon's global pool do not survive
 //!   `fork`, so a child process must build within a pool of its own, or it may wait for ever.
 //! - `serde`: a structure serialises as the bytes of its file.
+//! - `uuid`: a `Uuid`, from version 1 of that crate, is a key.
 
 mod build;
 mod constructions;
@@ -80,7 +83,9 @@ pub use kinds::function::Function;
 pub use kinds::index::Index;
 pub use kinds::labels::Labels;
 pub use kinds::list::{Kind, kind};
+pub use kinds::map::{Entries, Map};
 pub use kinds::mphf::Mphf;
+pub use kinds::numbers::{Float32Function, Float64Function, IntFunction};
 pub use kinds::phf::Phf;
 pub use options::{OnConflict, Options, Profile};
 pub use value::Value;
@@ -88,14 +93,20 @@ pub use value::Value;
 /// Shared with the program and the bindings, which pin this crate's version. Not a stable interface.
 #[doc(hidden)]
 pub mod raw {
-    pub use crate::build::collector::{Advice, Collector, Progress};
+    pub use crate::build::collector::Collector;
     #[cfg(feature = "_spark")]
     pub use crate::build::distributed::{recipe::Recipe, recipe::Totals, run::Run, run::split};
+    pub use crate::build::solving::{Advice, Progress};
+    pub use crate::format::records::Record;
     pub use crate::keys::key_type::Spelling;
+    pub use crate::keys::kmer::Kmer;
+    pub use crate::keys::plain::stored_integer;
     pub use crate::keys::signature::{Signature, Signer};
     pub use crate::kinds::facts::{Facts, Task, ValueSource};
     pub use crate::quote::quote;
     pub use crate::rows::batch::Batch;
+    pub use crate::rows::budget::default_memory;
     #[cfg(feature = "fs")]
     pub use crate::sys::destination::Destination;
+    pub use crate::value::NumberType;
 }

@@ -5,7 +5,7 @@ use crate::format::layout::Layout;
 /// A trade between the size of the file and the time of a query.
 ///
 /// An [`Mphf`](crate::Mphf) takes 2.4, 1.9 or 1.8 bits a key. The variants say what the other kinds do, apart
-/// from a [`Phf`](crate::Phf).
+/// from a [`Phf`](crate::Phf), and a [`Map`](crate::Map), which has an `Mphf` within it.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Profile {
@@ -36,7 +36,7 @@ pub enum OnConflict {
 /// How to build a structure. They are checked when a [`Builder`](crate::Builder) is made.
 ///
 /// The same keys, values and options give the same bytes, whatever the order of the input, the
-/// number of threads, or the memory allowed.
+/// number of threads, or the memory allowed. Only a [`Map`](crate::Map) keeps the order.
 ///
 /// ```
 /// use retrieval::{Function, Options, Profile};
@@ -57,6 +57,7 @@ pub struct Options {
     pub(crate) profile: Profile,
     pub(crate) arity: Option<u32>,
     pub(crate) layout: Option<Layout>,
+    pub(crate) kmer: Option<u32>,
     pub(crate) seed: u64,
     pub(crate) on_conflict: OnConflict,
     pub(crate) memory: Option<u64>,
@@ -72,10 +73,11 @@ impl Options {
         Self::default()
     }
 
-    /// The width of a value, from 1 to 64. By default it is that of the largest value.
+    /// The width of a value, from 1 to 64. By default it is that of the largest value or, if they
+    /// are signed, of their range.
     ///
     /// For a filter, the width of a fingerprint, from 1 to 32 and by default 8: one outside key in
-    /// 2^`bits` passes. The perfect hashes have no width to set.
+    /// 2^`bits` passes. Floats, maps and the perfect hashes have no width to set.
     pub fn bits(self, bits: u32) -> Self {
         Self { bits: Some(bits), ..self }
     }
@@ -105,6 +107,20 @@ impl Options {
         Self { arity: Some(arity), ..self }
     }
 
+    /// Takes each key, a string, as a run of this many bases of DNA, from 1 to 64. Letter case does not matter,
+    /// and a run is the same key as its reverse complement. The file remembers this for its queries.
+    ///
+    /// ```
+    /// use retrieval::{Filter, Options};
+    ///
+    /// let seen = Filter::build_with(Options::new().kmer(4), b"GATTACA".windows(4))?;
+    /// assert!(seen.contains(b"ttac") && seen.contains(b"GTAA"));
+    /// # Ok::<(), retrieval::Error>(())
+    /// ```
+    pub fn kmer(self, length: u32) -> Self {
+        Self { kmer: Some(length), ..self }
+    }
+
     /// Forces a layout at any size, so that tests can cover each.
     #[doc(hidden)]
     pub fn layout(self, layout: Layout) -> Self {
@@ -124,7 +140,7 @@ impl Options {
     /// Holds the build to this many bytes, at least 256 MiB, by spilling to temporary files. The
     /// default is three quarters of what the machine, or its control group, has free.
     ///
-    /// Labels are not counted. Nor is the result, unless [`Builder::finish_to`](crate::Builder::finish_to)
+    /// Labels may take half of it. The result is not counted, unless [`Builder::finish_to`](crate::Builder::finish_to)
     /// streams it to a file.
     #[cfg(feature = "fs")]
     pub fn memory(self, bytes: u64) -> Self {

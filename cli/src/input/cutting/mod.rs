@@ -6,5 +6,6 @@ pub mod dialect;
 pub mod document;
 pub mod marks;
 pub mod sample;
+pub mod sequences;
 pub mod split;
 pub mod text;

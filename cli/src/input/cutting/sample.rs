@@ -76,7 +76,9 @@ impl<'a> Sample<'a> {
             else {
                 return (rows, false);
             };
-            if !fields.iter().all(|field| is_blank(field)) {
+            if !fields.iter().all(|field| is_blank(field))
+                || (self.request.is_dump() && text.contains(&b'\t'))
+            {
                 rows.push(Row { line, text, fields, end: splitter.at });
             }
         }

@@ -41,7 +41,8 @@ impl Text {
             Framing::Rows(Dialect::default()),
             request.eager,
         );
-        let (text, lines, first_line) = cutter.sample(flags.skip, flags.keep_blank)?;
+        let (text, lines, first_line) =
+            cutter.sample(flags.skip, flags.keep_blank || request.is_dump())?;
         let sample = Sample {
             text,
             first_line,

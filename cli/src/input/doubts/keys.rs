@@ -17,6 +17,18 @@ use crate::input::record::{Key, Schema};
 pub enum Role {
     Key,
     Label,
+    /// That of a map.
+    Value,
+}
+
+impl Role {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Key => "the key",
+            Self::Label => "the label",
+            Self::Value => "the value",
+        }
+    }
 }
 
 /// What the flags and the start of a file say about its keys.
@@ -36,7 +48,7 @@ pub struct Context {
 
 type Check = fn(&Context, &[u8]) -> bool;
 
-/// Each check, whether it applies to labels too, and what the user is told.
+/// Each check, whether it applies to labels and values too, and what the user is told.
 const DOUBTS: &[(Check, bool, &str)] = &[
     (
         |_, text| trim(text).len() < text.len(),

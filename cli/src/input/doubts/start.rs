@@ -122,7 +122,7 @@ fn sequences<'r>(_: &Sample<'_>, rows: &'r [Row<'r>]) -> Option<(&'r Row<'r>, St
     Some((
         &rows[0],
         format!(
-            "starts a {format} record, but each line is a key, names included (`{remedy}` gives a sequence a line)"
+            "starts a {format} record, but each line is a key, names included (--kmer K takes its k-mers, and `{remedy}` gives a sequence a line)"
         ),
     ))
 }

@@ -14,24 +14,35 @@ pub struct Chosen {
     pub value: Option<usize>,
 }
 
-/// The columns that the flags name; else those called `key` and `value`; else the first ones.
-pub fn choose(flags: &Flags, schema: Schema, names: &[impl AsRef<[u8]>]) -> Result<Chosen, String> {
-    let flagged = |column: &Option<Column>| match column {
-        Some(Column::Index(index)) => Ok(Some(*index)),
-        Some(Column::Name(name)) => match matches(names, name)[..] {
-            [index] => Ok(Some(index)),
+/// The index of the column that a flag names.
+fn index_of(column: &Column, names: &[impl AsRef<[u8]>]) -> Result<usize, String> {
+    match column {
+        Column::Index(index) => Ok(*index),
+        Column::Name(name) => match matches(names, name)[..] {
+            [index] => Ok(index),
             [] => Err(format!("no column is called {}; there are {}", quote(name), list(names))),
             _ => {
                 Err(format!("several columns are called {}: choose one by its number", quote(name)))
             }
         },
-        None => Ok(None),
-    };
-    let (key, value) = (flagged(&flags.key)?, flagged(&flags.value)?);
-    let called = |name: &str, taken: Option<usize>| {
-        matches(names, name).into_iter().find(|&index| Some(index) != taken)
-    };
-    let first_but = |taken: Option<usize>| usize::from(taken == Some(0));
+    }
+}
+
+/// The columns that are joined to that of the key.
+pub fn further_keys(flags: &Flags, names: &[impl AsRef<[u8]>]) -> Result<Vec<usize>, String> {
+    flags.further_keys().iter().map(|column| index_of(column, names)).collect()
+}
+
+/// The columns that the flags name; else those called `key` and `value`; else the first ones.
+pub fn choose(flags: &Flags, schema: Schema, names: &[impl AsRef<[u8]>]) -> Result<Chosen, String> {
+    let flagged =
+        |column: Option<&Column>| column.map(|column| index_of(column, names)).transpose();
+    let (key, value) = (flagged(flags.key())?, flagged(flags.value.as_ref())?);
+    let further = further_keys(flags, names)?;
+    let is_free = |index: usize, taken| Some(index) != taken && !further.contains(&index);
+    let called =
+        |name: &str, taken| matches(names, name).into_iter().find(|&index| is_free(index, taken));
+    let first_but = |taken| (0..usize::MAX).find(|&index| is_free(index, taken)).unwrap_or(0);
     let key = key.or_else(|| called("key", value));
     if schema.values == Values::None {
         return Ok(Chosen { key: key.unwrap_or(0), value: None });
@@ -69,7 +80,8 @@ pub fn choose_alike(
         chosen,
     });
     let find = |name: &[u8]| matches(names, &String::from_utf8_lossy(name));
-    for (at, (role, flag)) in [("key", &flags.key), ("value", &flags.value)].into_iter().enumerate()
+    for (at, (role, flag)) in
+        [("key", flags.key()), ("value", flags.value.as_ref())].into_iter().enumerate()
     {
         let earlier =
             first.chosen[at].and_then(|index| first.names.get(index)).filter(|_| first.is_header);
@@ -138,8 +150,10 @@ pub fn list(names: &[impl AsRef<[u8]>]) -> String {
 impl Chosen {
     /// Tells `preview` which columns these are.
     pub fn describe(self, request: &Request<'_>, names: &[impl AsRef<[u8]>]) {
-        for (role, index) in [("key", Some(self.key)), ("value", self.value)] {
-            let Some(index) = index else { continue };
+        let further = further_keys(request.flags, names).unwrap_or_default();
+        let keys =
+            [("key", self.key)].into_iter().chain(further.into_iter().map(|at| ("joined to", at)));
+        for (role, index) in keys.chain(self.value.map(|value| ("value", value))) {
             let name = names.get(index).map_or(String::new(), |name| format!(", {}", quote(name)));
             request.describe(role, format!("column {}{name}", index + 1));
         }
@@ -147,8 +161,8 @@ impl Chosen {
 
     /// What to tell the user, if there are columns to spare and the flags left the choice open.
     pub fn note(self, flags: &Flags, count: usize, names: &[impl AsRef<[u8]>]) -> Option<String> {
-        let settled = flags.key.is_some() && (self.value.is_none() || flags.value.is_some());
-        if settled || count <= 1 + usize::from(self.value.is_some()) {
+        let settled = flags.key().is_some() && (self.value.is_none() || flags.value.is_some());
+        if settled || count <= 1 + flags.further_keys().len() + usize::from(self.value.is_some()) {
             return None;
         }
         let name = |index: usize| names.get(index).map_or(format!("column {}", index + 1), quote);

@@ -1,19 +1,19 @@
 //! From a field to a key. The library has the spellings that every route takes; this adds quick paths.
 
-use retrieval::raw::{Spelling, quote};
-use retrieval::{KeyType, parse_hex_key, parse_integer_key};
+use retrieval::raw::{Kmer, Spelling, quote};
+use retrieval::{parse_hex_key, parse_integer_key};
 
 use super::text::{decimal, integer_as_float, trim};
-use crate::input::record::Key;
+use crate::input::record::{Key, Schema};
 
 /// Reads a key. `decoded` is room for the bytes of a hexadecimal one.
 #[inline(always)]
 pub fn parse_key<'a>(
     text: &'a [u8],
-    key_type: KeyType,
+    schema: Schema,
     decoded: &'a mut Vec<u8>,
 ) -> Result<Key<'a>, String> {
-    match key_type.spelling() {
+    match schema.key_type.spelling() {
         Spelling::Verbatim => Ok(Key::Bytes(text)),
         Spelling::Integer => {
             decimal(text).map_or_else(|| unusual_integer(text), Ok).map(Key::Integer)
@@ -26,7 +26,22 @@ pub fn parse_key<'a>(
             }
             Ok(Key::Bytes(decoded))
         }
+        Spelling::Bases => listed_kmer(text, schema.kmer).map(Key::Bytes),
     }
+}
+
+#[inline(never)]
+fn listed_kmer(field: &[u8], length: u32) -> Result<&[u8], String> {
+    let text = trim(field);
+    Kmer::parse(text, length).map(|_| text).ok_or_else(|| {
+        let is_long = text.len() > length as usize && text.iter().all(u8::is_ascii_alphabetic);
+        let advice = if is_long {
+            "; to take each k-mer of a sequence, give it as FASTA or FASTQ"
+        } else {
+            ""
+        };
+        format!("the key {} is not {length} of the letters A, C, G and T{advice}", quote(field))
+    })
 }
 
 #[inline(never)]
@@ -68,15 +83,12 @@ mod tests {
 
     #[test]
     fn a_hexadecimal_key_is_whole_bytes_after_at_most_one_prefix() {
-        let mut room = Vec::new();
+        let (mut room, hex) = (Vec::new(), Schema::of_keys(retrieval::KeyType::Hex));
         for text in ["1fA0", "0x1Fa0", "0X1fa0", " 1fa0 ", "\\x1fa0"] {
-            assert_eq!(
-                parse_key(text.as_bytes(), KeyType::Hex, &mut room),
-                Ok(Key::Bytes(&[0x1F, 0xA0]))
-            );
+            assert_eq!(parse_key(text.as_bytes(), hex, &mut room), Ok(Key::Bytes(&[0x1F, 0xA0])));
         }
         for text in ["", "0x", "1", "1fA", "0x1", "0x0x", "0x0x1f", "0X0X1f", "1g", "1f a0"] {
-            assert!(parse_key(text.as_bytes(), KeyType::Hex, &mut room).is_err(), "{text}");
+            assert!(parse_key(text.as_bytes(), hex, &mut room).is_err(), "{text}");
         }
     }
 }

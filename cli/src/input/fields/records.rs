@@ -3,14 +3,14 @@
 use std::borrow::Cow;
 
 use retrieval::KeyType;
-use retrieval::raw::{Spelling, quote};
+use retrieval::raw::{NumberType, Spelling, quote};
 
 use super::escapes::{NULL, unescape};
 use super::key::parse_key;
 use super::parsed::Parsed;
 use super::text::trim;
 use super::typed::Field;
-use super::value::{fitting, parse_value};
+use super::value::{fitting, parse_float, parse_signed, parse_value};
 use crate::input::doubts::keys::{self, Context, Role};
 use crate::input::record::{Key, Record, Schema, Value, Values};
 
@@ -33,6 +33,15 @@ impl Rules {
     /// Names the file and the line, for a message.
     pub fn place(&self, line: u64) -> String {
         format!("{}: {} {line}", self.name, self.unit)
+    }
+
+    /// A field without its escapes, if `--unescape` was given and it `is_text`.
+    fn decode<'t>(&self, field: &'t [u8], is_text: bool) -> Result<Cow<'t, [u8]>, String> {
+        match field {
+            _ if !self.unescape => Ok(field.into()),
+            NULL => Err("a key or a value is null (\\N)".into()),
+            _ => Ok(if is_text { unescape(field) } else { field.into() }),
+        }
     }
 }
 
@@ -74,7 +83,7 @@ impl<'a, V: FnMut(Record<'_>)> Records<'a, V> {
 
     /// Looks at the text of the whole block once, which spares the rows of an ordinary one the slow way.
     pub fn survey(&mut self, text: &[u8]) {
-        let has_text = self.schema.is_verbatim() || self.schema.values == Values::Labels;
+        let has_text = self.schema.is_verbatim() || self.schema.values.are_text();
         self.is_careful |= (self.rules.unescape && text.contains(&b'\\'))
             || (has_text && self.rules.context.may_have_doubts(text));
     }
@@ -100,7 +109,7 @@ impl<'a, V: FnMut(Record<'_>)> Records<'a, V> {
     pub fn plain_pairs(&self) -> Option<(KeyType, u32)> {
         match self.schema.values {
             Values::Numbers(bits) if !self.is_careful => Some((self.schema.key_type, bits)),
-            Values::None | Values::Numbers(_) | Values::Labels => None,
+            _ => None,
         }
     }
 
@@ -115,8 +124,8 @@ impl<'a, V: FnMut(Record<'_>)> Records<'a, V> {
         if key_type == KeyType::Bytes {
             key = self.checked::<false>(Role::Key, key);
         }
-        let value = Value::Number(parse_value(value, bits, self.point_is_decimal)?);
-        let key = parse_key(key, key_type, &mut self.decoded)?;
+        let value = Value::unsigned(parse_value(value, bits, self.point_is_decimal)?);
+        let key = parse_key(key, Schema { key_type, ..self.schema }, &mut self.decoded)?;
         (self.visit)(Record { line: self.line, key, value, is_blank: false });
         self.parsed.records += 1;
         Ok(())
@@ -125,11 +134,7 @@ impl<'a, V: FnMut(Record<'_>)> Records<'a, V> {
     #[inline(never)]
     fn text_carefully(&mut self, key: &[u8], value: &[u8]) -> Result<(), String> {
         let rules = self.rules;
-        let decode = |text, is_text: bool| match text {
-            _ if !rules.unescape => Ok(Cow::Borrowed(text)),
-            NULL => Err("a key or a value is null (\\N)".to_string()),
-            _ => Ok(if is_text { unescape(text) } else { text.into() }),
-        };
+        let decode = |text, is_text| rules.decode(text, is_text);
         let (key, value) = match &rules.fixed {
             [None, None] => (decode(key, self.schema.is_verbatim())?, decode(value, true)?),
             [None, Some(value)] => (decode(key, self.schema.is_verbatim())?, value.into()),
@@ -149,7 +154,7 @@ impl<'a, V: FnMut(Record<'_>)> Records<'a, V> {
             key = self.checked::<CAREFUL>(Role::Key, key);
         }
         let value = self.value::<CAREFUL>(value)?;
-        let (text, key) = (key, parse_key(key, self.schema.key_type, &mut self.decoded)?);
+        let (text, key) = (key, parse_key(key, self.schema, &mut self.decoded)?);
         let has_other_length = self.schema.key_type.spelling() == Spelling::Hexadecimal
             && !self.rules.context.has_usual_length(key);
         (self.visit)(Record { line: self.line, key, value, is_blank: false });
@@ -171,10 +176,7 @@ impl<'a, V: FnMut(Record<'_>)> Records<'a, V> {
             fixed_key.unwrap_or(key),
             fixed_value.unwrap_or(if fixed_key.is_some() { key } else { value }),
         );
-        let value = match (self.schema.values, value.unsigned()) {
-            (Values::Numbers(bits), Some(number)) => Value::Number(fitting(number, bits)?),
-            _ => self.value::<false>(value.spelled(&mut value_room))?,
-        };
+        let value = self.typed_value(value, &mut value_room)?;
         key.check_as_key()?;
         let mut decoded = std::mem::take(&mut self.decoded);
         let parsed = match (self.schema.key_type.spelling(), key) {
@@ -195,10 +197,67 @@ impl<'a, V: FnMut(Record<'_>)> Records<'a, V> {
             (Spelling::Verbatim, _) => {
                 Key::Bytes(self.checked::<false>(Role::Key, key.spelled(&mut key_room)))
             }
-            _ => parse_key(key.spelled(&mut key_room), self.schema.key_type, &mut decoded)?,
+            _ => parse_key(key.spelled(&mut key_room), self.schema, &mut decoded)?,
         };
         self.ready(parsed, value);
         (self.spelled, self.decoded) = ([key_room, value_room], decoded);
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn typed_value<'t>(
+        &mut self,
+        field: Field<'t>,
+        room: &'t mut Vec<u8>,
+    ) -> Result<Value<'t>, String> {
+        match (self.schema.values, field.as_value(self.schema.values)) {
+            (Values::Numbers(bits), Some(Value::Number(number, _))) => {
+                fitting(number, bits).map(Value::unsigned)
+            }
+            (_, Some(value)) => Ok(value),
+            (Values::Bytes, None) if matches!(field, Field::Bytes(_)) => {
+                Ok(Value::Bytes(field.spelled(room)))
+            }
+            (_, None) => self.value::<false>(field.spelled(room)),
+        }
+    }
+
+    /// Takes a row, of text or typed, whose key has several parts.
+    #[inline(never)]
+    pub fn joined<'t>(
+        &mut self,
+        parts: impl Iterator<Item = Field<'t>>,
+        value: Field<'_>,
+    ) -> Result<(), String> {
+        let (rules, [mut key, mut room]) = (self.rules, std::mem::take(&mut self.spelled));
+        key.clear();
+        for part in parts {
+            part.check_as_key()?;
+            let text = rules.decode(part.spelled(&mut room), true)?;
+            // An empty part is ordinary, where an empty key is not.
+            let text = if text.is_empty() {
+                &text[..]
+            } else {
+                self.inspect(Role::Key, &text, self.is_careful)
+            };
+            if text.contains(&b'\t') {
+                return Err(format!(
+                    "{} has a tab, which also joins the columns of the key",
+                    quote(text)
+                ));
+            }
+            key.extend_from_slice(text);
+            key.push(b'\t');
+        }
+        key.pop();
+        let decoded = match (&rules.fixed[1], value) {
+            (Some(fixed), _) => Some(fixed.into()),
+            (None, Field::Text(text)) => Some(rules.decode(text, true)?),
+            (None, _) => None,
+        };
+        let value = self.typed_value(decoded.as_deref().map_or(value, Field::Text), &mut room)?;
+        self.ready(Key::Bytes(&key), value);
+        self.spelled = [key, room];
         Ok(())
     }
 
@@ -222,8 +281,12 @@ impl<'a, V: FnMut(Record<'_>)> Records<'a, V> {
         match self.schema.values {
             Values::None => Ok(Value::None),
             Values::Numbers(bits) => {
-                parse_value(text, bits, self.point_is_decimal).map(Value::Number)
+                parse_value(text, bits, self.point_is_decimal).map(Value::unsigned)
             }
+            Values::Signed => parse_signed(text, self.point_is_decimal).map(Value::signed),
+            Values::Float32 => Ok(Value::Number(parse_float(text, false)?, NumberType::Float32)),
+            Values::Float64 => Ok(Value::Number(parse_float(text, true)?, NumberType::Float64)),
+            Values::Bytes => Ok(Value::Bytes(self.checked::<CAREFUL>(Role::Value, text))),
             Values::Labels => str::from_utf8(self.checked::<CAREFUL>(Role::Label, text))
                 .map(Value::Label)
                 .map_err(|_| {
@@ -232,7 +295,7 @@ impl<'a, V: FnMut(Record<'_>)> Records<'a, V> {
         }
     }
 
-    /// A key or a label, trimmed if that was asked for. Anything unusual is checked for doubts.
+    /// A key, a label or a map's value, trimmed if that was asked for. Anything unusual is checked for doubts.
     #[inline(always)]
     fn checked<'t, const CAREFUL: bool>(&mut self, role: Role, text: &'t [u8]) -> &'t [u8] {
         if !CAREFUL && keys::has_plain_ends(text) {
@@ -247,16 +310,16 @@ impl<'a, V: FnMut(Record<'_>)> Records<'a, V> {
         let trimmed = trim(whole);
         let text = if self.rules.trim { trimmed } else { whole };
         // Most text in other scripts comes here too, and has nothing unusual at its ends.
+        if role == Role::Value && self.rules.unescape {
+            // What was escaped is meant as it stands.
+            return text;
+        }
         if is_careful
             || trimmed.len() < text.len()
             || text.first().is_none_or(|first| keys::TELLING_STARTS.contains(first))
         {
             for explanation in keys::doubts(&self.rules.context, role, text) {
-                self.doubt(
-                    explanation,
-                    if role == Role::Key { "the key" } else { "the label" },
-                    text,
-                );
+                self.doubt(explanation, role.name(), text);
             }
         }
         text

@@ -5,6 +5,10 @@
 
 use std::io::Write;
 
+use retrieval::raw::NumberType;
+
+use crate::input::record::{Value, Values};
+
 #[derive(Clone, Copy)]
 pub enum Field<'a> {
     Text(&'a [u8]),
@@ -64,6 +68,27 @@ impl<'a> Field<'a> {
                 (is_whole && number < 2f64.powi(64)).then_some(number as u64)
             }
             Self::Bool(truth) => Some(truth.into()),
+        }
+    }
+
+    /// The value that it is, unless its text has to tell. A float is kept bit for bit, or widened exactly.
+    #[inline]
+    pub fn as_value(self, values: Values) -> Option<Value<'static>> {
+        match (values, self) {
+            (Values::Numbers(_), _) => self.unsigned().map(Value::unsigned),
+            (Values::Signed, Self::Signed(number)) => Some(Value::signed(number)),
+            (Values::Float32, Self::Float(number)) => {
+                Some(Value::Number(number.to_bits().into(), NumberType::Float32))
+            }
+            (Values::Float64, Self::Float(number)) => Self::Double(number.into()).as_value(values),
+            (Values::Float64, Self::Double(number)) => {
+                Some(Value::Number(number.to_bits(), NumberType::Float64))
+            }
+            // Rounding its shortest text could give a neighbouring float.
+            (Values::Float32, Self::Double(number)) if (number as f32).is_normal() => {
+                Self::Float(number as f32).as_value(values)
+            }
+            _ => None,
         }
     }
 }

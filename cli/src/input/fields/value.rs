@@ -28,27 +28,94 @@ pub fn fitting(value: u64, bits: u32) -> Result<u64, String> {
 
 #[inline(never)]
 fn unusual_value(field: &[u8], point_is_decimal: bool) -> Result<u64, String> {
+    let number = whole_number(field, point_is_decimal)?.and_then(|number| number.try_into().ok());
+    number.ok_or_else(|| refusal(field, "a whole number from 0 to 2^64 - 1"))
+}
+
+/// Reads a value for `--values int`.
+#[inline]
+pub fn parse_signed(text: &[u8], point_is_decimal: bool) -> Result<i64, String> {
+    if let Ok(number) = atoi_simd::parse::<i64, false, false>(text) {
+        return Ok(number);
+    }
+    let number = whole_number(text, point_is_decimal)?.and_then(|number| number.try_into().ok());
+    number.ok_or_else(|| refusal(text, "a whole number from -2^63 to 2^63 - 1"))
+}
+
+/// A whole number in any spelling. Fails if it could be two.
+fn whole_number(field: &[u8], point_is_decimal: bool) -> Result<Option<i128>, String> {
     let text = trim(field);
     if let Some(truth) =
         [&b"false"[..], b"true"].iter().position(|word| text.eq_ignore_ascii_case(word))
     {
-        return Ok(truth as u64);
+        return Ok(Some(truth as i128));
     }
     let (whole, fraction) =
         text.split_at(text.iter().position(|&byte| byte == b'.').unwrap_or(text.len()));
-    let is_whole = fraction.iter().skip(1).all(|&digit| digit == b'0');
-    match integer(whole).filter(|_| is_whole).or_else(|| integer_as_float(text)?.try_into().ok()) {
-        Some(value @ 1..1000) if fraction == b".000" && !point_is_decimal => Err(format!(
-            "the value {} could be {value} or {value}000: write it without the point, or keep it as text with --values label",
-            quote(field)
-        )),
-        Some(value) => Ok(value),
-        None => Err(format!(
-            "the value {} is not a whole number from 0 to 2^64 - 1; to store text, use --values label \
-             (--key and --value choose other columns)",
-            quote(field)
-        )),
+    let number = match whole {
+        _ if fraction.iter().skip(1).any(|&digit| digit != b'0') => None,
+        [b'-', digits @ ..] if !digits.starts_with(b"+") => {
+            integer(digits).map(|size| -i128::from(size))
+        }
+        _ => integer(whole).map(i128::from),
+    };
+    match number.or_else(|| integer_as_float(text).map(i128::from)) {
+        Some(value @ (-999..=-1 | 1..=999)) if fraction == b".000" && !point_is_decimal => {
+            Err(format!(
+                "the value {} could be {value} or {value}000: write it without the point, or keep it as text with --values label",
+                quote(field)
+            ))
+        }
+        number => Ok(number),
     }
+}
+
+/// Reads the bits of a float of either width. It is rounded to the nearest, but never to zero or infinity.
+#[inline]
+pub fn parse_float(field: &[u8], is_wide: bool) -> Result<u64, String> {
+    let (wanted, text) = (if is_wide { "a float64" } else { "a float32" }, trim(field));
+    let read = str::from_utf8(text).ok().and_then(|text| match is_wide {
+        true => text.parse().ok().map(|number: f64| (number.to_bits(), number)),
+        false => text.parse().ok().map(|number: f32| (number.to_bits().into(), number.into())),
+    });
+    let mantissa = || text.iter().take_while(|byte| !b"eE".contains(byte));
+    match read {
+        Some((_, number))
+            if (number == 0.0 || number.is_infinite())
+                && mantissa().any(|digit| (b'1'..=b'9').contains(digit)) =>
+        {
+            Err(refusal(field, &format!("within the range of {wanted}")))
+        }
+        Some((bits, _)) => Ok(bits),
+        None => Err(refusal(field, wanted)),
+    }
+}
+
+/// Says that a field is not what was `wanted`, and which flag would take it.
+#[cold]
+fn refusal(field: &[u8], wanted: &str) -> String {
+    let text = String::from_utf8_lossy(trim(field));
+    let is_digits = text.bytes().all(|byte| byte.is_ascii_digit() || b"+-".contains(&byte));
+    let is_float =
+        |number: f64| number.is_normal() || !text.bytes().any(|byte| (b'1'..=b'9').contains(&byte));
+    let flag = match whole_number(field, true) {
+        Ok(Some(number)) if !wanted.contains("float") && i64::try_from(number).is_ok() => {
+            "for signed numbers, use --values int; "
+        }
+        Ok(Some(0..)) if !wanted.contains("float") => {
+            "for numbers up to 2^64 - 1, use --values uint; "
+        }
+        _ if !text.parse().is_ok_and(is_float) => "",
+        _ if wanted.contains("float") => "use --values float64; ",
+        // A float would lose some digits of a long integer.
+        _ if is_digits => "",
+        _ => "for such numbers, use --values float32 or --values float64; ",
+    };
+    format!(
+        "the value {} is not {wanted}; {flag}to store text, use --values label or build a map \
+         (--key and --value choose other columns)",
+        quote(field)
+    )
 }
 
 /// Whether a field is meant as a number, even if it is none that can be stored.

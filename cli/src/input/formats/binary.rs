@@ -1,7 +1,7 @@
 //! Records of a fixed width.
 
 use anyhow::{Result, ensure};
-use retrieval::raw::Spelling;
+use retrieval::raw::{NumberType, Spelling};
 
 use crate::input::cutting::cutter::{Cutter, Framing};
 use crate::input::fields::records::Records;
@@ -19,14 +19,22 @@ pub struct Widths {
 
 /// Reads as far as the first record.
 pub fn open(mut content: Peeked, request: &Request<'_>) -> Result<(Cutter, Widths)> {
-    let (flags, has_values) = (request.flags, request.schema.values != Values::None);
-    let value = flags.value_bytes.unwrap_or(if has_values { 8 } else { 0 });
+    let flags = request.flags;
+    let value = flags.value_bytes.unwrap_or(match request.schema.values {
+        Values::None => 0,
+        Values::Float32 => 4,
+        _ => 8,
+    });
     let widths = Widths { key: flags.key_bytes.unwrap_or(8) as usize, value: value as usize };
     request.describe(
         "format",
         format!("binary records, with {} bytes of key and {value} of value", widths.key),
     );
     let skip = if content.start.starts_with(NUMPY_MAGIC) {
+        ensure!(
+            !request.schema.values.are_floats(),
+            "it is a NumPy file, which is read only for integers: build from Python"
+        );
         numpy_header(&mut content, widths)?
     } else {
         0
@@ -80,10 +88,17 @@ impl Widths {
             let (key, value) = record.split_at(self.key);
             let key = match key_type.spelling() {
                 Spelling::Integer => Key::Integer(little_endian(key)),
-                Spelling::Verbatim | Spelling::Hexadecimal => Key::Bytes(key),
+                Spelling::Verbatim | Spelling::Hexadecimal | Spelling::Bases => Key::Bytes(key),
             };
             let value = match values {
-                Values::Numbers(bits) => Value::Number(fitting(little_endian(value), bits)?),
+                Values::Numbers(bits) => Value::unsigned(fitting(little_endian(value), bits)?),
+                Values::Signed => {
+                    let unused = 64 - 8 * self.value as u32;
+                    Value::signed((little_endian(value) as i64) << unused >> unused)
+                }
+                Values::Float32 => Value::Number(little_endian(value), NumberType::Float32),
+                Values::Float64 => Value::Number(little_endian(value), NumberType::Float64),
+                Values::Bytes => Value::Bytes(value),
                 // The flags were checked: binary records have no labels.
                 Values::None | Values::Labels => Value::None,
             };

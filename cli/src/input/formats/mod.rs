@@ -7,6 +7,7 @@ mod json;
 mod lines;
 #[cfg(feature = "parquet")]
 mod parquet;
+mod sequences;
 
 use std::fs::File;
 
@@ -19,6 +20,7 @@ use self::json::shape::Claim;
 use super::cutting::content::{Content, Cut};
 use super::cutting::dialect::Dialect;
 use super::cutting::sample::{Finding, Sample};
+use super::cutting::sequences::SequenceCutter;
 use super::cutting::text::Text;
 use super::doubts::keys::Context;
 use super::fields::records::Records;
@@ -79,8 +81,11 @@ pub enum Syntax {
     Delimited(delimited::Delimited),
     Json(json::Json),
     Binary(binary::Widths),
+    /// FASTA or FASTQ, as a line of bases for each record.
+    Sequences,
+    /// With so many columns in the key.
     #[cfg(feature = "parquet")]
-    Parquet,
+    Parquet(usize),
 }
 
 impl Syntax {
@@ -90,9 +95,9 @@ impl Syntax {
             Self::Lines(lines) => Some(lines.dialect),
             Self::Delimited(delimited) => Some(delimited.dialect),
             Self::Json(json) => Some(json.dialect),
-            Self::Binary(_) => None,
+            Self::Binary(_) | Self::Sequences => None,
             #[cfg(feature = "parquet")]
-            Self::Parquet => None,
+            Self::Parquet(_) => None,
         }
     }
 
@@ -108,8 +113,9 @@ impl Syntax {
             Self::Delimited(delimited) => delimited.parse(content.bytes(), records),
             Self::Json(json) => json.parse(content, records),
             Self::Binary(widths) => widths.parse(content.bytes(), records),
+            Self::Sequences => sequences::parse(content.bytes(), records),
             #[cfg(feature = "parquet")]
-            Self::Parquet => parquet::parse(&content.columns, records),
+            Self::Parquet(parts) => parquet::parse(*parts, &content.columns, records),
         }
     }
 }
@@ -158,9 +164,19 @@ pub fn open(
         Some(Format::Text) => {
             by_rows(text(content, false, false)?, request, |sample| sniff_text(sample, true))
         }
-        None => by_json_shape(text(content, false, true)?, Claim::None, request, |sample| {
-            sniff_text(sample, false)
-        }),
+        None => {
+            let mut text = text(content, false, true)?;
+            if let Some(flavour) = sequences::sniff(&mut text.content, request)? {
+                let cutter =
+                    SequenceCutter::new(text.content.into_stream(0), flavour, request.schema.kmer);
+                return Ok(Opened {
+                    cutter: Box::new(cutter),
+                    syntax: Syntax::Sequences,
+                    context: Context::default(),
+                });
+            }
+            by_json_shape(text, Claim::None, request, |sample| sniff_text(sample, false))
+        }
     }
 }
 
@@ -208,7 +224,8 @@ fn by_rows(
 fn open_parquet(file: impl FnOnce() -> Result<File>, request: &Request<'_>) -> Result<Opened> {
     parquet::check_flags(request).map_err(Error::msg)?;
     let cutter = Box::new(parquet::ParquetFile::open(file()?, request)?);
-    Ok(Opened { cutter, syntax: Syntax::Parquet, context: Context::default() })
+    let syntax = Syntax::Parquet(1 + request.flags.further_keys().len());
+    Ok(Opened { cutter, syntax, context: Context::default() })
 }
 
 #[cfg(not(feature = "parquet"))]
@@ -229,7 +246,9 @@ fn sniff_text(sample: &Sample<'_>, is_forced: bool) -> Result<Finding<Syntax>, S
     let has_columns = match sample.schema.key_type.spelling() {
         // Hive's delimiter is in nobody's keys.
         Spelling::Verbatim => !is_forced && rows.iter().all(|row| row.text.contains(&1)),
-        Spelling::Integer => rows[0].text.trim_ascii().iter().any(|byte| b"\t\x01".contains(byte)),
+        Spelling::Integer | Spelling::Bases => {
+            rows[0].text.trim_ascii().iter().any(|byte| b"\t\x01".contains(byte))
+        }
         Spelling::Hexadecimal => delimited::delimiter::ends_hex_key(rows[0].text).is_some(),
     };
     if !is_forced && needs_columns && flags.delimiter.is_none() && json::is_record(rows[0].text) {

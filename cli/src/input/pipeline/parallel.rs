@@ -17,6 +17,11 @@ pub trait Consumer {
 
     /// Follows the records of a block. `first_row` is the number of records before them.
     fn end_block(&mut self, block: &Block, first_row: u64) -> Result<()>;
+
+    /// Whether blocks must end one at a time, in the order of the input.
+    fn is_ordered(&self) -> bool {
+        false
+    }
 }
 
 /// How far the blocks have been accounted for.
@@ -56,6 +61,10 @@ impl Reader<'_> {
             let more = reader.read(block).map_err(|error| fail(number, error)) == Ok(true);
             slot.take_if(|_| !more).is_none().then_some(number)
         };
+        let pass_turn = || {
+            lock(&tally).blocks += 1;
+            turn.notify_all();
+        };
         // Parses a block, and then waits for those before it, to learn how many rows they had.
         let handle = |consumer: &mut C, block: &Block, number: u64| {
             let parsed = block.parse(
@@ -72,10 +81,14 @@ impl Reader<'_> {
             parsed.warn(notes);
             tally.blanks.watch(block, &parsed, notes);
             let first_row = tally.rows;
-            (tally.blocks, tally.rows) = (number + 1, first_row + parsed.records);
-            turn.notify_all();
+            tally.rows += parsed.records;
             drop(tally);
-            consumer.end_block(block, first_row)
+            if consumer.is_ordered() {
+                consumer.end_block(block, first_row).map(|()| pass_turn())
+            } else {
+                pass_turn();
+                consumer.end_block(block, first_row)
+            }
         };
         (0..workers.min(rayon::current_num_threads())).into_par_iter().for_each(|_| {
             let (mut consumer, mut block) = (consumer(), Block::default());

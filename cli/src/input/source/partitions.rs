@@ -40,7 +40,7 @@ impl<'a> Fixed<'a> {
         flags: &Flags,
         schema: Schema,
     ) -> Result<Self, String> {
-        let find = |flag: &Option<Column>, default: &str| {
+        let find = |flag: Option<&Column>, default: &str| {
             partitions.iter().find(|partition| match flag {
                 Some(Column::Name(name)) => partition.name.eq_ignore_ascii_case(name),
                 Some(Column::Index(_)) => false,
@@ -48,8 +48,8 @@ impl<'a> Fixed<'a> {
             })
         };
         let fixed = [
-            find(&flags.key, "key"),
-            find(&flags.value, "value").filter(|_| schema.values != Values::None),
+            find(flags.key(), "key").filter(|_| flags.further_keys().is_empty()),
+            find(flags.value.as_ref(), "value").filter(|_| schema.values != Values::None),
         ];
         match fixed
             .into_iter()
@@ -77,14 +77,14 @@ impl<'a> Fixed<'a> {
 
     /// What is left to ask of the file itself, if any is fixed: just one column, as if it were a key.
     pub fn remainder(&self, flags: &Flags, schema: Schema) -> Option<(Flags, Schema)> {
-        let (key, key_type) = match self.0 {
+        let (key_columns, key_type) = match self.0 {
             [None, None] => return None,
-            [None, Some(_)] => (flags.key.clone(), schema.key_type),
-            [Some(_), None] => (flags.value.clone(), retrieval::KeyType::Bytes),
-            [Some(_), Some(_)] => (None, retrieval::KeyType::Bytes),
+            [None, Some(_)] => (flags.key_columns.clone(), schema.key_type),
+            [Some(_), None] => (flags.value.iter().cloned().collect(), retrieval::KeyType::Bytes),
+            [Some(_), Some(_)] => (Vec::new(), retrieval::KeyType::Bytes),
         };
         let key_type_is_default = schema.key_type_is_default && self.0[0].is_none();
         let schema = Schema { key_type, values: Values::None, key_type_is_default, ..schema };
-        Some((Flags { key, value: None, ..flags.clone() }, schema))
+        Some((Flags { key_columns, value: None, ..flags.clone() }, schema))
     }
 }

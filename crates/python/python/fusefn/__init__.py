@@ -5,14 +5,25 @@
 5
 
 The keys are not stored, so a key outside the set gets an arbitrary answer, unless the structure is
-a Filter or was built with `check_bits`.
+a Filter or a Map, or was built with `check_bits`.
 """
 
 from importlib import import_module
 from types import ModuleType
 
 from ._build import Options
-from ._kinds import Filter, Function, Index, Labels, Mphf, Phf
+from ._kinds import (
+    Filter,
+    Float32Function,
+    Float64Function,
+    Function,
+    Index,
+    IntFunction,
+    Labels,
+    Mphf,
+    Phf,
+)
+from ._map import Map
 from ._native import ConflictError, Error, FormatError
 from ._structure import Info, Structure
 
@@ -20,11 +31,15 @@ __all__ = [
     "ConflictError",
     "Error",
     "Filter",
+    "Float32Function",
+    "Float64Function",
     "FormatError",
     "Function",
     "Index",
     "Info",
+    "IntFunction",
     "Labels",
+    "Map",
     "Mphf",
     "Options",
     "Phf",
@@ -37,7 +52,7 @@ open = Structure.open
 load = Structure.load
 
 # Pickles and messages name a class by its module, which must be one that will always be there.
-for _class in (Filter, Function, Index, Info, Labels, Mphf, Phf, Structure):
+for _class in (Info, Structure, *(each for kind, each in Structure._classes.items() if kind)):
     _class.__module__ = __name__
 
 

@@ -16,6 +16,11 @@ _BINARY = (pa.binary(), pa.large_binary(), pa.binary_view())
 
 def columns(items: Any, rows: int) -> Iterator[Column]:
     """At least one column. All but the last have so many `rows`."""
+    return map(_of_plain, arrays(items, rows))
+
+
+def arrays(items: Any, rows: int) -> Iterator[Any]:
+    """The same as arrays without an encoding."""
     try:
         chunked = pa.chunked_array([items] if isinstance(items, pa.Array) else items)
     except pa.ArrowException as error:
@@ -23,10 +28,8 @@ def columns(items: Any, rows: int) -> Iterator[Column]:
     for start in range(0, max(len(chunked), 1), rows):
         # Each chunk may have its own dictionary, so they are made plain before they are joined.
         chunks = chunked.slice(start, rows).chunks or [pa.nulls(0, chunked.type)]
-        if len(chunks) == 1:
-            yield column(chunks[0])
-        else:
-            yield _of_plain(pa.concat_arrays([_plain(chunk) for chunk in chunks]))
+        plain = [_plain(chunk) for chunk in chunks]
+        yield plain[0] if len(plain) == 1 else pa.concat_arrays(plain)
 
 
 def column(array: Any) -> Column:

@@ -7,6 +7,7 @@ from os import PathLike
 from os.path import abspath, dirname
 from typing import Any, Literal, TypeAlias, TypedDict
 
+from . import _floats
 from ._columns import columns, frame_columns, is_frame, lists, usual_key_type
 from ._native import Builder, Column, Error, Image, Settings
 
@@ -23,6 +24,7 @@ class Options(TypedDict, total=False):
     profile: Literal["fast", "balanced", "compact"]
     arity: int | None
     key_type: Literal["bytes", "u64", "hex"] | None
+    kmer: int | None
     on_conflict: Literal["error", "first", "last"]
     seed: int
     threads: int | None
@@ -42,23 +44,33 @@ def of_pairs(kind: str, data: Any, values: Any, options: Options) -> Image:
     if values is None and hasattr(data, "items"):
         data, values = data.keys(), data.values() if isinstance(data, Mapping) else data
     if values is not None:
-        return _build(kind, _side_by_side(data, values), data, _again(data), options)
-    again = () if isinstance(data, Iterator) else (keys for keys, _ in _unzipped(data))
-    return _build(kind, _unzipped(data), None, again, options)
+        return _build(kind, _side_by_side(data, _values(kind, values)), data, _again(data), options)
+    again = () if isinstance(data, Iterator) else (keys for keys, _ in _unzipped(kind, data))
+    return _build(kind, _unzipped(kind, data), None, again, options)
 
 
 def _again(keys: Any) -> Iterable[Column]:
     return () if isinstance(keys, Iterator) else columns(keys)
 
 
-def _side_by_side(keys: Any, values: Any) -> Rows:
-    for some_keys, their_values in zip_longest(columns(keys), columns(values)):
+def _values(kind: str, items: Any) -> Iterator[Column]:
+    try:
+        yield from _floats.columns(items, kind) if kind in _floats.KINDS else columns(items)
+    except TypeError as error:
+        if kind in ("function", "int") and any(word in str(error) for word in ("float", "double")):
+            advice = "to store floats, use a Float32Function or a Float64Function"
+            raise TypeError(f"{error}; {advice}") from None
+        raise
+
+
+def _side_by_side(keys: Any, values: Iterator[Column]) -> Rows:
+    for some_keys, their_values in zip_longest(columns(keys), values):
         if some_keys is None or their_values is None:
             raise Error("there must be as many values as keys")
         yield some_keys, their_values
 
 
-def _unzipped(pairs: Iterable[Any]) -> Rows:
+def _unzipped(kind: str, pairs: Iterable[Any]) -> Rows:
     for some in lists(pairs):
         try:
             # Two bytes would unpack as a pair of integers.
@@ -67,14 +79,15 @@ def _unzipped(pairs: Iterable[Any]) -> Rows:
             keys, values = [key for key, _ in some], [value for _, value in some]
         except (TypeError, ValueError):
             raise TypeError("expected a mapping, (key, value) pairs, or keys and values") from None
-        yield Column.objects(keys), Column.objects(values)
+        yield Column.objects(keys), next(_values(kind, values))
 
 
 def _build(kind: str, rows: Rows, source: Any, again: Iterable[Column], options: Options) -> Image:
     """`source` is what the keys came in, and `again` gives their columns once more."""
     first = next(rows)
     given: dict[str, object] = dict(options)
-    given["key_type"] = options.get("key_type") or usual_key_type(source, first[0])
+    usual = "bytes" if options.get("kmer") else usual_key_type(source, first[0])
+    given["key_type"] = options.get("key_type") or usual
     given.pop("path", None)
     path = options.get("path")
     # The rows may come from a generator that changes the folder.

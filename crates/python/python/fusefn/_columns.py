@@ -4,13 +4,14 @@ from collections.abc import Iterable, Iterator
 from importlib.util import find_spec
 from itertools import islice
 from typing import Any, Protocol, TypeAlias
+from uuid import UUID
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ._native import Column, Error
 
-Key: TypeAlias = str | bytes | int | np.integer[Any]
+Key: TypeAlias = str | bytes | int | np.integer[Any] | UUID | tuple[Any, ...]
 
 # Python acts on Ctrl-C between one column and the next.
 ROWS = 1 << 20
@@ -35,7 +36,7 @@ def columns(items: Any) -> Iterator[Column]:
     if is_frame(items):
         (items,) = frame_columns(items, 1)
     items = _without_lossy_export(items)
-    if _is_arrow(items):
+    if is_arrow(items):
         from . import _arrow
 
         yield from _arrow.columns(items, ROWS)
@@ -77,7 +78,7 @@ def usual_key_type(keys: Any, first: Column) -> str:
     if getattr(kind, "extension_name", "") == "arrow.uuid":
         # So that a UUID can be asked for as text too.
         return "hex"
-    return "u64" if first.is_integers else "bytes"
+    return first.usual_key_type
 
 
 def _library(items: object) -> str:
@@ -98,7 +99,7 @@ def _without_lossy_export(items: Any) -> Any:
     elif _library(items) == "polars" and dtype is not None:
         # Arrow has no objects and no integers of 128 bits. NumPy drops the zeros that end a string.
         is_foreign = str(dtype) in ("Object", "Int128", "UInt128")
-        if is_foreign or not (_is_arrow(items) or (dtype.is_integer() and not items.null_count())):
+        if is_foreign or not (is_arrow(items) or (dtype.is_integer() and not items.null_count())):
             is_text = str(dtype).startswith(("String", "Binary", "Categorical", "Enum"))
             return items.to_list() if len(items) or not is_text else np.array([], "U1")
     return items
@@ -111,7 +112,7 @@ def lists(items: Iterable[Any]) -> Iterator[list[Any]]:
     yield from iter(lambda: list(islice(iterator, ROWS)), [])
 
 
-def _is_arrow(items: object) -> bool:
+def is_arrow(items: object) -> bool:
     exports = hasattr(items, "__arrow_c_array__") or hasattr(items, "__arrow_c_stream__")
     return exports and find_spec("pyarrow") is not None
 

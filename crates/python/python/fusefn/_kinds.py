@@ -1,4 +1,4 @@
-"""The six kinds of structure."""
+"""The kinds of structure that do not store their keys."""
 
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any, Generic, Self, TypeVar, Unpack, overload
@@ -20,18 +20,19 @@ _Default = TypeVar("_Default")
 class _FromKeys(Structure):
     @classmethod
     def build(cls, keys: Many, **options: Unpack[Options]) -> Self:
-        """Builds from an iterable, a NumPy array or an Arrow array of str, bytes or int."""
+        """Builds from an iterable, a NumPy array or an Arrow array of keys."""
         return cls._of(of_keys(cls._kind, keys, options))
 
 
-class _FromPairs(Structure):
+class FromPairs(Structure):
     @classmethod
     def build(
         cls, data: Mapping[Any, Any] | Many, values: Many | None = None, **options: Unpack[Options]
     ) -> Self:
         """Builds from a mapping, (key, value) pairs, a table of two columns, or keys and `values`.
 
-        Those may be iterables, NumPy arrays or Arrow arrays. A key is a str, bytes or int.
+        Those may be iterables, NumPy arrays or Arrow arrays. A key is a str, bytes, an int,
+        a UUID, or a tuple of those.
         """
         return cls._of(of_pairs(cls._kind, data, values, options))
 
@@ -62,7 +63,7 @@ class _Lookup(Structure, _Answering, Generic[_Answer, _Item]):
         return np.ma.MaskedArray(answers, ~asked.admitted(self._image))
 
 
-class Function(_FromPairs, _Lookup[int, np.uint64]):
+class Function(FromPairs, _Lookup[int, np.uint64]):
     """Each key to an integer from 0 to 2^64 - 1. A key outside the set gets an arbitrary one."""
 
     _kind = "function"
@@ -71,7 +72,31 @@ class Function(_FromPairs, _Lookup[int, np.uint64]):
         return numbers
 
 
-class Labels(_FromPairs, _Lookup[str, np.object_]):
+class IntFunction(FromPairs, _Lookup[int, np.int64]):
+    """Each key to an integer from -2^63 to 2^63 - 1, in the bits that their range needs."""
+
+    _kind = "int"
+
+
+class Float32Function(FromPairs, _Lookup[float, np.float32]):
+    """Each key to a float of 32 bits. A wider one is rounded, but never to zero or infinity."""
+
+    _kind = "float32"
+
+    def _answers(self, numbers: NDArray[np.uint64]) -> NDArray[Any]:
+        return numbers.astype(np.uint32).view(np.float32)
+
+
+class Float64Function(FromPairs, _Lookup[float, np.float64]):
+    """Each key to a float, bit for bit."""
+
+    _kind = "float64"
+
+    def _answers(self, numbers: NDArray[np.uint64]) -> NDArray[Any]:
+        return numbers.view(np.float64)
+
+
+class Labels(FromPairs, _Lookup[str, np.object_]):
     """Each key to a str, of which each distinct one is stored once."""
 
     _kind = "labels"

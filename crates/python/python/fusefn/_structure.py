@@ -26,13 +26,15 @@ class Info:
     # Of the values, in bits a key, and the file's size over that. Only the compact profile counts.
     entropy: float | None = None
     over_entropy: float | None = None
+    # The number of bases in a key, if they are k-mers.
+    kmer: int | None = None
 
 
 class Structure(_Held):
     """A structure of any kind. Get one from a `build`, from `open` or from `load`.
 
     `key in structure` is True for every key of the set, and for a few others. It needs a filter or
-    check bits.
+    check bits, unless it is a map.
     """
 
     _kind: ClassVar[str] = ""

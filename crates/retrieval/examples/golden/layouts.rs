@@ -1,9 +1,7 @@
-//! Adds the files that testdata/golden lacks. It never replaces one.
-//!
-//! `cargo run -p fusefn-retrieval --example golden testdata/golden/v1`
+//! The cases for each layout.
 
 use std::fmt::Write;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use fuse_core::random::{GOLDEN, mix, unmix, unstir};
 use retrieval::raw::{Batch, Collector};
@@ -186,9 +184,7 @@ fn crowding_hashes() -> Vec<u64> {
     hashes.take(1500).collect()
 }
 
-fn main() -> Result {
-    let folder = PathBuf::from(std::env::args_os().nth(1).ok_or("name the folder")?);
-    std::fs::create_dir_all(&folder)?;
+pub fn add(folder: &Path) -> Result {
     let hashes = crowding_hashes();
     // The keys that have those hashes under seed 0.
     let crowding = |inverse: fn(u64) -> u64| {
@@ -204,19 +200,19 @@ fn main() -> Result {
             for (seed, key_type) in (0..).zip([KeyType::Bytes, KeyType::U64, KeyType::Hex]) {
                 let (bits, check_bits) = widths.next().zip(checks.next()).ok_or("no width")?;
                 Case { key_type, bits, check_bits, seed, ..Case::new(kind, layout, 30) }
-                    .add_to(&folder, &key_type.to_string())?;
+                    .add_to(folder, &key_type.to_string())?;
             }
             // Enough keys for several layers, and for an mphf to have two groups of lines.
             if matches!(kind, Kind::Function | Kind::Mphf | Kind::Phf) {
                 let keys = if kind == Kind::Mphf { 70_000 } else { 25_000 };
-                Case::new(kind, layout, keys).add_to(&folder, "layers")?;
+                Case::new(kind, layout, keys).add_to(folder, "layers")?;
             }
         }
-        Case::new(kind, Layout::K3, 0).add_to(&folder, "empty")?;
+        Case::new(kind, Layout::K3, 0).add_to(folder, "empty")?;
     }
     for kind in [Kind::Function, Kind::Mphf, Kind::Phf] {
         Case { numbers: crowding(unmix), check_bits: 1, ..Case::new(kind, Layout::K3, 0) }
-            .add_to(&folder, "listed")?;
+            .add_to(folder, "listed")?;
     }
     for (kind, layout) in
         [Kind::Mphf, Kind::Phf].into_iter().flat_map(|kind| SEEDS.map(|layout| (kind, layout)))
@@ -226,24 +222,24 @@ fn main() -> Result {
             [(KeyType::Hex, 30, 8), (KeyType::Bytes, 700, 0), (KeyType::U64, 9000, 3)]
         {
             Case { key_type, check_bits, seed: keys, ..Case::new(kind, layout, keys) }
-                .add_to(&folder, &key_type.to_string())?;
+                .add_to(folder, &key_type.to_string())?;
         }
-        Case::new(kind, layout, 120_000).add_to(&folder, "layers")?;
-        Case::new(kind, layout, 0).add_to(&folder, "empty")?;
+        Case::new(kind, layout, 120_000).add_to(folder, "layers")?;
+        Case::new(kind, layout, 0).add_to(folder, "empty")?;
         Case { numbers: crowding(unstir), check_bits: 1, ..Case::new(kind, layout, 0) }
-            .add_to(&folder, "listed")?;
+            .add_to(folder, "listed")?;
     }
     for (profile, layout, bits) in
         [(Profile::Fast, Layout::K3, 8), (Profile::Balanced, Layout::K4, 5)]
     {
         for kind in [Kind::Function, Kind::Filter] {
             Case { profile: Some(profile), bits, check_bits: 3, ..Case::new(kind, layout, 4000) }
-                .add_to(&folder, "stirred")?;
+                .add_to(folder, "stirred")?;
         }
     }
-    add_ribbons(&folder, &crowding(unmix))?;
+    add_ribbons(folder, &crowding(unmix))?;
     // The most rows, and two stretches.
-    Case::new(Kind::Mphf, Layout::Seeds8, 1 << 20).add_to(&folder, "stretches")?;
+    Case::new(Kind::Mphf, Layout::Seeds8, 1 << 20).add_to(folder, "stretches")?;
     Case { key_type: KeyType::Bytes, bits: 3, ..Case::new(Kind::Filter, Layout::Paired, 25_000) }
-        .add_to(&folder, "layers")
+        .add_to(folder, "layers")
 }

@@ -7,7 +7,8 @@ use std::ops::Range;
 use super::collector::Collector;
 use crate::error::Error;
 use crate::image::structure::Structure;
-use crate::keys::key::{Key, KeyClass, Plain};
+use crate::keys::key::{Key, KeyClass};
+use crate::keys::plain::Plain;
 use crate::keys::signature::{Signature, Signer};
 use crate::kinds::list::{KeysOnly, Marker};
 use crate::options::Options;
@@ -18,8 +19,8 @@ const REMEMBERED_BYTES: usize = 1 << 16;
 
 /// Takes keys, in any number of steps, and builds a [`Structure`] from them.
 ///
-/// It keeps a signature of each key, never the key: 7 bytes for an integer and 11 for a string,
-/// plus the value. It spills those to disk rather than exceed its [memory](Options::memory).
+/// It keeps a signature of each key: 7 bytes for an integer and 11 for a string, plus the value. Only a map's
+/// keeps the key. It spills those to disk rather than exceed its [memory](Options::memory).
 ///
 /// ```
 /// use retrieval::{Function, Options};
@@ -98,15 +99,19 @@ impl<T: Marker, K: KeyClass + ?Sized> Builder<T, K> {
         key: &impl Key,
         push: impl FnOnce(&mut Batch, Signature),
     ) -> Result<(), Error> {
-        if let Plain::Bytes(bytes) = key.plain()
-            && self.rows == 0
-            && self.remembered.0.len() + bytes.len() <= REMEMBERED_BYTES
-        {
-            self.remembered.0.extend_from_slice(bytes);
-            self.remembered.1.push(self.remembered.0.len());
+        let key = key.plain();
+        self.collector.check_plain(&key)?;
+        if self.rows == 0 && !matches!(key, Plain::Integer(_)) {
+            let (remembered, ends) = &mut self.remembered;
+            key.with_bytes(|bytes| {
+                if remembered.len() + bytes.len() <= REMEMBERED_BYTES {
+                    remembered.extend_from_slice(bytes);
+                    ends.push(remembered.len());
+                }
+            });
         }
-        push(&mut self.batch, self.signer.sign(key));
-        if self.batch.len() >= Batch::ROWS { self.flush() } else { Ok(()) }
+        push(&mut self.batch, self.signer.sign_plain(&key));
+        if self.batch.is_full() { self.flush() } else { Ok(()) }
     }
 
     fn flush(&mut self) -> Result<(), Error> {
@@ -116,16 +121,19 @@ impl<T: Marker, K: KeyClass + ?Sized> Builder<T, K> {
         Ok(())
     }
 
-    /// Adds `count` rows in parallel. `fill` puts a range of them in an empty batch.
+    /// Adds a row for each key, in parallel. `fill` puts a range of them in an empty batch.
     pub(crate) fn add_in_parallel(
         &mut self,
-        count: usize,
+        keys: &[impl Key + Sync],
         fill: impl Fn(&mut Batch, &Collector, Range<usize>) -> Result<(), Error> + Sync,
     ) -> Result<(), Error> {
         self.flush()?;
         let (collector, first_row) = (&self.collector, self.rows);
-        self.rows += count as u64;
-        collector.add_in_parallel(first_row, count, |batch, rows| fill(batch, collector, rows))
+        self.rows += keys.len() as u64;
+        collector.add_in_parallel(first_row, keys.len(), |batch, rows| {
+            collector.check_keys(&keys[rows.clone()])?;
+            fill(batch, collector, rows)
+        })
     }
 }
 
@@ -192,7 +200,7 @@ impl<T: KeysOnly, K: KeyClass + ?Sized> Builder<T, K> {
 
     /// Adds keys, in parallel.
     pub fn extend_from_slice(&mut self, keys: &[impl Key<Class = K> + Sync]) -> Result<(), Error> {
-        self.add_in_parallel(keys.len(), |batch, collector, rows| {
+        self.add_in_parallel(keys, |batch, collector, rows| {
             batch.fill(collector.signer(), &keys[rows.clone()], rows.map(|_| 0));
             Ok(())
         })

@@ -10,7 +10,6 @@ use crate::constructions::Design;
 use crate::constructions::seam::{Construction, Joiner, Part, Solved, Solver};
 use crate::error::Error;
 use crate::format::header::Header;
-use crate::format::labels;
 use crate::info::Info;
 use crate::rows::budget::{BUMPED_SHARE, Budget, WAITING_SHARE};
 use crate::rows::feed::{Feed, Supply, Tick, Unsettled};
@@ -44,6 +43,16 @@ pub(super) enum Stop {
     /// The census guessed that there are no repeats, and there are.
     Repeats,
     Failed(Error),
+}
+
+impl Stop {
+    /// The error of a layer for which nothing was guessed.
+    pub(super) fn into_error(self) -> Error {
+        match self {
+            Self::Failed(error) => error,
+            Self::Repeats => unreachable!("nothing was guessed"),
+        }
+    }
 }
 
 impl From<Error> for Stop {
@@ -109,30 +118,23 @@ impl<'a> Layers<'a> {
         Ok(next.seal())
     }
 
-    /// Solves layers for the distinct `rows` that are left, and completes the file. `tick` is only asked
-    /// whether to go on.
+    /// Solves layers for the distinct `rows` that are left, and completes the file with the sections of
+    /// its `labels`. `tick` is only asked whether to go on.
     pub(super) fn finish(
         mut self,
         mut rows: Rows,
-        labels: &[Box<str>],
+        labels: &[Vec<u8>; 2],
         tick: Tick<'_>,
     ) -> Result<Info, Error> {
         // Even a file without keys has a layer.
         while self.count == 0 || (rows.count > 0 && self.count < self.construction.most_layers()) {
-            rows = match self.solve(&mut rows, None, &|_| tick(0)) {
-                Ok(bumped) => bumped,
-                Err(Stop::Failed(error)) => return Err(error),
-                Err(Stop::Repeats) => unreachable!("nothing was guessed"),
-            };
+            rows = self.solve(&mut rows, None, &|_| tick(0)).map_err(Stop::into_error)?;
         }
         let Sections { mut joiner, mut writer } = self.sections;
         let parameters =
             joiner.finish(&rows.sorted()?, &mut |section, bytes| writer.append(section, bytes))?;
-        let labels = labels::encode(labels);
-        writer.finish(
-            Header { parameters, label_bytes: labels[1].len() as u64, ..self.header },
-            &labels,
-        )
+        let extra = if labels[1].is_empty() { self.header.extra } else { labels[1].len() as u64 };
+        writer.finish(Header { parameters, extra, ..self.header }, labels)
     }
 
     /// Chooses the slices and the number of workers, and spills rows, to stay within the budget.

@@ -1,10 +1,11 @@
 //! Building a file. Data flows one way, and none of these steps knows a construction:
 //!
 //! 1. [`builder`] signs keys, for a caller in Rust. The program and the bindings sign their own.
-//! 2. [`collector`] stores the rows and counts them. [`settings`] turns that count into a header.
+//! 2. [`collector`] stores the rows, and [`solving`] counts them. [`settings`] turns that count into a header.
 //! 3. [`layers`] has the construction solve one layer after another.
 //! 4. [`writer`] writes the sections that it makes, from front to back.
 //!
+//! [`map`] writes its records as they come, and has steps 3 and 4 make the perfect hash that finds them.
 //! `distributed` does steps 2 and 3 on other machines for the first layers, and then joins step 3.
 
 pub(crate) mod builder;
@@ -12,5 +13,7 @@ pub(crate) mod collector;
 #[cfg(feature = "_spark")]
 pub(crate) mod distributed;
 mod layers;
+mod map;
 mod settings;
+pub(crate) mod solving;
 mod writer;

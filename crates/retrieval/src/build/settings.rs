@@ -4,10 +4,12 @@ use crate::constructions;
 use crate::error::Error;
 use crate::format::header::{Header, MAX_KEYS};
 use crate::keys::key_type::KeyType;
+use crate::keys::kmer;
 use crate::keys::signature::{Mixer, Signer};
-use crate::kinds::facts::Task;
+use crate::kinds::facts::{Task, ValueSource};
 use crate::kinds::list::Kind;
 use crate::options::{LEAST_MEMORY, Options};
+use crate::value::NumberType;
 
 /// A kind, a key type, and options that suit them.
 pub(super) struct Settings {
@@ -36,6 +38,25 @@ impl Settings {
                 "the false-positive rate must be below 1, and at least 2^-32",
             )?;
         }
+        match kind.facts().values {
+            ValueSource::Records => {
+                let is_plain = options.bits.is_none() && options.check_bits == 0;
+                require(is_plain, "a map is exact, so it has no bits or check bits to set")?;
+                require(
+                    options.kmer.is_none(),
+                    "a map stores its keys as they are, not as k-mers",
+                )?;
+            }
+            ValueSource::Numbers(NumberType::Float32 | NumberType::Float64) => require(
+                options.bits.is_none(),
+                "floats are kept whole, so they have no bits to set",
+            )?,
+            ValueSource::Numbers(NumberType::Unsigned | NumberType::Signed)
+            | ValueSource::Nothing
+            | ValueSource::Labels
+            | ValueSource::Rows => {}
+        }
+        let key_type = with_kmers(key_type, options.kmer)?;
         let bits_within = |most: u32| options.bits.is_none_or(|bits| (1..=most).contains(&bits));
         match task {
             Task::Membership => {
@@ -58,10 +79,10 @@ impl Settings {
     }
 
     pub(super) fn signer(&self) -> Signer {
-        Signer::new(self.options.seed).with(self.mixer)
+        Signer::new(self.options.seed).with(self.mixer).of_kmers(self.options.kmer)
     }
 
-    /// The header of the file, as yet without parameters or labels.
+    /// The header of the file, as yet without parameters or its `extra` field.
     ///
     /// `all_values` is the OR of the values. `rows` is the number of rows or labels if the values
     /// number those, and otherwise zero.
@@ -83,12 +104,13 @@ impl Settings {
             layout: constructions::choose(facts.task, options, keys, value_bits.max(check_bits))?,
             mixer: self.mixer,
             key_type: self.key_type,
+            kmer: options.kmer,
             value_bits,
             check_bits,
             seed: options.seed,
             keys,
             rows,
-            label_bytes: 0,
+            extra: 0,
             parameters: [0; 64],
             body_checksum: 0,
         })
@@ -104,5 +126,17 @@ impl Settings {
         let numbered = self.kind.facts().values.numbered();
         let what = numbered.map_or("the values".into(), |things| format!("{rows} {things}"));
         Err(Error::options(format!("{what} need {needed} bits, but the width is set to {bits}")))
+    }
+}
+
+/// The key type of the file, if strings are to be k-mers of this length.
+fn with_kmers(key_type: KeyType, length: Option<u32>) -> Result<KeyType, Error> {
+    match (key_type, length) {
+        (KeyType::Bytes | KeyType::Kmer, Some(1..=kmer::LONGEST)) => Ok(KeyType::Kmer),
+        (KeyType::Bytes | KeyType::Kmer, Some(_)) | (KeyType::Kmer, None) => {
+            Err(Error::options("a k-mer has from 1 to 64 bases"))
+        }
+        (_, Some(_)) => Err(Error::options(format!("k-mers are text, not {key_type} keys"))),
+        (_, None) => Ok(key_type),
     }
 }

@@ -6,7 +6,8 @@
 
 use fuse_core::hints::prefetch;
 
-use crate::keys::key::{Key, Plain};
+use crate::keys::key::Key;
+use crate::keys::plain::Plain;
 use crate::keys::signature::{Signature, Signer};
 
 pub(super) const LANES: usize = 32;
@@ -40,9 +41,7 @@ impl Keys {
         for ((key, hash), spare) in keys.iter().zip(&mut self.hashes).zip(&mut self.spares) {
             match key.plain() {
                 Plain::Integer(number) => *hash = number,
-                Plain::Bytes(bytes) => {
-                    Signature { hash: *hash, spare: *spare } = signer.sign(bytes)
-                }
+                other => Signature { hash: *hash, spare: *spare } = signer.sign_plain(&other),
             }
         }
         self.unsigned = matches!(keys.first().map(Q::plain), Some(Plain::Integer(_)));

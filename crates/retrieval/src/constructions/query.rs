@@ -8,7 +8,8 @@ use super::lanes::{self, Request};
 use super::{fuse, ribbon, seeds};
 use crate::error::Error;
 use crate::format::header::Header;
-use crate::keys::key::{Key, Plain};
+use crate::keys::key::Key;
+use crate::keys::plain::Plain;
 use crate::keys::signature::{Mixer, Signature, Signer};
 use crate::kinds::facts::Task;
 

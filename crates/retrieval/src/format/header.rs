@@ -5,12 +5,15 @@ use std::ops::Range;
 use xxhash_rust::xxh3::xxh3_64;
 
 use super::layout::Layout;
+use super::records;
 use crate::error::{Error, ErrorKind};
 use crate::keys::key_type::KeyType;
+use crate::keys::kmer;
 use crate::keys::signature::Mixer;
 use crate::kinds::facts::{Task, ValueSource};
 use crate::kinds::list::Kind;
 use crate::sys::bytes::u64_at;
+use crate::value::NumberType;
 
 pub(crate) const HEADER_BYTES: usize = 128;
 pub(crate) const MAX_KEYS: u64 = 1 << 40;
@@ -24,6 +27,9 @@ const PARAMETERS_AT: [Range<usize>; 2] = [32..40, 56..112];
 const BODY_CHECKSUM_AT: usize = 112;
 const CHECKSUM_AT: usize = 120;
 
+/// The id of k-mers as a key type is this plus their length.
+const KMER_IDS: u32 = 128;
+
 /// The bytes of a header that each construction reads in its own way.
 pub(crate) type Parameters = [u8; 64];
 
@@ -33,6 +39,8 @@ pub(crate) struct Header {
     pub(crate) layout: Layout,
     pub(crate) mixer: Mixer,
     pub(crate) key_type: KeyType,
+    /// The length of a key, if they are k-mers.
+    pub(crate) kmer: Option<u32>,
     /// The width of a cell that holds a value. A filter has none.
     pub(crate) value_bits: u32,
     /// The width of a cell that holds check bits. This is all that a filter has.
@@ -41,7 +49,8 @@ pub(crate) struct Header {
     pub(crate) keys: u64,
     /// The number of rows or labels, if the values [number](ValueSource::numbered) those. Otherwise zero.
     pub(crate) rows: u64,
-    pub(crate) label_bytes: u64,
+    /// The length of all labels or of all records, or the least of signed values. Otherwise zero.
+    pub(crate) extra: u64,
     pub(crate) parameters: Parameters,
     pub(crate) body_checksum: u64,
 }
@@ -53,12 +62,13 @@ impl Header {
 
     pub(crate) fn encode(&self) -> [u8; HEADER_BYTES] {
         let mut bytes = [&MAGIC[..], &VERSION.to_le_bytes()].concat();
-        bytes.extend([self.kind as u8, self.layout as u8, self.mixer as u8, self.key_type as u8]);
+        let key_type = self.kmer.map_or(self.key_type as u8, |length| (KMER_IDS + length) as u8);
+        bytes.extend([self.kind as u8, self.layout as u8, self.mixer as u8, key_type]);
         bytes.extend([self.value_bits as u8, self.check_bits as u8]);
         let (before, after) = self.parameters.split_at(PARAMETERS_AT[0].len());
         bytes.extend([self.seed, self.keys].map(u64::to_le_bytes).as_flattened());
         bytes.extend(before);
-        bytes.extend([self.rows, self.label_bytes].map(u64::to_le_bytes).as_flattened());
+        bytes.extend([self.rows, self.extra].map(u64::to_le_bytes).as_flattened());
         bytes.extend(after);
         bytes.extend(self.body_checksum.to_le_bytes());
         bytes.extend(xxh3_64(&bytes).to_le_bytes());
@@ -90,17 +100,24 @@ impl Header {
         let mixer =
             known("hash", bytes[12], layout.mixers(kind.facts().task), |mixer| mixer as u8)?;
         let parameters = PARAMETERS_AT.map(|range| &bytes[range]).concat();
+        let kmer = u32::from(bytes[13]).checked_sub(KMER_IDS);
+        let kmer = kmer.filter(|length| (1..=kmer::LONGEST).contains(length));
+        let key_type = match kmer {
+            Some(_) => KeyType::Kmer,
+            None => known("key type", bytes[13], &KeyType::NAMED, |key_type| key_type as u8)?,
+        };
         let header = Self {
             kind,
             layout,
             mixer,
-            key_type: known("key type", bytes[13], &KeyType::ALL, |key_type| key_type as u8)?,
+            key_type,
+            kmer,
             value_bits: bytes[14].into(),
             check_bits: bytes[15].into(),
             seed: u64_at(bytes, 16),
             keys: u64_at(bytes, 24),
             rows: u64_at(bytes, 40),
-            label_bytes: u64_at(bytes, 48),
+            extra: u64_at(bytes, 48),
             parameters: parameters.try_into().expect("the ranges fill the parameters"),
             body_checksum: u64_at(bytes, BODY_CHECKSUM_AT),
         };
@@ -117,16 +134,25 @@ impl Header {
         Error::check_field("key count", self.keys <= MAX_KEYS)?;
         let has_rows = self.kind.facts().values.numbered().is_some() && self.keys > 0;
         Error::check_field("row count", (self.rows > 0) == has_rows && self.rows < 1 << 56)?;
-        let most_label_bytes = if self.has_labels() { (1 << 56) - 1 } else { 0 };
-        Error::check_field("label size", self.label_bytes <= most_label_bytes)
+        match self.kind.facts().values {
+            ValueSource::Labels => Error::check_field("label size", self.extra < 1 << 56),
+            ValueSource::Records => Error::check_field(
+                "map",
+                self.extra < records::MOST_BYTES && self.check_bits == 0 && self.kmer.is_none(),
+            ),
+            ValueSource::Numbers(NumberType::Signed) => Ok(()),
+            ValueSource::Numbers(NumberType::Float32) => {
+                Error::check_field("float", self.value_bits <= 32 && self.extra == 0)
+            }
+            ValueSource::Numbers(NumberType::Unsigned | NumberType::Float64)
+            | ValueSource::Nothing
+            | ValueSource::Rows => Error::check_field("label size", self.extra == 0),
+        }
     }
 
-    /// Whether the file ends with a list of labels.
-    pub(crate) fn has_labels(&self) -> bool {
-        match self.kind.facts().values {
-            ValueSource::Labels => true,
-            ValueSource::Nothing | ValueSource::Numbers | ValueSource::Rows => false,
-        }
+    /// The `extra` field, if the values come from this source.
+    pub(crate) fn extra_of(&self, values: ValueSource) -> Option<u64> {
+        (self.kind.facts().values == values).then_some(self.extra)
     }
 }
 

@@ -11,17 +11,18 @@ pub(crate) fn lengths(count: u64, bytes: u64) -> [u64; 2] {
 }
 
 /// The content of the sections.
-pub(crate) fn encode(labels: &[Box<str>]) -> [Vec<u8>; 2] {
-    let ends = labels.iter().scan(0, |end, label| {
-        *end += label.len() as u64;
-        Some(end.to_le_bytes())
-    });
-    [ends.flatten().collect(), labels.concat().into_bytes()]
+pub(crate) fn encode<'a>(labels: impl Iterator<Item = &'a str>) -> [Vec<u8>; 2] {
+    let (mut ends, mut text) = (Vec::new(), Vec::new());
+    for label in labels {
+        text.extend_from_slice(label.as_bytes());
+        ends.extend((text.len() as u64).to_le_bytes());
+    }
+    [ends, text]
 }
 
 /// A view of the sections. It is empty in a file without labels.
 #[derive(Clone, Copy)]
-pub struct LabelList<'a> {
+pub(crate) struct LabelList<'a> {
     ends: &'a [[u8; 8]],
     text: Text<'a>,
 }

@@ -3,6 +3,8 @@
 pub(crate) mod header;
 pub(crate) mod labels;
 pub(crate) mod layout;
+pub(crate) mod legend;
 pub(crate) mod pack;
 pub(crate) mod plane;
+pub(crate) mod records;
 pub(crate) mod sections;

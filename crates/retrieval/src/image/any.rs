@@ -8,10 +8,13 @@ use super::held::{Held, Owned};
 use super::views::Views;
 use crate::error::{Error, ErrorKind};
 use crate::format::header::HEADER_BYTES;
+use crate::format::records::Record;
 use crate::info::Info;
 use crate::keys::key::{Key, KeyClass};
+use crate::keys::signature::Signer;
 use crate::kinds::facts::{Facts, Task, ValueSource};
 use crate::sys::bytes::Buffer;
+use crate::value::NumberType;
 
 /// A structure of any kind and key type. It *is* the bytes of its file.
 ///
@@ -48,6 +51,14 @@ pub enum Answer<'a> {
     Number(u64),
     /// The key's label.
     Label(&'a str),
+    /// The key's value in a map.
+    Bytes(&'a [u8]),
+    /// The key's signed value.
+    Int(i64),
+    /// The key's value, for [`f32::from_bits`]. A float itself could not be compared exactly.
+    Float32Bits(u32),
+    /// The key's value, for [`f64::from_bits`].
+    Float64Bits(u64),
 }
 
 impl Image {
@@ -117,8 +128,12 @@ impl<S> Image<S> {
     pub fn number<Q: Key>(&self, key: Q) -> Result<Option<u64>, Error> {
         self.expect_keys::<Q::Class>()?;
         let (views, &Facts { task, values, .. }) = (self.views(), self.info.kind.facts());
+        if values == ValueSource::Records {
+            return Ok(views.find(&key).map(|record| record.start as u64));
+        }
         let signature = views.sign(task, &key);
-        Ok(views.query.admits(signature).then(|| views.number(task, values, signature)))
+        let number = || views.number(task, values, signature).wrapping_add(views.legend.least);
+        Ok(views.query.admits(signature).then(number))
     }
 
     /// As [`answer`](Self::answer) for each key, and several times faster on a large file.
@@ -136,7 +151,8 @@ impl<S> Image<S> {
     }
 
     /// Sets each answer to `convert` of a key's number, and of whether the key may be in the set. The
-    /// check bits are read if `checked`. A filter's numbers are zero, and a label's is its place.
+    /// check bits are read if `checked`. A filter's numbers are zero, and a label's is its place. A signed
+    /// value or a float is its bits. A map gives the start of a record, or the largest number if there is none.
     #[doc(hidden)]
     pub fn map_many<Q: Key, A>(
         &self,
@@ -146,26 +162,57 @@ impl<S> Image<S> {
         convert: impl Fn(u64, bool) -> A,
     ) -> Result<(), Error> {
         self.expect_keys::<Q::Class>()?;
-        self.views().many(checked, keys, answers, convert);
+        let views = self.views();
+        if self.info.kind.facts().values == ValueSource::Records {
+            views.find_many(keys, answers, |found| {
+                convert(found.map_or(u64::MAX, |record| record.start as u64), found.is_some())
+            });
+        } else {
+            let least = views.legend.least;
+            views.many(checked, keys, answers, |number, admitted| {
+                convert(number.wrapping_add(least), admitted)
+            });
+        }
         Ok(())
     }
 
     /// The label with a number that [`map_many`](Self::map_many) gave.
     #[doc(hidden)]
     pub fn label(&self, number: usize) -> Option<&str> {
-        let labels = &self.views().labels;
+        let labels = &self.views().legend.labels;
         (number < labels.len()).then(|| labels.get(number))
     }
 
+    /// The record of a map that starts at 0, where another ends, or at a number that
+    /// [`map_many`](Self::map_many) gave.
+    #[doc(hidden)]
     #[inline]
-    fn to_answer(&self, number: Option<u64>) -> Answer<'_> {
+    pub fn record(&self, start: u64) -> Option<Record<'_>> {
+        Record::at(self.views().records.bytes, start.try_into().ok()?)
+    }
+
+    #[doc(hidden)]
+    pub fn signer(&self) -> Signer {
+        self.views().signer
+    }
+
+    /// The answer that a number from [`map_many`](Self::map_many) stands for.
+    #[doc(hidden)]
+    #[inline]
+    pub fn to_answer(&self, number: Option<u64>) -> Answer<'_> {
         let (Some(number), facts) = (number, self.info.kind.facts()) else { return Answer::Absent };
-        match (facts.task, facts.values) {
-            (Task::Membership, _) => Answer::Present,
-            (_, ValueSource::Labels) => Answer::Label(self.views().labels.get(number as usize)),
-            (_, ValueSource::Nothing | ValueSource::Numbers | ValueSource::Rows) => {
-                Answer::Number(number)
+        match facts.values {
+            _ if facts.task == Task::Membership => Answer::Present,
+            ValueSource::Labels => Answer::Label(self.views().legend.labels.get(number as usize)),
+            ValueSource::Records => {
+                self.record(number).map_or(Answer::Absent, |record| Answer::Bytes(record.value))
             }
+            ValueSource::Numbers(NumberType::Signed) => Answer::Int(number as i64),
+            ValueSource::Numbers(NumberType::Float32) => Answer::Float32Bits(number as u32),
+            ValueSource::Numbers(NumberType::Float64) => Answer::Float64Bits(number),
+            ValueSource::Numbers(NumberType::Unsigned)
+            | ValueSource::Nothing
+            | ValueSource::Rows => Answer::Number(number),
         }
     }
 

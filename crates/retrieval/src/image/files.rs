@@ -47,10 +47,8 @@ fn read(mut file: File) -> Result<Buffer, Error> {
     if metadata.is_file() && metadata.len() != stated {
         return Err(Error::wrong_length(metadata.len(), stated));
     }
-    if let (true, Ok(length)) = (metadata.is_file(), usize::try_from(stated)) {
-        // A failed allocation would end the process, so try one that can say no.
-        Vec::<u8>::new().try_reserve_exact(length).map_err(io::Error::from)?;
-        let mut bytes = Buffer::zeroed(length);
+    if metadata.is_file() {
+        let mut bytes = Buffer::try_zeroed(stated)?;
         bytes[..HEADER_BYTES].copy_from_slice(&start);
         file.read_exact(&mut bytes[HEADER_BYTES..])?;
         return Ok(bytes);

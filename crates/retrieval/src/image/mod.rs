@@ -4,6 +4,7 @@
 //! [`structure`] are the public types on top of that.
 
 pub(crate) mod any;
+mod exact;
 #[cfg(feature = "fs")]
 pub(crate) mod files;
 pub(crate) mod held;

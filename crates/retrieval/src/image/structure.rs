@@ -12,9 +12,8 @@ use crate::kinds::list::{Lookup, Marker};
 
 /// An [`Image`] whose kind and class of key are known, so that a query cannot fail.
 ///
-/// Use it by its aliases: [`Function`](crate::Function), [`Filter`](crate::Filter),
-/// [`Mphf`](crate::Mphf), [`Phf`](crate::Phf), [`Index`](crate::Index) and
-/// [`Labels`](crate::Labels). `K` is `str`, `[u8]` or `u64`. The image's own methods, such as
+/// Use it by its aliases, such as [`Function`](crate::Function), [`Filter`](crate::Filter) and
+/// [`Mphf`](crate::Mphf). `K` is the [class](KeyClass) of the keys. The image's own methods, such as
 /// `save`, `len`, `info` and `verify`, are at hand through `Deref`.
 ///
 /// Clones share the bytes, and any number of threads may query at once.
@@ -45,7 +44,7 @@ impl<T: Lookup, K: KeyClass + ?Sized, S> Structure<T, K, S> {
     #[inline(always)]
     pub fn get(&self, key: impl Key<Class = K>) -> T::Answer<'_> {
         let views = self.views();
-        T::answer(&views.labels, views.get(T::FACTS.task, T::FACTS.values, &key))
+        T::answer(&views.legend, views.get(T::FACTS.task, T::FACTS.values, &key))
     }
 
     /// As [`get`](Self::get), but `None` for a key known to be outside the set: all but one in 2^C
@@ -55,7 +54,7 @@ impl<T: Lookup, K: KeyClass + ?Sized, S> Structure<T, K, S> {
         let views = self.views();
         let signature = views.sign(T::FACTS.task, &key);
         let number = || views.number(T::FACTS.task, T::FACTS.values, signature);
-        views.query.admits(signature).then(|| T::answer(&views.labels, number()))
+        views.query.admits(signature).then(|| T::answer(&views.legend, number()))
     }
 
     /// As [`get`](Self::get) for each key. It is vectorised and prefetched, and so several times
@@ -65,7 +64,7 @@ impl<T: Lookup, K: KeyClass + ?Sized, S> Structure<T, K, S> {
     /// If the slices differ in length.
     pub fn get_many<'a>(&'a self, keys: &[impl Key<Class = K>], answers: &mut [T::Answer<'a>]) {
         let views = self.views();
-        views.many(false, keys, answers, |number, _| T::answer(&views.labels, number));
+        views.many(false, keys, answers, |number, _| T::answer(&views.legend, number));
     }
 
     /// As [`get_checked`](Self::get_checked) for each key, at the speed of a batch.
@@ -79,7 +78,7 @@ impl<T: Lookup, K: KeyClass + ?Sized, S> Structure<T, K, S> {
     ) {
         let views = self.views();
         views.many(true, keys, answers, |number, admitted| {
-            admitted.then(|| T::answer(&views.labels, number))
+            admitted.then(|| T::answer(&views.legend, number))
         });
     }
 }

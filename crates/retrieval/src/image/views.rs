@@ -8,16 +8,20 @@ use crate::constructions::lanes::Request;
 use crate::error::Error;
 use crate::format::header::Header;
 use crate::format::labels::LabelList;
+use crate::format::legend::Legend;
+use crate::format::records::RecordTable;
 use crate::info::Info;
 use crate::keys::key::Key;
 use crate::keys::signature::{Signature, Signer};
 use crate::kinds::facts::{Task, ValueSource};
+use crate::value::NumberType;
 
 #[derive(Clone, Copy)]
 pub(crate) struct Views<'a> {
     pub(crate) signer: Signer,
     pub(crate) query: Query<'a>,
-    pub(crate) labels: LabelList<'a>,
+    pub(crate) legend: Legend<'a>,
+    pub(crate) records: RecordTable<'a>,
     /// Larger numbers are lowered to this, so that no key and no damage can give one out of range.
     largest: u64,
     /// The whole file.
@@ -39,13 +43,17 @@ impl<'a> Views<'a> {
         }
         let sections =
             Vec::from_iter(sections.iter().map(|at| &bytes[at.start as usize..at.end as usize]));
-        let (own, labels) = sections.split_last_chunk().expect("the sections of the labels");
+        let &[records, ref own @ .., label_ends, label_text, slots] = &sections[..] else {
+            unreachable!("every outline has the sections that belong to the kinds")
+        };
+        let least = header.extra_of(ValueSource::Numbers(NumberType::Signed)).unwrap_or(0);
         let largest =
             info.range.filter(|_| !is_in_range(header.task(), header.kind.facts().values));
         let views = Self {
-            signer: Signer::new(header.seed).with(header.mixer),
+            signer: Signer::new(header.seed).with(header.mixer).of_kmers(header.kmer),
             query: Query::open(&header, own)?,
-            labels: LabelList::new(*labels),
+            legend: Legend { labels: LabelList::new([label_ends, label_text]), least },
+            records: RecordTable::new(records, slots),
             largest: largest.map_or(u64::MAX, |range| range.saturating_sub(1)),
             bytes,
             body_checksum: header.body_checksum,

@@ -11,8 +11,11 @@ pub enum KeyType {
     /// Integers. Open the file with `u64`.
     U64 = 2,
     /// Byte strings that the command line reads as hexadecimal. Open the file with `[u8]`, and
-    /// give it the decoded bytes.
+    /// give it the decoded bytes, or with `u128` if there are sixteen.
     Hex = 3,
+    /// Runs of DNA of [one length](crate::Options::kmer). Open the file with `str` or `[u8]`, and ask
+    /// with the letters of either strand.
+    Kmer = 4,
 }
 
 /// How a key is written as text. Unlike [`KeyType`], the program and the bindings can match on this
@@ -25,11 +28,16 @@ pub enum Spelling {
     Integer,
     /// Two digits for each byte.
     Hexadecimal,
+    /// A letter for each base of a k-mer.
+    Bases,
 }
 
 #[doc(hidden)]
 impl KeyType {
-    pub const ALL: [Self; 3] = [Self::Bytes, Self::U64, Self::Hex];
+    pub const ALL: [Self; 4] = [Self::Bytes, Self::U64, Self::Hex, Self::Kmer];
+
+    /// Those that are chosen by their name. k-mers are chosen by their length.
+    pub const NAMED: [Self; 3] = [Self::Bytes, Self::U64, Self::Hex];
 
     /// Its name, its spelling, and a line for `--help`.
     const fn facts(self) -> (&'static str, Spelling, &'static str) {
@@ -39,6 +47,7 @@ impl KeyType {
             Self::Hex => {
                 ("hex", Spelling::Hexadecimal, "Bytes in hexadecimal, in either letter case")
             }
+            Self::Kmer => ("kmer", Spelling::Bases, "Runs of the letters A, C, G and T"),
         }
     }
 

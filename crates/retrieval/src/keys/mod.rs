@@ -2,5 +2,7 @@
 
 pub(crate) mod key;
 pub(crate) mod key_type;
+pub(crate) mod kmer;
+pub(crate) mod plain;
 pub(crate) mod signature;
 pub(crate) mod text;

@@ -3,7 +3,9 @@
 use fuse_core::random::{GOLDEN, mix, stir, unmix, unstir};
 use xxhash_rust::xxh3::xxh3_128_with_seed;
 
-use super::key::{Key, Plain};
+use super::key::Key;
+use super::kmer::Kmer;
+use super::plain::Plain;
 
 /// All that is known of a key once it is signed. Keys with equal signatures count as one key.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -64,12 +66,14 @@ pub struct Signer {
     /// neighbouring key has under the next.
     salt: u64,
     mixer: Mixer,
+    /// The length of a k-mer if the keys are those, and otherwise zero.
+    kmer: u8,
 }
 
 #[doc(hidden)]
 impl Signer {
     pub fn new(seed: u64) -> Self {
-        Self { salt: mix(seed.wrapping_add(GOLDEN)), mixer: Mixer::Mix }
+        Self { salt: mix(seed.wrapping_add(GOLDEN)), mixer: Mixer::Mix, kmer: 0 }
     }
 
     #[inline(always)]
@@ -77,11 +81,49 @@ impl Signer {
         Self { mixer, ..self }
     }
 
+    pub(crate) fn of_kmers(self, length: Option<u32>) -> Self {
+        Self { kmer: length.unwrap_or(0) as u8, ..self }
+    }
+
     #[inline(always)]
     pub fn sign<Q: Key + ?Sized>(self, key: &Q) -> Signature {
-        match key.plain() {
-            Plain::Integer(number) => Signature { hash: self.hash_integer(number), spare: 0 },
-            Plain::Bytes(bytes) => Signature::from_number(xxh3_128_with_seed(bytes, self.salt)),
+        self.sign_plain(&key.plain())
+    }
+
+    #[inline(always)]
+    pub(crate) fn sign_plain(self, key: &Plain<'_>) -> Signature {
+        let bytes = match key {
+            Plain::Integer(number) => return self.sign_integer(*number),
+            Plain::Bytes(bytes) => *bytes,
+            Plain::Wide(bytes) => bytes,
+            Plain::Joined(text, _) => text,
+        };
+        Signature::from_number(match self.kmer {
+            0 => xxh3_128_with_seed(bytes, self.salt),
+            _ => self.sign_letters(bytes),
+        })
+    }
+
+    #[inline(always)]
+    fn sign_integer(self, number: u64) -> Signature {
+        Signature { hash: self.hash_integer(number), spare: 0 }
+    }
+
+    #[inline(always)]
+    pub fn sign_kmer(self, Kmer { packed, length }: Kmer) -> Signature {
+        match length {
+            ..=32 => self.sign_integer(packed as u64),
+            _ => Signature::from_number(xxh3_128_with_seed(&packed.to_be_bytes(), self.salt)),
+        }
+    }
+
+    /// Text that is no k-mer is a key outside the set.
+    #[cold]
+    #[inline(never)]
+    fn sign_letters(self, text: &[u8]) -> u128 {
+        match Kmer::parse(text, self.kmer.into()) {
+            Some(kmer) => self.sign_kmer(kmer).to_number(),
+            None => xxh3_128_with_seed(text, !self.salt),
         }
     }
 

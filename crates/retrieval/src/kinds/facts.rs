@@ -2,6 +2,8 @@
 //!
 //! Match on these enums without a `_` arm. Then the compiler lists the places that a new variant needs.
 
+use crate::value::NumberType;
+
 /// A kind, described.
 pub struct Facts {
     /// What `Display` prints, and Python calls it.
@@ -25,12 +27,15 @@ pub enum ValueSource {
     /// A key has none.
     Nothing,
     /// The caller gives a number.
-    Numbers,
+    Numbers(NumberType),
     /// The caller gives a label. The value is its place among the distinct labels, which the file
     /// also holds.
     Labels,
     /// The value is the key's row in the input.
     Rows,
+    /// The caller gives bytes. The file holds those in a record with the key, and the value is where that
+    /// record starts.
+    Records,
 }
 
 impl ValueSource {
@@ -38,7 +43,7 @@ impl ValueSource {
     /// and every answer is below it.
     pub fn numbered(self) -> Option<&'static str> {
         match self {
-            Self::Nothing | Self::Numbers => None,
+            Self::Nothing | Self::Numbers(_) | Self::Records => None,
             Self::Labels => Some("labels"),
             Self::Rows => Some("rows"),
         }

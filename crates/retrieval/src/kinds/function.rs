@@ -4,12 +4,12 @@ use super::facts::{Facts, Task, ValueSource, two_values};
 use super::list::{Described, Lookup, kind};
 use crate::build::builder::{Builder, same_length};
 use crate::error::Error;
-use crate::format::labels::LabelList;
+use crate::format::legend::Legend;
 use crate::image::held::Owned;
 use crate::image::structure::Structure;
 use crate::keys::key::{Key, KeyClass};
 use crate::options::Options;
-use crate::value::Value;
+use crate::value::{NumberType, Value};
 
 /// A static function: each key of a fixed set to a value of 1 to 64 bits.
 ///
@@ -38,7 +38,7 @@ impl Described for kind::Function {
         name: "function",
         with_article: "a function",
         command: ("function", "A key's value"),
-        values: ValueSource::Numbers,
+        values: ValueSource::Numbers(NumberType::Unsigned),
         task: Task::Retrieval,
         conflict: two_values,
     };
@@ -48,7 +48,7 @@ impl Lookup for kind::Function {
     type Answer<'a> = u64;
 
     #[inline(always)]
-    fn answer<'a>(_: &LabelList<'a>, number: u64) -> Self::Answer<'a> {
+    fn answer<'a>(_: &Legend<'a>, number: u64) -> Self::Answer<'a> {
         number
     }
 }
@@ -126,7 +126,7 @@ impl<K: KeyClass + ?Sized> Builder<kind::Function, K> {
         values: &[impl Value + Sync],
     ) -> Result<(), Error> {
         same_length(keys.len(), values.len())?;
-        self.add_in_parallel(keys.len(), |batch, collector, rows| {
+        self.add_in_parallel(keys, |batch, collector, rows| {
             let (keys, values) =
                 (&keys[rows.clone()], values[rows].iter().map(|value| value.number()));
             if values.clone().fold(0, |all, value| all | value) >> collector.widest_value() != 0 {

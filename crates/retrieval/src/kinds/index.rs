@@ -1,6 +1,6 @@
 use super::facts::{Facts, Task, ValueSource};
 use super::list::{Described, KeysOnly, Lookup, kind};
-use crate::format::labels::LabelList;
+use crate::format::legend::Legend;
 use crate::image::held::Owned;
 use crate::image::structure::Structure;
 
@@ -39,7 +39,7 @@ impl Lookup for kind::Index {
     type Answer<'a> = usize;
 
     #[inline(always)]
-    fn answer<'a>(_: &LabelList<'a>, number: u64) -> Self::Answer<'a> {
+    fn answer<'a>(_: &Legend<'a>, number: u64) -> Self::Answer<'a> {
         number as usize
     }
 }

@@ -2,7 +2,7 @@ use super::facts::{Facts, Task, ValueSource};
 use super::list::{Described, Lookup, kind};
 use crate::build::builder::{Builder, same_length};
 use crate::error::Error;
-use crate::format::labels::LabelList;
+use crate::format::legend::Legend;
 use crate::image::held::Owned;
 use crate::image::structure::Structure;
 use crate::keys::key::{Key, KeyClass};
@@ -42,8 +42,8 @@ impl Lookup for kind::Labels {
     type Answer<'a> = &'a str;
 
     #[inline(always)]
-    fn answer<'a>(labels: &LabelList<'a>, number: u64) -> Self::Answer<'a> {
-        labels.get(number as usize)
+    fn answer<'a>(legend: &Legend<'a>, number: u64) -> Self::Answer<'a> {
+        legend.labels.get(number as usize)
     }
 }
 
@@ -80,7 +80,7 @@ impl<K: KeyClass + ?Sized> Labels<K> {
 impl<K: KeyClass + ?Sized, S> Labels<K, S> {
     /// The distinct labels, in byte order.
     pub fn labels(&self) -> impl ExactSizeIterator<Item = &str> {
-        let labels = &self.views().labels;
+        let labels = &self.views().legend.labels;
         (0..labels.len()).map(|number| labels.get(number))
     }
 }
@@ -110,7 +110,7 @@ impl<K: KeyClass + ?Sized> Builder<kind::Labels, K> {
         labels: &[impl AsRef<str> + Sync],
     ) -> Result<(), Error> {
         same_length(keys.len(), labels.len())?;
-        self.add_in_parallel(keys.len(), |batch, collector, rows| {
+        self.add_in_parallel(keys, |batch, collector, rows| {
             let signer = collector.signer();
             rows.for_each(|row| batch.push_label(signer.sign(&keys[row]), labels[row].as_ref()));
             Ok(())

@@ -3,7 +3,7 @@
 use std::fmt;
 
 use super::facts::Facts;
-use crate::format::labels::LabelList;
+use crate::format::legend::Legend;
 
 /// The file of each kind implements this for its marker. Other crates cannot name it.
 pub trait Described {
@@ -19,15 +19,15 @@ pub trait Marker: Described + 'static {
 /// A kind that is built from keys without values.
 pub trait KeysOnly: Marker {}
 
-/// A kind that has an answer for each key: all but the filter.
+/// A kind that has an answer for each key: all but the filter and the map.
 pub trait Lookup: Marker {
-    /// `u64` for a function, `&str` for labels, and `usize` for the rest.
+    /// The type of a function's values, `&str` for labels, and `usize` for the rest.
     type Answer<'a>: Copy + Default;
 
     /// The answer that a number from the file stands for. If the kind has a range, opening the file
     /// has checked that it fits in a `usize`.
     #[doc(hidden)]
-    fn answer<'a>(labels: &LabelList<'a>, number: u64) -> Self::Answer<'a>;
+    fn answer<'a>(legend: &Legend<'a>, number: u64) -> Self::Answer<'a>;
 }
 
 macro_rules! kinds {
@@ -76,6 +76,10 @@ kinds! {
     Phf = 4,
     Index = 5,
     Labels = 6,
+    Map = 7,
+    IntFunction = 8,
+    Float32Function = 9,
+    Float64Function = 10,
 }
 
 impl fmt::Display for Kind {

@@ -9,5 +9,7 @@ pub(crate) mod function;
 pub(crate) mod index;
 pub(crate) mod labels;
 pub(crate) mod list;
+pub(crate) mod map;
 pub(crate) mod mphf;
+pub(crate) mod numbers;
 pub(crate) mod phf;

@@ -1,5 +1,7 @@
 use super::interner::Interner;
-use crate::keys::key::{Key, Plain};
+use crate::format::records;
+use crate::keys::key::Key;
+use crate::keys::plain::Plain;
 use crate::keys::signature::{Signature, Signer};
 
 /// A signed key and its value.
@@ -14,6 +16,8 @@ pub struct Batch {
     pub(crate) values: Vec<u64>,
     /// The labels that `values` stand for, if they do.
     pub(crate) labels: Interner,
+    /// The records of a map, whose starts the `values` then are.
+    pub(crate) records: Vec<u8>,
     /// For each row of the input that has no key, the number of keys before it.
     skipped: Vec<usize>,
 }
@@ -34,6 +38,18 @@ impl Batch {
     pub fn push_label(&mut self, signature: Signature, label: &str) {
         let number = self.labels.number(label);
         self.push(signature, number);
+    }
+
+    #[inline(always)]
+    pub fn push_record(&mut self, signature: Signature, key: &(impl Key + ?Sized), value: &[u8]) {
+        self.push(signature, self.records.len() as u64);
+        key.plain().with_bytes(|key| records::append(&mut self.records, key, value));
+    }
+
+    /// Whether it has enough rows, or enough bytes of records, to be added.
+    #[inline(always)]
+    pub fn is_full(&self) -> bool {
+        self.len() >= Self::ROWS || self.records.len() >= 4 << 20
     }
 
     /// Counts a row of the input that has no key.
@@ -100,6 +116,7 @@ impl Batch {
         self.spares.clear();
         self.values.clear();
         self.labels.clear();
+        self.records.clear();
         self.skipped.clear();
     }
 }

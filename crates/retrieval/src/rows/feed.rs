@@ -3,6 +3,7 @@
 use super::batch::{Batch, Row};
 use super::census::Census;
 use super::piece::PARTITION_LOG;
+use super::renumbering::Renumbering;
 use super::sieve::{Policy, Sieve};
 use super::store::{Rows, Slice};
 use crate::error::Error;
@@ -25,6 +26,16 @@ impl Sink for Vec<u64> {
     }
 }
 
+/// Gives each row to a function.
+pub(crate) struct Each<F>(pub(crate) F);
+
+impl<F: FnMut(Row)> Sink for Each<F> {
+    #[inline(always)]
+    fn take(&mut self, rows: impl Iterator<Item = Row>) {
+        rows.for_each(&mut self.0);
+    }
+}
+
 /// Is told how many more keys have been read. An error stops the build.
 pub(crate) type Tick<'a> = &'a (dyn Fn(u64) -> Result<(), Error> + Sync);
 
@@ -34,8 +45,7 @@ pub(crate) struct Unsettled<'a> {
     /// Says where there are repeats.
     pub(crate) census: &'a Census,
     pub(crate) policy: Policy<'a>,
-    /// Labels were numbered as they came. This has the final number of each, or is empty.
-    pub(crate) label_places: &'a [u64],
+    pub(crate) renumbering: Renumbering<'a>,
 }
 
 /// The rows of one layer.
@@ -56,7 +66,12 @@ pub(crate) enum Supply<'a> {
     Sorted(&'a [Row]),
 }
 
-impl Feed<'_> {
+impl<'a> Feed<'a> {
+    /// All rows of a store as they are, repeats included, in 2^`slice_log` slices.
+    pub(crate) fn of_stored(rows: &'a Rows, slice_log: u32, tick: Tick<'a>) -> Self {
+        Self { keys: rows.count, slice_log, supply: Supply::Stored { rows, unsettled: None, tick } }
+    }
+
     /// Gives the sink each key whose hash starts with the bits of `index`, in no set order.
     #[inline(always)]
     pub(crate) fn read(&self, index: u64, sink: &mut impl Sink) -> Result<(), Error> {
@@ -101,10 +116,9 @@ fn read_stored(
     expected: u64,
     sink: &mut impl Sink,
 ) -> Result<(), Error> {
-    let places = unsettled.map_or(&[][..], |unsettled| unsettled.label_places);
-    let renumber = move |(signature, value): Row| {
-        (signature, if places.is_empty() { value } else { places[value as usize] })
-    };
+    let renumbering = unsettled.map_or(Renumbering::Same, |unsettled| unsettled.renumbering);
+    let is_same = matches!(renumbering, Renumbering::Same);
+    let renumber = move |(signature, value): Row| (signature, renumbering.apply(value));
     if let Some(Unsettled { policy, .. }) = unsettled.filter(|each| each.census.has_repeats(slice))
     {
         let pass = |signature, value| sink.take([renumber((signature, value))].into_iter());
@@ -112,7 +126,7 @@ fn read_stored(
     }
     if let Some(batches) = rows.batches() {
         for rows in batches.map(Batch::rows) {
-            if slice.log == 0 && places.is_empty() {
+            if slice.log == 0 && is_same {
                 sink.take(rows);
             } else {
                 sink.take(rows.filter(|row| slice.contains(row.0.hash)).map(renumber));
@@ -123,7 +137,7 @@ fn read_stored(
     rows.scan(slice, &mut |piece| {
         if slice.log > PARTITION_LOG {
             sink.take(piece.rows().filter(|row| slice.contains(row.0.hash)).map(renumber));
-        } else if places.is_empty() {
+        } else if is_same {
             // The usual case has a loop of its own, with nothing to test for each row.
             sink.take(piece.rows());
         } else {

@@ -1,40 +1,76 @@
-use foldhash::HashMap;
+use std::hash::BuildHasher;
+
+use foldhash::fast::RandomState;
+use hashbrown::HashTable;
+
+use crate::format::labels;
 
 /// Numbers labels in the order in which they first come.
 #[derive(Default)]
-pub(crate) struct Interner(HashMap<Box<str>, u64>);
+pub(crate) struct Interner {
+    list: List,
+    numbers: HashTable<usize>,
+    hasher: RandomState,
+}
+
+/// The labels end to end, and where each ends.
+#[derive(Default)]
+struct List {
+    text: String,
+    ends: Vec<usize>,
+}
+
+impl List {
+    #[inline]
+    fn get(&self, number: usize) -> &str {
+        &self.text[number.checked_sub(1).map_or(0, |before| self.ends[before])..self.ends[number]]
+    }
+}
 
 impl Interner {
     #[inline]
     pub(crate) fn number(&mut self, label: &str) -> u64 {
-        self.0.get(label).copied().unwrap_or_else(|| {
-            let number = self.0.len() as u64;
-            self.0.insert(label.into(), number);
-            number
-        })
+        let Self { list, numbers, hasher } = self;
+        let hash = hasher.hash_one(label);
+        if let Some(&number) = numbers.find(hash, |&number| list.get(number) == label) {
+            return number as u64;
+        }
+        list.text.push_str(label);
+        list.ends.push(list.text.len());
+        let number = list.ends.len() - 1;
+        numbers.insert_unique(hash, number, |&number| hasher.hash_one(list.get(number)));
+        number as u64
     }
 
     /// Takes in another's labels. Returns the number here of each of its numbers.
     pub(crate) fn absorb(&mut self, other: &Self) -> Vec<u64> {
-        let mut numbers = vec![0; other.0.len()];
-        other.0.iter().for_each(|(label, &number)| numbers[number as usize] = self.number(label));
-        numbers
+        (0..other.len()).map(|number| self.number(other.list.get(number))).collect()
+    }
+
+    pub(crate) fn len(&self) -> usize {
+        self.list.ends.len()
+    }
+
+    /// The most bytes that it takes, while its table grows or while it is sorted.
+    pub(crate) fn peak_memory(&self) -> u64 {
+        2 * self.list.text.len() as u64 + 40 * self.len() as u64
     }
 
     pub(crate) fn clear(&mut self) {
-        self.0.clear();
+        self.list.text.clear();
+        self.list.ends.clear();
+        self.numbers.clear();
     }
 
-    /// The labels in byte order, which does not depend on the input's, and the place among them of
-    /// each number.
-    pub(crate) fn into_sorted(self) -> (Vec<Box<str>>, Vec<u64>) {
-        let mut labels: Vec<_> = self.0.into_iter().collect();
-        labels.sort_unstable();
-        let mut places = vec![0; labels.len()];
-        labels
-            .iter()
-            .enumerate()
-            .for_each(|(place, (_, number))| places[*number as usize] = place as u64);
-        (labels.into_iter().map(|(label, _)| label).collect(), places)
+    /// The sections that have the labels in byte order, which does not depend on the input's, and the place
+    /// among them of each number.
+    pub(crate) fn into_sorted(self) -> ([Vec<u8>; 2], Vec<u64>) {
+        let Self { list, numbers, .. } = self;
+        drop(numbers);
+        let mut order = Vec::from_iter(0..list.ends.len());
+        order.sort_unstable_by_key(|&number| list.get(number));
+        let mut places = vec![0; order.len()];
+        order.iter().zip(0..).for_each(|(&number, place)| places[number] = place);
+        (labels::encode(order.into_iter().map(|number| list.get(number))), places)
     }
 }

@@ -12,6 +12,7 @@ pub(crate) mod census;
 pub(crate) mod feed;
 pub(crate) mod interner;
 mod piece;
+pub(crate) mod renumbering;
 pub(crate) mod sieve;
 mod spill;
 pub(crate) mod store;

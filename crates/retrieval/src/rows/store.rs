@@ -36,6 +36,11 @@ impl Slice {
         log_for(1 << 16).min(PARTITION_LOG).max(log_for(1 << 22))
     }
 
+    /// The same for a reader that holds all rows of a slice, within any budget: about 2^19 of them at most.
+    pub(crate) fn log_to_hold(rows: u64) -> u32 {
+        Self::log_for(rows).max(rows.div_ceil(1 << 19).next_power_of_two().ilog2())
+    }
+
     fn first(self) -> u64 {
         self.index.unbounded_shl(64 - self.log)
     }

@@ -46,6 +46,13 @@ impl Buffer {
         Self { room, start, len }
     }
 
+    /// As [`zeroed`](Self::zeroed), but fails if there is no room, where that would end the process.
+    pub(crate) fn try_zeroed(len: u64) -> io::Result<Self> {
+        let len = usize::try_from(len).unwrap_or(usize::MAX);
+        Vec::<u8>::new().try_reserve_exact(len)?;
+        Ok(Self::zeroed(len))
+    }
+
     /// Makes room for `capacity` bytes in all.
     pub(crate) fn reserve(&mut self, capacity: usize) {
         if self.start + capacity > self.room.len() {

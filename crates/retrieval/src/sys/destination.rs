@@ -111,6 +111,11 @@ impl Destination {
         }
     }
 
+    /// The draft, for a writer that starts early, and the path for its errors.
+    pub(crate) fn draft(&self) -> (&File, &Path) {
+        (&self.draft, &self.path)
+    }
+
     /// Has `write` fill the draft, and then puts it in place.
     pub(crate) fn write_with<T>(
         self,

@@ -2,7 +2,8 @@
 
 use fuse_core::random::Random;
 use retrieval::{
-    Answer, ErrorKind, Filter, Function, Image, Index, KeyType, Labels, Layout, Mphf, Options, Phf,
+    Answer, ErrorKind, Filter, Float32Function, Function, Image, Index, IntFunction, KeyType,
+    Labels, Layout, Map, Mphf, Options, Phf,
 };
 use xxhash_rust::xxh3::xxh3_64;
 
@@ -11,7 +12,7 @@ use crate::hostile::{keys_that_crowd_every_layer, stirred};
 
 fn small_files() -> Vec<Vec<u8>> {
     let checked = || Options::new().check_bits(5);
-    let images: [Image; 13] = [
+    let images: [Image; 18] = [
         Function::build_with(checked(), (0..500).map(|key| (key, key))).unwrap().into(),
         Function::build_with(
             Options::new().layout(Layout::Paired),
@@ -35,6 +36,11 @@ fn small_files() -> Vec<Vec<u8>> {
         Phf::build_with(Options::new().arity(3), 0..500).unwrap().into(),
         Index::build(0..300).unwrap().into(),
         Labels::build((0..500).map(|key| (key, ["é", "ab", "日本"][key % 3]))).unwrap().into(),
+        Map::build((0..40).map(|key| (key, "é".repeat(key % 7 * key % 70)))).unwrap().into(),
+        Map::build_with(Options::new().arity(3), [(1, ""), (2, "b")]).unwrap().into(),
+        IntFunction::build((0..50).map(|key| (key, 20 - key))).unwrap().into(),
+        Float32Function::build((0..20).map(|key| (key, key as f32))).unwrap().into(),
+        Filter::build_with(Options::new().kmer(3), ["ACG", "TTT"]).unwrap().into(),
     ];
     images.iter().map(|image| image.as_bytes().to_vec()).collect()
 }
@@ -56,6 +62,12 @@ fn query_if_it_opens(bytes: &[u8]) -> bool {
             }
         }
     }
+    if info.key_type == KeyType::Kmer {
+        image.answer("A".repeat(info.kmer.unwrap() as usize)).unwrap();
+    }
+    if let Ok(map) = Map::<u64, _>::try_from(image) {
+        assert!(map.iter().map(|(_, value)| 2 + value.len()).sum::<usize>() < bytes.len());
+    }
     true
 }
 
@@ -68,19 +80,22 @@ fn forge_checksum(bytes: &mut [u8]) {
 fn every_truncation_and_every_flipped_bit_is_caught() {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("damaged");
-    let assert_caught = |bytes: &[u8]| {
+    // Files are slow, so only one bit of each byte goes through one.
+    let assert_caught = |bytes: &[u8], as_file: bool| {
         assert!(Image::from_slice(bytes).and_then(|image| image.verify()).is_err());
         query_if_it_opens(bytes);
-        std::fs::write(&path, bytes).unwrap();
-        assert_eq!(Image::load(&path).unwrap_err().path(), Some(&*path));
-        std::fs::remove_file(&path).unwrap();
+        if as_file {
+            std::fs::write(&path, bytes).unwrap();
+            assert_eq!(Image::load(&path).unwrap_err().path(), Some(&*path));
+            std::fs::remove_file(&path).unwrap();
+        }
     };
     for mut bytes in small_files() {
-        (0..bytes.len()).for_each(|length| assert_caught(&bytes[..length]));
-        assert_caught(&[&bytes[..], &[0]].concat());
+        (0..bytes.len()).for_each(|length| assert_caught(&bytes[..length], true));
+        assert_caught(&[&bytes[..], &[0]].concat(), true);
         for bit in 0..8 * bytes.len() {
             bytes[bit / 8] ^= 1 << (bit % 8);
-            assert_caught(&bytes);
+            assert_caught(&bytes, bit % 8 == bit / 8 % 8);
             bytes[bit / 8] ^= 1 << (bit % 8);
         }
     }

@@ -10,7 +10,7 @@ fn in_parts(kind: Kind, options: Options, batch: &Batch) -> (Vec<u8>, usize) {
     let mut rows = Run::default();
     rows.add_batch(batch).unwrap();
     let (keys, all_values) = rows.census().unwrap();
-    let totals = Totals { keys, all_values, labels: 0 };
+    let totals = Totals { keys, all_values, labels: 0, least: 0 };
     let recipe = |coding| Recipe::new(kind, KeyType::U64, options.clone(), totals, coding).unwrap();
     let coding = recipe(None).sample_log().map(|log| {
         let mut sample = Run::default();

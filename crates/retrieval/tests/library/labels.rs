@@ -55,3 +55,16 @@ fn a_label_that_damage_has_made_invalid_is_empty() {
         assert_eq!([damaged.get(1), damaged.get(2)], expected);
     }
 }
+
+#[test]
+fn labels_that_exceed_the_memory_are_refused_early() {
+    let (mut builder, padding) =
+        (Labels::builder(Options::new().memory(256 << 20)).unwrap(), "x".repeat(500));
+    let refused = (0..1_000_000)
+        .find_map(|key| Some(key).zip(builder.insert(key, format!("{key}{padding}")).err()));
+    let (key, error) = refused.unwrap();
+    assert!(
+        (50_000..150_000).contains(&key) && error.to_string().contains("build a map"),
+        "{key}: {error}"
+    );
+}

@@ -97,8 +97,7 @@ impl Sample<'_> {
         let usual = Delimiter::Byte(if hint.named == Some(Named::Csv) { b',' } else { b'\t' });
         // Every kind has the same candidates. A comma comes after the semicolon where there are numbers,
         // since files with semicolons have decimal commas.
-        let has_numbers = matches!(self.schema.values, Values::Numbers(_))
-            || self.schema.key_type == KeyType::Hex;
+        let has_numbers = self.schema.values.are_numbers() || self.schema.key_type == KeyType::Hex;
         let candidates: &[u8] = match hint {
             FORCED_TSV => b"\t",
             _ if has_numbers => b"\t\x01;,|:",
@@ -147,9 +146,13 @@ impl Sample<'_> {
             rows.last().is_some_and(|row| row.fields.iter().any(|field| looks_numeric(field)));
         is_digests
             || (is_even
-                && match (self.schema.values, &self.flags.key) {
-                    (Values::Numbers(_), _) => has_numbers,
-                    (Values::Labels, _) | (Values::None, Some(Column::Index(1..))) => true,
+                && match (self.schema.values, self.flags.key_columns.last()) {
+                    (
+                        Values::Numbers(_) | Values::Signed | Values::Float32 | Values::Float64,
+                        _,
+                    ) => has_numbers,
+                    (Values::Labels | Values::Bytes, _)
+                    | (Values::None, Some(Column::Index(1..))) => true,
                     (Values::None, Some(Column::Index(0))) => has_numbers && hint.named.is_none(),
                     (Values::None, Some(Column::Name(_)) | None) => has_names,
                 })
@@ -171,8 +174,7 @@ impl Sample<'_> {
         let count = rows.last().map_or(0, |row| row.fields.len());
         // A colon is in URLs and times, so it counts only after a hash. Where there is no value to tell by,
         // the hash has to be a long one.
-        let is_evident = matches!(self.schema.values, Values::Numbers(_))
-            || self.schema.key_type == KeyType::Hex;
+        let is_evident = self.schema.values.are_numbers() || self.schema.key_type == KeyType::Hex;
         let is_hash = |row: &Row<'_>| {
             let is_hex = !row.field(0).is_empty()
                 && trim(row.field(0))
@@ -184,7 +186,7 @@ impl Sample<'_> {
         };
         let has_names =
             |row: &Row<'_>| row.fields.len() > 1 && self.flags.names().all(|name| row.has(name));
-        let numbers = matches!(self.schema.values, Values::Numbers(_));
+        let numbers = self.schema.values.are_numbers();
         if self.flags.names().next().is_some() && rows.iter().take(TITLE_ROWS).any(has_names) {
             Fit::Names
         } else if !most(&|row| row.fields.len() > 1) || (delimiter == b':' && !most(&is_hash)) {

@@ -6,7 +6,7 @@ use retrieval::raw::quote;
 use crate::input::cutting::sample::{Row, Sample};
 use crate::input::fields::columns::{self, Chosen};
 use crate::input::fields::key::parse_key;
-use crate::input::fields::value::{looks_like_a_name, looks_numeric};
+use crate::input::fields::value::{looks_like_a_name, looks_numeric, parse_float};
 use crate::input::record::Values;
 use crate::input::request::Precedent;
 
@@ -115,12 +115,16 @@ impl<'a> Sample<'a> {
     /// Whether a row is data, where the types of its key and value can tell.
     fn is_data(&self, row: &Row<'_>, chosen: Chosen) -> Option<bool> {
         match (self.schema.values, chosen.value) {
-            (Values::Numbers(_), Some(value)) => Some(looks_numeric(row.field(value))),
-            (Values::Labels, Some(value)) if value >= row.fields.len() => Some(false),
+            (values, Some(value)) if values.are_numbers() => {
+                let field = row.field(value);
+                Some(
+                    looks_numeric(field)
+                        || (values.are_floats() && parse_float(field, true).is_ok()),
+                )
+            }
+            (_, Some(value)) if value >= row.fields.len() => Some(false),
             _ if self.schema.key_type == KeyType::Bytes => None,
-            _ => Some(
-                parse_key(row.field(chosen.key), self.schema.key_type, &mut Vec::new()).is_ok(),
-            ),
+            _ => Some(parse_key(row.field(chosen.key), self.schema, &mut Vec::new()).is_ok()),
         }
     }
 
@@ -135,7 +139,7 @@ impl<'a> Sample<'a> {
             Values::None => row.has("key") && row.fields.len() > 1 && !has_number,
             _ => row.has("key") && (row.has("value") || row.has("label")),
         };
-        let typed = if let Values::Numbers(_) = self.schema.values { chosen.value } else { None };
+        let typed = chosen.value.filter(|_| self.schema.values.are_numbers());
         let column = typed.unwrap_or(chosen.key);
         plainly_named
             || (self.is_data(row, chosen) == Some(false)

@@ -50,12 +50,12 @@ pub fn sniff(sample: &Sample<'_>, hint: Hint) -> Result<Finding<Delimited>, Stri
     chosen
         .note(flags, if rows.is_empty() { 0 } else { count }, names)
         .inspect(|note| request.note(note));
-    if flags.key.is_none() && chosen.key == 0 {
+    if flags.key().is_none() && chosen.key == 0 {
         start::check(Stage::FirstColumn, sample, rows);
     }
 
     // A user who picks the last wanted column by its number does not care what stands to its right.
-    let last = if chosen.value.is_some() { &flags.value } else { &flags.key };
+    let last = if chosen.value.is_some() { flags.value.as_ref() } else { flags.key_columns.last() };
     let is_guessed_at_spaces = dialect.runs && flags.delimiter.is_none();
     // After a digest comes the name of a file, which may have spaces of its own.
     let is_digests = is_guessed_at_spaces && chosen.value.is_none() && !sample.schema.is_verbatim();
@@ -66,6 +66,8 @@ pub fn sniff(sample: &Sample<'_>, hint: Hint) -> Result<Finding<Delimited>, Stri
         syntax: Delimited {
             dialect,
             key: chosen.key,
+            further_keys: columns::further_keys(flags, names)?,
+            keeps_blank_fields: request.is_dump(),
             value: chosen.value,
             columns: count,
             strict,

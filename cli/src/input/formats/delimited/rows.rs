@@ -13,11 +13,16 @@ use crate::input::doubts::keys::{
 use crate::input::fields::columns::have_same_names;
 use crate::input::fields::records::Records;
 use crate::input::fields::text::is_blank;
+use crate::input::fields::typed::Field;
 use crate::input::record::Record;
 
 pub struct Delimited {
     pub dialect: Dialect,
     pub(super) key: usize,
+    /// The columns that are joined to the key.
+    pub(super) further_keys: Vec<usize>,
+    /// Whether a row of several blank fields is a record.
+    pub(super) keeps_blank_fields: bool,
     pub(super) value: Option<usize>,
     /// The number of fields in the first row.
     pub(super) columns: usize,
@@ -63,7 +68,11 @@ impl Delimited {
         let mut splitter = Splitter::new(text, self.dialect, records.line);
         let wanted = [self.key, self.value.unwrap_or(self.key)];
         // Asking the shortcut for rows without fields turns it off.
-        let columns = if splitter.has_plain_rows() { self.columns } else { 0 };
+        let columns = if splitter.has_plain_rows() && self.further_keys.is_empty() {
+            self.columns
+        } else {
+            0
+        };
         let (pairs, is_two) = (records.plain_pairs(), (columns, wanted) == (2, [0, 1]));
         while !splitter.is_done() {
             let at = &mut splitter;
@@ -132,6 +141,7 @@ impl Delimited {
         records: &mut Records<'_, impl FnMut(Record<'_>)>,
     ) -> Result<(), String> {
         let (mut key, mut value) = (Cow::default(), Cow::default());
+        let mut further = vec![Cow::<[u8]>::default(); self.further_keys.len()];
         // The number of fields, and of those up to the last that is not blank.
         let (mut count, mut filled) = (0, 0);
         let row = splitter.row(
@@ -140,6 +150,11 @@ impl Delimited {
                 count = index + 1;
                 if !is_blank(&field) {
                     filled = count;
+                }
+                for (part, _) in
+                    further.iter_mut().zip(&self.further_keys).filter(|part| *part.1 == index)
+                {
+                    part.clone_from(&field);
                 }
                 if index == self.key && Some(index) == self.value {
                     (key, value) = (field.clone(), field);
@@ -153,7 +168,7 @@ impl Delimited {
         // In a file of one column, quotes are the only way to write a key that is empty.
         let is_quoted_key =
             self.columns == 1 && count == 1 && !is_blank(row) && records.schema.is_verbatim();
-        if filled == 0 && !is_quoted_key {
+        if filled == 0 && !is_quoted_key && !(self.keeps_blank_fields && count > 1) {
             records.blank();
             return Ok(());
         }
@@ -167,7 +182,9 @@ impl Delimited {
         {
             return Ok(());
         }
-        let needed = self.key.max(self.value.unwrap_or(0)) + 1;
+        let needed =
+            self.further_keys.iter().chain(&self.value).fold(self.key, |last, &at| last.max(at))
+                + 1;
         if count < needed || (self.strict && filled > self.columns) {
             return Err(self.wrong_columns(row, count, needed));
         }
@@ -180,7 +197,11 @@ impl Delimited {
         if splitter.line > records.line + 1 && self.dialect.quoted {
             self.doubt_the_quotes(row, &key, records);
         }
-        records.text(&key, &value)
+        if further.is_empty() {
+            return records.text(&key, &value);
+        }
+        let parts = [&key].into_iter().chain(&further).map(|part| Field::Text(part));
+        records.joined(parts, Field::Text(&value))
     }
 
     /// Whether a row, whose key is the name of a column, is the header again.

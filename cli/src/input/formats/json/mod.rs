@@ -16,6 +16,7 @@ use crate::input::cutting::sample::{Finding, SAMPLE_ROWS, Sample};
 use crate::input::fields::columns::{self, Named};
 use crate::input::fields::records::Records;
 use crate::input::fields::text::{is_blank, trim};
+use crate::input::fields::typed::Field;
 use crate::input::flags::Column;
 use crate::input::record::{Record, Values};
 use crate::input::request::Request;
@@ -27,6 +28,8 @@ pub struct Json {
     /// `None` for JSON Lines.
     level: Option<Level>,
     key: Wanted,
+    /// The fields that are joined to the key.
+    further_keys: Vec<Wanted>,
     value: Option<Wanted>,
 }
 
@@ -77,27 +80,35 @@ impl Json {
         level: Option<Level>,
         request: &Request<'_>,
     ) -> Result<Finding<Self>, String> {
-        let mut json = Self { dialect, level, key: Wanted { index: 0, name: None }, value: None };
+        let mut json =
+            Self { dialect, level, key: Wanted::default(), further_keys: Vec::new(), value: None };
         let Some(&(line, text)) = first.first() else {
             return Ok(Finding { syntax: json, skip: 0, keys: Vec::new() });
         };
         let (flags, at_line) = (request.flags, |problem| format!("line {line}: {problem}"));
         let fields = json.fields(text).map_err(at_line)?;
-        let names = fields.names();
+        let names = fields.names(request.schema.values);
         let chosen =
             columns::choose_alike(request, Named { names: &names, line, is_ordered: false })
                 .map_err(at_line)?;
         chosen.describe(request, &names);
         // A name can reach a nested field, but a number counts only those of the record itself.
-        let wanted = |index: usize, flag: &Option<_>| {
+        let is_map = request.schema.values == Values::Bytes;
+        let wanted = |index: usize, flag: Option<&Column>| {
             let is_named = fields
                 .0
                 .get(index)
                 .map_or(!matches!(flag, Some(Column::Index(_))), |(name, _)| name.is_some());
-            Wanted { index, name: names.get(index).filter(|_| is_named).cloned() }
+            let name = names.get(index).filter(|_| is_named).cloned();
+            Wanted { index, name, may_be_hex: is_map, takes_containers: false }
         };
-        (json.key, json.value) =
-            (wanted(chosen.key, &flags.key), chosen.value.map(|value| wanted(value, &flags.value)));
+        json.key = wanted(chosen.key, flags.key());
+        json.value = chosen.value.map(|value| Wanted {
+            takes_containers: is_map,
+            ..wanted(value, flags.value.as_ref())
+        });
+        let further = columns::further_keys(flags, &names)?.into_iter().zip(flags.further_keys());
+        json.further_keys = further.map(|(index, flag)| wanted(index, Some(flag))).collect();
 
         let holds_records = |&(_, text): &(u64, &[u8])| {
             json.fields(text).is_ok_and(|fields| {
@@ -108,7 +119,7 @@ impl Json {
             // The fields of an object have no order to go by, so say which were taken even if there are no others.
             let is_guess = fields.0.len() == 2
                 && json.value.is_some()
-                && flags.key.is_none()
+                && flags.key().is_none()
                 && flags.value.is_none();
             let guessed = json.key.name.as_ref().filter(|name| is_guess && *name != "key");
             let note = chosen.note(flags, fields.0.len(), &names).or(guessed.map(|name| {
@@ -166,11 +177,16 @@ impl Json {
         records: &mut Records<'_, impl FnMut(Record<'_>)>,
     ) -> Result<(), String> {
         let (fields, schema) = (self.fields(text)?, records.schema);
-        let value = self
-            .value
-            .as_ref()
-            .map(|value| fields.text(value, matches!(schema.values, Values::Numbers(_))));
+        let value = self.value.as_ref().map(|value| {
+            fields.text(value, matches!(schema.values, Values::Numbers(_) | Values::Signed))
+        });
         let key = fields.text(&self.key, schema.key_type.spelling() == Spelling::Integer)?;
-        records.text(&key, &value.transpose()?.unwrap_or_default())
+        let value = value.transpose()?.unwrap_or_default();
+        if self.further_keys.is_empty() {
+            return records.text(&key, &value);
+        }
+        let further = self.further_keys.iter().map(|part| fields.text(part, false));
+        let parts = [Ok(key)].into_iter().chain(further).collect::<Result<Vec<_>, _>>()?;
+        records.joined(parts.iter().map(|part| Field::Text(part)), Field::Text(&value))
     }
 }

@@ -8,15 +8,21 @@ use serde::de::{Deserialize, Deserializer, MapAccess, Visitor};
 use serde_json::value::RawValue;
 
 use crate::input::fields::text::trim;
+use crate::input::record::Values;
 
 /// Dotted names are offered for fields this many objects deep.
 const DEEPEST_NAME: usize = 8;
 
 /// A field to read. Objects are read by name, so that the order of their fields does not matter, and
 /// arrays by index.
+#[derive(Default)]
 pub struct Wanted {
     pub index: usize,
     pub name: Option<String>,
+    /// Whether it is for a map. If it is not UTF-8, `fusefn dump` has then put `_hex` after its name.
+    pub may_be_hex: bool,
+    /// Whether an object or an array counts as its text, as a map's value does.
+    pub takes_containers: bool,
 }
 
 /// The fields of a record, in order. Only those of an object have names.
@@ -63,10 +69,17 @@ impl<'a> Fields<'a> {
     }
 
     /// The name of each field, and then a dotted name for each one within those. An array has none.
-    pub fn names(&self) -> Vec<String> {
+    pub fn names(&self, values: Values) -> Vec<String> {
         let mut names = Vec::from_iter(
             self.0.iter().map(|(name, _)| name.as_deref().unwrap_or_default().into()),
         );
+        for plain in ["key", "value"].into_iter().filter(|_| values == Values::Bytes) {
+            let place =
+                names.iter().position(|name: &String| name.strip_suffix("_hex") == Some(plain));
+            if let Some(place) = place.filter(|_| !names.iter().any(|name| name == plain)) {
+                names[place] = plain.into();
+            }
+        }
         self.nested_names("", 0, &mut names);
         if self.0.iter().all(|(name, _)| name.is_none()) { Vec::new() } else { names }
     }
@@ -116,12 +129,21 @@ impl<'a> Fields<'a> {
                 self.0.get(wanted.index).filter(|(name, _)| name.is_none()).map(|&(_, value)| value)
             }
         };
+        if let (None, true, Some(name)) = (found, wanted.may_be_hex, &wanted.name)
+            && let Ok(Some(digits)) = self.named(&format!("{name}_hex"))
+        {
+            let bytes = const_hex::decode(digits.get().trim_matches('"'));
+            return bytes
+                .map(Cow::from)
+                .map_err(|_| format!("field \"{name}_hex\" is not hexadecimal"));
+        }
         let text = found.ok_or_else(|| format!("there is no field {}", describe()))?.get();
         match text.as_bytes() {
             [b'"', content @ .., b'"'] if !content.contains(&b'\\') => Ok(content.into()),
             [b'"', ..] => serde_json::from_str(text)
                 .map(|text: String| text.into_bytes().into())
                 .map_err(|_| format!("field {} has an escape that is no character", describe())),
+            [b'{' | b'[', ..] if wanted.takes_containers => Ok(text.as_bytes().into()),
             [first @ (b'n' | b'{' | b'['), ..] => {
                 let advice = match first {
                     b'{' => " (a dotted name, as in --key a.b, reaches into it)",

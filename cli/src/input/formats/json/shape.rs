@@ -75,7 +75,7 @@ pub fn of(text: &mut Peeked, claim: Claim, request: &Request<'_>) -> io::Result<
 
     let end = start + length;
     let is_waited_for =
-        !(request.eager && is_one_line) || (claim == Claim::Any && flags.key.is_none());
+        !(request.eager && is_one_line) || (claim == Claim::Any && flags.key().is_none());
     let next = if is_waited_for { next_byte(text, end)? } else { None };
     let (value, as_records) = (&text.start[start..end], (!is_one_line).then_some(Level::Values));
     let fields = match (Fields::parse(value), next) {
@@ -99,7 +99,7 @@ pub fn of(text: &mut Peeked, claim: Claim, request: &Request<'_>) -> io::Result<
     let is_short = value.len() <= LONGEST_LONE_RECORD;
     if !is_waited_for
         || if is_array {
-            request.schema.values != Values::None || flags.key.is_some()
+            request.schema.values != Values::None || flags.key().is_some()
         } else {
             is_one_record(&fields, is_short, request)
         }
@@ -134,7 +134,7 @@ fn next_byte(text: &mut Peeked, at: usize) -> io::Result<Option<usize>> {
 
 /// Whether an object that is alone in its file is a record, and not a map from keys to values.
 fn is_one_record(fields: &Fields<'_>, is_short: bool, request: &Request<'_>) -> bool {
-    let (names, values) = (fields.names(), request.schema.values);
+    let (names, values) = (fields.names(request.schema.values), request.schema.values);
     let has = |name: &str| !matches(&names, name).is_empty();
     let earlier =
         request.precedent.get().filter(|earlier| earlier.is_header && earlier.file != request.name);
@@ -159,8 +159,8 @@ fn is_one_record(fields: &Fields<'_>, is_short: bool, request: &Request<'_>) -> 
         && (values == Values::None || has("value") || has("label"))
         && (fields.0.len() <= 2 || has_text);
     let is_no_map = match values {
-        Values::Numbers(_) => has_text,
-        Values::Labels => has_text && first_bytes().any(is_number),
+        Values::Numbers(_) | Values::Signed | Values::Float32 | Values::Float64 => has_text,
+        Values::Labels | Values::Bytes => has_text && first_bytes().any(is_number),
         Values::None => has_text && (first_bytes().any(is_number) || fields.0.len() == 1),
     };
     if is_no_map && !is_plainly_named && !is_like_the_first {

@@ -30,7 +30,7 @@ const STEP: usize = 256;
 pub struct ParquetFile {
     file: Arc<File>,
     metadata: ParquetMetaData,
-    /// The key's, and the value's if one is wanted.
+    /// Those of the key, and the value's if one is wanted.
     columns: Vec<Column>,
     /// A reader for each column, in the row group before `next_group`.
     readers: Vec<ColumnReader>,
@@ -99,7 +99,7 @@ impl ParquetFile {
     }
 }
 
-/// The column of the key, and that of the value if one is wanted. A number counts the columns at the top of
+/// The columns of the key, and that of the value if one is wanted. A number counts the columns at the top of
 /// the schema, and a dotted name reaches the fields of a struct.
 fn choose(metadata: &ParquetMetaData, request: &Request<'_>) -> Result<Vec<Column>> {
     let (schema, flags) = (metadata.file_metadata().schema_descr(), request.flags);
@@ -115,7 +115,7 @@ fn choose(metadata: &ParquetMetaData, request: &Request<'_>) -> Result<Vec<Colum
     chosen.describe(request, &names);
     chosen.note(flags, tops.len(), &names).inspect(|note| request.note(note));
 
-    let column = |index: usize, flag: &Option<flags::Column>, keeps_uuid: bool| {
+    let column = |index: usize, flag: Option<&flags::Column>, keeps_uuid: bool| {
         let (leaf, descriptor) = match index.checked_sub(tops.len()) {
             Some(index) if index < nested.len() && matches!(flag, Some(flags::Column::Name(_))) => {
                 nested[index]
@@ -136,9 +136,18 @@ fn choose(metadata: &ParquetMetaData, request: &Request<'_>) -> Result<Vec<Colum
         };
         Column::new(leaf, descriptor, flags.encoding.is_some(), keeps_uuid)
     };
-    let key =
-        column(chosen.key, &flags.key, request.schema.key_type.spelling() == Spelling::Hexadecimal);
-    [key].into_iter().chain(chosen.value.map(|value| column(value, &flags.value, false))).collect()
+    let key = column(
+        chosen.key,
+        flags.key(),
+        request.schema.key_type.spelling() == Spelling::Hexadecimal,
+    );
+    let further = columns::further_keys(flags, &names).map_err(Error::msg)?;
+    let further = further
+        .into_iter()
+        .zip(flags.further_keys())
+        .map(|(at, flag)| column(at, Some(flag), false));
+    let value = chosen.value.map(|value| column(value, flags.value.as_ref(), false));
+    [key].into_iter().chain(further).chain(value).collect()
 }
 
 /// The footer has no checksum, but it has each count of rows two or three times.
@@ -176,7 +185,7 @@ fn check_key(column: &Column, request: &Request<'_>) -> Result<()> {
         "the column {name} holds numbers or times, which are not hexadecimal keys: use --key-type u64 or bytes"
     );
     match (&column.empty, column.logical) {
-        (Fields::Signed(_) | Fields::Unsigned(_), _) | (_, Some(Logical::Decimal(0))) if request.schema.key_type_is_default => request.note(&format!(
+        (Fields::Signed(_) | Fields::Unsigned(_), _) | (_, Some(Logical::Decimal(0))) if request.schema.key_type_is_default && request.flags.further_keys().is_empty() => request.note(&format!(
             "the column {name} holds integers, and each key is the text of one (--key-type u64 keeps them as integers, as Python and Spark do)"
         )),
         (_, Some(Logical::Timestamp(_))) => request.note(&format!(
@@ -199,13 +208,18 @@ impl Cut for ParquetFile {
     }
 }
 
+/// The first `parts` columns make the key.
 pub fn parse(
+    parts: usize,
     columns: &[Fields],
     records: &mut Records<'_, impl FnMut(Record<'_>)>,
 ) -> Result<(), String> {
     for index in 0..columns[0].size().0 {
-        let value = columns.get(1).map_or(Field::Text(b""), |values| values.get(index));
-        records.typed(columns[0].get(index), value)?;
+        let value = columns.get(parts).map_or(Field::Text(b""), |values| values.get(index));
+        match &columns[..parts] {
+            [keys] => records.typed(keys.get(index), value)?,
+            parts => records.joined(parts.iter().map(|part| part.get(index)), value)?,
+        }
         records.line += 1;
     }
     Ok(())

@@ -19,6 +19,17 @@ from ._connect import refuse_connect
 from ._tasks import CHANGED, Census, Job, Result
 
 _INTEGERS = (types.IntegralType, types.DecimalType)
+_FLOATS = (types.FloatType, types.DoubleType, types.IntegralType)
+
+# For each kind with values: the types of column that it takes, and what to say of another.
+_VALUES: dict[str, tuple[tuple[type, ...], str]] = {
+    "function": ((*_INTEGERS, types.BooleanType), "a value is an integer or boolean"),
+    "int": (_INTEGERS, "a value is an integer"),
+    "float32": (_FLOATS, "a value is a float"),
+    "float64": (_FLOATS, "a value is a float"),
+    "labels": ((types.StringType,), "a label is a string"),
+}
+_USUAL = {types.StringType: "labels", types.FloatType: "float32", types.DoubleType: "float64"}
 
 
 def build(
@@ -27,22 +38,25 @@ def build(
     key: str | Column,
     value: str | Column | None = None,
     path: Path,
-    kind: Literal["function", "labels", "filter", "mphf", "phf"] | None = None,
+    kind: Literal["function", "int", "float32", "float64", "labels", "filter", "mphf", "phf"]
+    | None = None,
     bits: int | None = None,
     fpr: float | None = None,
     check_bits: int = 0,
     profile: Literal["fast", "balanced", "compact"] = "balanced",
     arity: int | None = None,
     key_type: Literal["bytes", "u64", "hex"] | None = None,
+    kmer: int | None = None,
     seed: int = 0,
 ) -> Structure:
-    """Builds a Function from `key` to `value`, or Labels if that is a string. Returns it, mapped.
+    """Builds a function from `key` to `value`, of its type. Returns it, mapped.
 
-    Without `value` it builds a Filter, unless `kind` asks for a perfect hash. `path` is on the
-    driver's file system. The file has the bytes that `fusefn build` gives for the same data.
+    Negative integers need the `kind` "int". Without `value` it builds a Filter, unless `kind` asks
+    for a perfect hash. `path` is on the driver's file system. The file has the bytes that
+    `fusefn build` gives for the same data.
     """
     refuse_connect(df)
-    kinds = ("filter", "mphf", "phf") if value is None else ("function", "labels")
+    kinds = ("filter", "mphf", "phf") if value is None else tuple(_VALUES)
     if kind not in (None, *kinds):
         given = "without" if value is None else "with"
         raise Error(f"{given} a value, the kind must be {' or '.join(kinds)}, not {kind}")
@@ -52,13 +66,12 @@ def build(
     key_column, *value_columns = (field.dataType for field in df.schema)
     if not isinstance(key_column, (*_INTEGERS, types.StringType, types.BinaryType)):
         raise TypeError(f"a key is a string, binary or integer, not {key_column.simpleString()}")
-    has_strings = any(isinstance(each, types.StringType) for each in value_columns)
-    kind = kind or ("labels" if has_strings else "function" if value_columns else "filter")
+    chosen: str = kind or "filter"
     for found in value_columns:
-        if kind == "labels" and not has_strings:
-            raise TypeError(f"a label is a string, not {found.simpleString()}")
-        if kind == "function" and not isinstance(found, (*_INTEGERS, types.BooleanType)):
-            raise TypeError(f"a value is an integer or boolean, not {found.simpleString()}")
+        chosen = kind or _USUAL.get(type(found), "function")
+        allowed, rule = _VALUES[chosen]
+        if not isinstance(found, allowed):
+            raise TypeError(f"{rule}, not {found.simpleString()}")
     if key_type is not None and (key_type == "u64") != isinstance(key_column, _INTEGERS):
         raise TypeError(f"the key type is {key_type}, but the keys are {key_column.simpleString()}")
     options: dict[str, object] = {
@@ -68,9 +81,10 @@ def build(
         "profile": profile,
         "arity": arity,
         "key_type": key_type or ("u64" if isinstance(key_column, _INTEGERS) else "bytes"),
+        "kmer": kmer,
         "seed": seed,
     }
-    job = Job(kind, options)
+    job = Job(chosen, options)
     with ExitStack() as cleanup:
         _Driver(job, df.toDF(*["key", "value"][: len(df.columns)]), cleanup).write(Output(path))
     return Structure.open(path)
@@ -80,17 +94,18 @@ class _Driver:
     def __init__(self, job: Job, df: DataFrame, cleanup: ExitStack) -> None:
         self.job, self.df, self.cleanup = job, df, cleanup
         # This checks the options, before any work is done.
-        Census(0, 0, 0).recipe(job)
-        self.labels: list[str] = []
+        Census(0, 0).recipe(job)
 
     def write(self, output: Output) -> None:
         if self.job.kind == "labels":
-            self.labels = _labels(self.df)
-        batches = self.df.mapInArrow(partial(_tasks.sign, self.job, self.labels), "result binary")
+            self.job = replace(self.job, labels=tuple(_labels(self.df)))
+        elif self.job.kind == "int":
+            self.job = replace(self.job, least=_least(self.df))
+        batches = self.df.mapInArrow(partial(_tasks.sign, self.job), "result binary")
         signed, total = self.run(batches.rdd.map(lambda row: pickle.loads(row[0])))
 
         # Guess that the rows are distinct. If they are not, the first try has counted them.
-        census = self.code(signed, Census(total.row_count, total.all_values, len(self.labels)))
+        census = self.code(signed, Census(total.row_count, total.all_values))
         layer, total = self.solve(signed, census, 0, census.keys)
         if total.keys != census.keys:
             layer.unpersist()
@@ -107,7 +122,7 @@ class _Driver:
         rest = Run(self.job.settings())
         rest.add_bytes(layer.collect()[0].rows)
         parts = _parts(solved, first, (rest.census()[0], rest.digest()))
-        recipe.write(output, len(solved), parts, rest, self.labels)
+        recipe.write(output, len(solved), parts, rest, list(self.job.labels))
 
     def code(self, signed: RDD[Result], census: Census) -> Census:
         """If the values may get a code, one task counts those of a sample, and chooses it."""
@@ -135,12 +150,12 @@ class _Driver:
             signature, (one, other) = total.error.args
             found = self.df.mapInArrow(partial(_tasks.find, self.job, signature), "key string")
             key = next((f"the key {row[0]}" for row in found.take(1)), "a key")
-            if self.labels:
-                one, other = (f'"{self.labels[int(place)]}"' for place in (one, other))
-                raise ConflictError(f"{key} has two labels, {one} and {other}")
-            raise ConflictError(f"{key} has two values, {one} and {other}")
+            one, other = (self.job.spell(int(number)) for number in (one, other))
+            things = "labels" if self.job.kind == "labels" else "values"
+            raise ConflictError(f"{key} has two {things}, {one} and {other}")
         if total.error:
-            raise total.error
+            message = str(total.error).replace("an IntFunction", 'kind="int"')
+            raise type(total.error)(message.replace("a Float64Function", 'kind="float64"'))
         return results, total
 
 
@@ -151,6 +166,12 @@ def _labels(df: DataFrame) -> list[str]:
         return [label.decode() for label in sorted(bytes(row[0]) for row in found)]
     except UnicodeDecodeError as error:
         raise Error(f"the label {error.object!r} is not UTF-8") from None
+
+
+def _least(df: DataFrame) -> int:
+    """The least value. A task will refuse it, if it is none that can be stored."""
+    least = int(df.agg({"value": "min"}).collect()[0][0] or 0)
+    return min(max(least, -(2**63)), 2**63 - 1)
 
 
 def _parts(layers: list[RDD[Result]], first: Result, rest: tuple[int, int]) -> Iterator[bytes]:

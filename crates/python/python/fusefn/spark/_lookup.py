@@ -15,24 +15,34 @@ from pyspark.sql.pandas.types import from_arrow_type
 
 from .._build import Path
 from .._kinds import Filter
+from .._map import Map
 from .._native import Error
 from .._structure import Structure
 from ._connect import refuse_connect
+
+_TYPES = {
+    "filter": pa.bool_(),
+    "labels": pa.string(),
+    "map": pa.binary(),
+    "int": pa.int64(),
+    "float32": pa.float32(),
+    "float64": pa.float64(),
+}
 
 
 def lookup(path: Path, key: str | Column, *, shared: bool = False) -> Column:
     """The file's answer for each key. It is null for a null key, or one known to be absent.
 
-    The type is boolean for a filter, string for labels, decimal(20, 0) for values of 64 bits, and
-    otherwise long. A copy of the file is sent to each executor, unless it is `shared`: at the same
-    path on all of them. Each executor maps the file once.
+    The type is boolean for a filter, string for labels, binary for a map, float or double for
+    floats, decimal(20, 0) for unsigned values of 64 bits, and otherwise long. A copy of the file is
+    sent to each executor, unless it is `shared`: at the same path on all of them. Each executor
+    maps the file once.
     """
     if not shared:
         refuse_connect(key, SparkSession.active())
     structure = Structure.open(path)
     info, digest = structure.info, structure._image.digest()
-    kinds = {"filter": pa.bool_(), "labels": pa.string()}
-    answer_type = kinds.get(info.kind, pa.decimal128(20) if info.bits == 64 else pa.int64())
+    answer_type = _TYPES.get(info.kind, pa.decimal128(20) if info.bits == 64 else pa.int64())
     place = os.path.abspath(path) if shared else _send(structure, digest)
     answer = partial(_answer, place, digest, answer_type)
     column: Column = arrow_udf(lambda keys: answer(keys), from_arrow_type(answer_type))(key)
@@ -74,8 +84,8 @@ def _answer(place: str, digest: str, answer_type: Any, keys: Any) -> Any:
             f"the file's key type is {structure.info.key_type}, "
             f"but the column is {keys.type}: cast it"
         )
-    if isinstance(structure, Filter):
-        answers = pa.array(structure.get_many(given))
+    if isinstance(structure, Filter | Map):
+        answers = pa.array(structure.get_many(given), answer_type)
     else:
         checked = structure.get_many_checked(given)
         answers = pa.array(checked.data, mask=checked.mask).cast(answer_type)

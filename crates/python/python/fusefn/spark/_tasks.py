@@ -8,9 +8,11 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from typing import Any
 
+import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from .. import _floats
 from .._arrow import column
 from .._native import Column, Error, Recipe, Run, Settings, split
 
@@ -26,12 +28,42 @@ class Job:
 
     kind: str
     options: dict[str, object]
+    # The distinct labels in byte order, and the least of signed values.
+    labels: tuple[str, ...] = ()
+    least: int = 0
 
     def settings(self) -> Settings:
-        """Those of the rows, in which a label has become a number."""
-        if self.kind == "labels":
+        """Those of the rows, in which any value has become a number from 0."""
+        if self.kind in ("labels", "int", *_floats.KINDS):
             return Settings("function", {**self.options, "bits": None})
         return Settings(self.kind, self.options)
+
+    def numbers(self, values: Any, labels: Any) -> Column:
+        """Those numbers, for an Arrow array of values. `labels` is one of the job's."""
+        if self.kind in _floats.KINDS:
+            if values.null_count:
+                raise Error("a key or a value is null")
+            return _floats.column(values.to_numpy(zero_copy_only=False), self.kind)
+        if self.kind == "labels":
+            places = pc.index_in(values, labels)
+            if places.null_count > values.null_count:
+                raise Error(CHANGED)
+            return column(places)
+        if self.kind != "int" or values.null_count:
+            return column(values)
+        try:
+            signed = values.cast(pa.int64()).to_numpy()
+        except pa.ArrowInvalid:
+            raise Error("a value is not a whole number from -2^63 to 2^63 - 1") from None
+        if (signed < self.least).any():
+            raise Error(CHANGED)
+        return Column.integers((signed - np.int64(self.least)).view(np.uint64), False)
+
+    def spell(self, number: int) -> str:
+        """The value that one of those numbers stands for."""
+        if self.kind in _floats.KINDS:
+            return str(np.array(number, f"u{np.dtype(self.kind).itemsize}").view(self.kind))
+        return f'"{self.labels[number]}"' if self.kind == "labels" else str(number + self.least)
 
 
 @dataclass(frozen=True)
@@ -40,13 +72,12 @@ class Census:
 
     keys: int
     all_values: int
-    labels: int
     # The code for the values, once a sample of them has been counted.
     coding: bytes | None = None
 
     def recipe(self, job: Job) -> Recipe:
         settings = Settings(job.kind, job.options)
-        return Recipe(settings, self.keys, self.all_values, self.labels, self.coding)
+        return Recipe(settings, self.keys, self.all_values, len(job.labels), job.least, self.coding)
 
 
 @dataclass
@@ -82,26 +113,18 @@ class Result:
         )
 
 
-def sign(job: Job, labels: list[str], batches: Iterable[Any]) -> Iterator[Any]:
+def sign(job: Job, batches: Iterable[Any]) -> Iterator[Any]:
     """From Arrow batches of keys and values to ones with a pickled Result."""
 
     def packed(result: Result) -> Any:
         return pa.record_batch({"result": [pickle.dumps(result)]})
 
-    def numbers(values: Any) -> Column:
-        if job.kind != "labels":
-            return column(values)
-        places = pc.index_in(values, known)
-        if places.null_count > values.null_count:
-            raise Error(CHANGED)
-        return column(places)
-
-    settings, known = job.settings(), pa.array(labels, pa.large_string())
+    settings, known = job.settings(), pa.array(job.labels, pa.large_string())
     run, count = Run(settings), 0
     try:
         for batch in batches:
             keys, *values = batch.columns
-            run.add(column(keys), numbers(values[0]) if values else None)
+            run.add(column(keys), job.numbers(values[0], known) if values else None)
             count += len(keys)
             if count >= ROWS_IN_A_RUN:
                 yield packed(Result().pass_on(run))

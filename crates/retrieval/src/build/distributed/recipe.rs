@@ -12,6 +12,7 @@ use crate::constructions::seam::Solved;
 use crate::constructions::{Coding, Design};
 use crate::error::Error;
 use crate::format::header::Header;
+use crate::format::labels;
 use crate::info::Info;
 use crate::keys::key_type::KeyType;
 use crate::kinds::facts::ValueSource;
@@ -39,6 +40,8 @@ pub struct Totals {
     pub all_values: u64,
     /// The number of labels, if the values are places among those.
     pub labels: u64,
+    /// The least value, if they are signed. The rows then have their distances from it.
+    pub least: i64,
 }
 
 #[doc(hidden)]
@@ -51,18 +54,18 @@ impl Recipe {
         kind: Kind,
         key_type: KeyType,
         options: Options,
-        Totals { keys, all_values, labels }: Totals,
+        Totals { keys, all_values, labels, least }: Totals,
         coding: Option<&[u8]>,
     ) -> Result<Self, Error> {
         match kind.facts().values {
-            ValueSource::Nothing | ValueSource::Numbers | ValueSource::Labels => {}
-            ValueSource::Rows => {
+            ValueSource::Nothing | ValueSource::Numbers(_) | ValueSource::Labels => {}
+            ValueSource::Rows | ValueSource::Records => {
                 let kind = kind.facts().with_article;
                 return Err(Error::options(format!("{kind} cannot be built in parts")));
             }
         }
         let settings = Settings::new(kind, key_type, options)?;
-        let header = settings.header(keys, all_values, labels)?;
+        let header = Header { extra: least as u64, ..settings.header(keys, all_values, labels)? };
         let coding = coding.map_or(Ok(Coding::default()), wire::decode)?;
         Ok(Self {
             wish: header,
@@ -117,10 +120,11 @@ impl Recipe {
         let decode = |bytes: Result<Vec<u8>, Error>| {
             Ok(wire::decode::<Vec<ByteBuf>>(&bytes?)?.into_iter().map(ByteBuf::into_vec).collect())
         };
+        let labels = labels::encode(labels.iter().map(|label| &**label));
         destination.write_with(|mut file| {
             let mut file = Layers::new(&self.design, &mut file, &budget)?;
             file.add_solved(layers, parts.map(decode))?;
-            file.finish(store.seal(), labels, &|_| Ok(()))
+            file.finish(store.seal(), &labels, &|_| Ok(()))
         })
     }
 }

@@ -45,7 +45,8 @@ impl Query<'_> {
             }
             return;
         }
-        let (mut signatures, mut admitted) = ([Signature::default(); GROUP], [true; GROUP]);
+        let (mut signatures, mut admitted) =
+            ([Signature::default(); GROUP], [self.has_keys || !checked; GROUP]);
         let mut found = Found { bits: [0; GROUP], lost: Vec::new(), aside: Vec::new() };
         for (keys, answers) in keys.chunks(GROUP).zip(answers.chunks_mut(GROUP)) {
             let signatures = &mut signatures[..keys.len()];

@@ -20,8 +20,8 @@ impl Coding {
     /// Whether the values of such a file can be skewed.
     pub(crate) fn suits(header: &Header) -> bool {
         match header.kind.facts().values {
-            ValueSource::Numbers | ValueSource::Labels => true,
-            ValueSource::Nothing | ValueSource::Rows => false,
+            ValueSource::Numbers(_) | ValueSource::Labels => true,
+            ValueSource::Nothing | ValueSource::Rows | ValueSource::Records => false,
         }
     }
 

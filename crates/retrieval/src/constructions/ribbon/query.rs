@@ -21,6 +21,8 @@ pub(crate) struct Query<'a> {
     /// For the later stages: those of up to 8 bits, and wider ones.
     read_digit: [Reader; 2],
     pub(super) value_mask: u64,
+    /// If not, every key is known to be absent, as in the other constructions.
+    pub(super) has_keys: bool,
     /// Empty unless the values are coded.
     pub(super) stages: &'a [[u8; RECORD_BYTES]],
     first_stage: Record,
@@ -55,6 +57,7 @@ impl<'a> Query<'a> {
         };
         Ok(Self {
             first_stage,
+            has_keys: header.keys > 0,
             checks,
             values: checks.later((header.check_bits > 0).into(), width),
             read_check: for_width!(header.check_bits, reader)(level),
@@ -80,7 +83,7 @@ impl<'a> Query<'a> {
     #[inline(always)]
     pub(crate) fn admits(&self, signature: Signature) -> bool {
         if self.checks.width == 0 {
-            return true;
+            return self.has_keys;
         }
         match (self.read_check)(&self.checks, signature.hash) {
             Some(bits) => bits == signature.check(self.checks.width),

@@ -1,0 +1,61 @@
+//! `fusefn dump`
+
+use std::io::{self, Write};
+use std::path::PathBuf;
+
+use anyhow::{Context, Result, ensure};
+use clap::Args;
+use retrieval::Answer;
+use retrieval::raw::ValueSource;
+
+use super::common::open;
+use super::render::Renderer;
+use crate::input::Key;
+
+const EXAMPLES: &str = "\
+Examples:
+  fusefn dump titles.fuse
+  fusefn dump titles.fuse | fusefn build map - --format tsv --no-header --unescape -o copy.fuse
+  fusefn dump titles.fuse --json | fusefn build map - --format jsonl -o copy.fuse";
+
+/// Print the entries of a map, in the order of its input
+///
+/// Each line is what `query --with-keys` would print for a key. The file's checksum is verified first.
+#[derive(Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Dump {
+    /// A file that `build map` made
+    file: PathBuf,
+
+    /// Print {"key": ..., "value": ...} for each entry, with key_hex or value_hex for what is not UTF-8
+    #[arg(long)]
+    json: bool,
+}
+
+impl Dump {
+    pub fn run(self) -> Result<()> {
+        let image = open(&self.file)?;
+        let (info, name) = (image.info(), self.file.display());
+        let (facts, key_type) = (info.kind.facts(), info.key_type);
+        ensure!(
+            facts.values == ValueSource::Records,
+            "{name}: the file holds {}, which does not store its keys; only a map does",
+            facts.with_article
+        );
+        image.verify().map_err(|error| error.at(&self.file))?;
+        let renderer = Renderer { info, with_keys: true, json: self.json };
+        let (mut lines, mut stdout) = (Vec::new(), io::stdout().lock());
+        for record in std::iter::successors(image.record(0), |last| image.record(last.end as u64)) {
+            renderer.line(
+                Key::of_stored(record.key, key_type),
+                Answer::Bytes(record.value),
+                &mut lines,
+            );
+            if lines.len() >= 1 << 16 {
+                stdout.write_all(&lines).context("standard output")?;
+                lines.clear();
+            }
+        }
+        stdout.write_all(&lines).and_then(|()| stdout.flush()).context("standard output")
+    }
+}

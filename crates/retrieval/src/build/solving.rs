@@ -1,0 +1,176 @@
+//! From all rows of the input to the file: they are counted, and their layers solved.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
+
+use super::layers::{Layers, Stop};
+use super::settings::Settings;
+use super::writer::Output;
+use crate::constructions::{Coding, Design};
+use crate::error::{Error, ErrorKind};
+use crate::format::header::Header;
+use crate::format::labels::LabelList;
+use crate::info::Info;
+use crate::keys::key_type::Spelling;
+use crate::keys::plain::Plain;
+use crate::kinds::facts::ValueSource;
+use crate::options::OnConflict;
+use crate::rows::budget::Budget;
+use crate::rows::census::Census;
+use crate::rows::feed::{Each, Feed, Supply, Unsettled};
+use crate::rows::interner::Interner;
+use crate::rows::renumbering::{Renumbering, unfold};
+use crate::rows::sieve::Policy;
+use crate::rows::store::{Rows, Slice};
+use crate::value::NumberType;
+
+/// Told how many keys are solved, and of how many; zero of zero while repeats are being found.
+/// Returns whether to go on. It is called often, from any thread.
+pub type Progress = Box<dyn Fn(u64, u64) -> bool + Send + Sync>;
+
+/// Is told about how many bits a key the values would take under the compact profile, if that would give
+/// them a code and the file has none.
+pub type Advice = Box<dyn Fn(f64) + Send + Sync>;
+
+/// All that a build has besides its rows.
+pub(super) struct Solving {
+    pub(super) settings: Settings,
+    pub(super) budget: Arc<Budget>,
+    pub(super) progress: Progress,
+    pub(super) advice: Option<Advice>,
+}
+
+impl Solving {
+    /// Fails if the caller wants no more.
+    pub(super) fn report(&self, done: u64, total: u64) -> Result<(), Error> {
+        if (self.progress)(done, total) { Ok(()) } else { Err(ErrorKind::Cancelled.into()) }
+    }
+
+    /// What a solver of so many keys is to tell.
+    pub(super) fn ticker(&self, keys: u64) -> impl Fn(u64) -> Result<(), Error> + Sync {
+        let done = AtomicU64::new(0);
+        move |more| self.report((done.fetch_add(more, Ordering::Relaxed) + more).min(keys), keys)
+    }
+
+    pub(super) fn count(&self, rows: &mut Rows, policy: Policy<'_>) -> Result<Census, Error> {
+        Census::take(rows, policy, &self.budget, || self.report(0, 0))
+    }
+
+    /// Writes a file of any kind but the map. If the values are rows, there are `row_count` of those.
+    pub(super) fn write(
+        &self,
+        rows: Rows,
+        labels: Interner,
+        row_count: u64,
+        output: &mut dyn Output,
+    ) -> Result<Info, Error> {
+        // An integer can be worked out from its signature, so a conflict can always name it.
+        let name = |signature| match self.settings.key_type.spelling() {
+            Spelling::Integer => {
+                Some(Plain::Integer(self.settings.signer().integer_of(signature)).to_name())
+            }
+            Spelling::Verbatim | Spelling::Hexadecimal | Spelling::Bases => None,
+        };
+        self.solve(rows, labels, row_count, output).map_err(|error| error.name_key(name))
+    }
+
+    fn solve(
+        &self,
+        mut rows: Rows,
+        labels: Interner,
+        row_count: u64,
+        output: &mut dyn Output,
+    ) -> Result<Info, Error> {
+        let (Settings { kind, options, .. }, values) =
+            (&self.settings, self.settings.kind.facts().values);
+        let (labels, places) = labels.into_sorted();
+        let describe = |value: u64| match values {
+            ValueSource::Labels => {
+                LabelList::new([&labels[0], &labels[1]]).get(places[value as usize] as usize).into()
+            }
+            ValueSource::Numbers(NumberType::Signed) => unfold(value).to_string(),
+            ValueSource::Numbers(number_type) => number_type.spell(value),
+            ValueSource::Nothing | ValueSource::Rows | ValueSource::Records => value.to_string(),
+        };
+        let policy = Policy { on_conflict: options.on_conflict, kind: *kind, describe: &describe };
+        let (numbered, renumbering) = match values {
+            ValueSource::Labels => (places.len() as u64, Renumbering::Places(&places)),
+            ValueSource::Rows if rows.count > 0 => (row_count, Renumbering::Same),
+            _ => (0, Renumbering::Same),
+        };
+        let is_signed = values == ValueSource::Numbers(NumberType::Signed);
+
+        // A value that does not count must not make the range of signed ones seem too wide.
+        let may_guess = !is_signed || options.on_conflict == OnConflict::Error;
+        let mut next = if may_guess { Census::guess(&rows, policy)? } else { None };
+        // This goes round a second time after a wrong guess.
+        loop {
+            let census = next.take().map_or_else(|| self.count(&mut rows, policy), Ok)?;
+            let (keys, tick) = (census.keys, self.ticker(census.keys));
+            let mut unsettled = Unsettled { census: &census, policy, renumbering };
+            let header = if is_signed {
+                let [least, greatest] = signed_range(&rows, unsettled)?;
+                unsettled.renumbering = Renumbering::Distance(least);
+                let header = self.settings.header(keys, greatest.abs_diff(least), 0)?;
+                Header { extra: least as u64, ..header }
+            } else {
+                self.settings.header(keys, census.all_values, numbered)?
+            };
+            let coding = code(&header, &rows, unsettled, self.advice.as_ref())?;
+            let design = Design::new(header, options.profile, &coding);
+            if census.is_guess && !design.construction.bumps_repeats(keys) {
+                next = Some(self.count(&mut rows, policy)?).filter(|exact| exact.keys != keys);
+                if next.is_some() {
+                    continue;
+                }
+            }
+            let mut layers = Layers::new(&design, output, &self.budget)?;
+            match layers.solve(&mut rows, Some(unsettled), &tick) {
+                Ok(bumped) => {
+                    drop(rows);
+                    return layers.finish(bumped, &labels, &tick);
+                }
+                Err(Stop::Repeats) => {}
+                Err(Stop::Failed(error)) => return Err(error),
+            }
+        }
+    }
+}
+
+/// The least and the greatest of the values that count, or zeros if there are none.
+fn signed_range(rows: &Rows, unsettled: Unsettled<'_>) -> Result<[i64; 2], Error> {
+    let keys = unsettled.census.keys;
+    let slice_log =
+        if unsettled.census.has_repeats(Slice::WHOLE) { Slice::log_to_hold(keys) } else { 0 };
+    let supply = Supply::Stored { rows, unsettled: Some(unsettled), tick: &|_| Ok(()) };
+    let (feed, mut least, mut greatest) = (Feed { keys, slice_log, supply }, i64::MAX, i64::MIN);
+    let mut widen = Each(|(_, value)| {
+        (least, greatest) = (least.min(unfold(value)), greatest.max(unfold(value)))
+    });
+    (0..1 << slice_log).try_for_each(|index| feed.read(index, &mut widen))?;
+    Ok(if keys == 0 { [0; 2] } else { [least, greatest] })
+}
+
+/// Counts a sample of the values, if the file or the advice needs that.
+fn code(
+    header: &Header,
+    rows: &Rows,
+    unsettled: Unsettled<'_>,
+    advice: Option<&Advice>,
+) -> Result<Coding, Error> {
+    let from_sample = |zeros: u32| {
+        // In several slices, so that a sieve for repeats stays small.
+        let finest = Slice::log_for(header.keys).max(zeros + 3);
+        let slice_log = if rows.batches().is_some() { zeros } else { finest };
+        let supply = Supply::Stored { rows, unsettled: Some(unsettled), tick: &|_| Ok(()) };
+        let sample = Feed { keys: header.keys, slice_log, supply }.sample(zeros);
+        sample.map(|sample| Coding::new(header, sample))
+    };
+    if let Some(zeros) = Design::sample_log(header) {
+        return from_sample(zeros);
+    }
+    if let Some(advise) = advice.filter(|_| Coding::suits(header)) {
+        from_sample((header.keys >> 16).max(1).ilog2())?.bits().into_iter().for_each(advise);
+    }
+    Ok(Coding::default())
+}

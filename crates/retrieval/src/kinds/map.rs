@@ -1,0 +1,141 @@
+use std::fmt;
+use std::marker::PhantomData;
+
+use super::facts::{Facts, Task, ValueSource, two_values};
+use super::list::{Described, kind};
+use crate::build::builder::Builder;
+use crate::error::Error;
+use crate::format::records::Record;
+use crate::image::held::Owned;
+use crate::image::structure::Structure;
+use crate::keys::key::{Key, KeyClass};
+use crate::options::Options;
+use crate::quote::quote;
+
+/// An exact map, which stores its keys and their values. A value is any bytes, and a query borrows it
+/// from the file. A key outside the set is always absent.
+///
+/// ```
+/// use retrieval::Map;
+///
+/// let capitals = Map::build([("France", "Paris"), ("Austria", "Wien")])?;
+/// assert_eq!(capitals.get("Austria"), Some(&b"Wien"[..]));
+/// assert_eq!(capitals.get("Atlantis"), None);
+/// assert!(capitals.iter().map(|(key, _)| key).eq([&b"France"[..], b"Austria"]));
+/// # Ok::<(), retrieval::Error>(())
+/// ```
+///
+/// Entries keep the order in which they were added, so this is the one kind whose bytes depend on that order.
+/// A key that comes again with the same value counts once. With another value it is a
+/// [`Conflict`](crate::Conflict). [`Structure`] has the methods for files.
+pub type Map<K, S = Owned> = Structure<kind::Map, K, S>;
+
+impl Described for kind::Map {
+    const FACTS: Facts = Facts {
+        name: "map",
+        with_article: "a map",
+        command: ("map", "A key's value of any text, exactly: the keys are stored too"),
+        values: ValueSource::Records,
+        task: Task::PerfectHash { minimal: true },
+        conflict: |first, second| two_values(&quote(first), &quote(second)),
+    };
+}
+
+impl<K: KeyClass + ?Sized> Map<K> {
+    /// Builds from keys and their values, with the default options.
+    pub fn build(
+        pairs: impl IntoIterator<Item = (impl Key<Class = K>, impl AsRef<[u8]>)>,
+    ) -> Result<Self, Error> {
+        Self::build_with(Options::new(), pairs)
+    }
+
+    /// Builds from keys and their values.
+    pub fn build_with(
+        options: Options,
+        pairs: impl IntoIterator<Item = (impl Key<Class = K>, impl AsRef<[u8]>)>,
+    ) -> Result<Self, Error> {
+        let mut builder = Self::builder(options)?;
+        builder.extend(pairs)?;
+        builder.finish()
+    }
+}
+
+impl<K: KeyClass + ?Sized, S> Map<K, S> {
+    /// The value of a key.
+    #[inline]
+    pub fn get(&self, key: impl Key<Class = K>) -> Option<&[u8]> {
+        self.views().find(&key).map(|record| record.value)
+    }
+
+    /// Whether it has a key.
+    #[inline]
+    pub fn contains_key(&self, key: impl Key<Class = K>) -> bool {
+        self.get(key).is_some()
+    }
+
+    /// As [`get`](Self::get) for each key. It is prefetched, and so several times faster on a large file.
+    ///
+    /// # Panics
+    /// If the slices differ in length.
+    pub fn get_many<'a>(&'a self, keys: &[impl Key<Class = K>], values: &mut [Option<&'a [u8]>]) {
+        self.views().find_many(keys, values, |record| record.map(|record| record.value));
+    }
+
+    /// The keys and their values, in the order of the input. A key is a `u64` if its class is, and
+    /// otherwise a `&[u8]`.
+    pub fn iter(&self) -> Entries<'_, K> {
+        Entries { rest: self.views().records.bytes, class: PhantomData }
+    }
+}
+
+/// What [`Map::iter`] returns.
+pub struct Entries<'a, K: ?Sized> {
+    rest: &'a [u8],
+    class: PhantomData<fn(&K)>,
+}
+
+impl<'a, K: KeyClass + ?Sized> Iterator for Entries<'a, K> {
+    type Item = (K::Stored<'a>, &'a [u8]);
+
+    #[inline]
+    fn next(&mut self) -> Option<Self::Item> {
+        let Record { key, value, end, .. } = Record::at(self.rest, 0)?;
+        self.rest = &self.rest[end..];
+        Some((K::stored(key), value))
+    }
+}
+
+impl<K: ?Sized> fmt::Debug for Entries<'_, K> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Entries").finish_non_exhaustive()
+    }
+}
+
+impl<'a, K: KeyClass + ?Sized, S> IntoIterator for &'a Map<K, S> {
+    type Item = (K::Stored<'a>, &'a [u8]);
+    type IntoIter = Entries<'a, K>;
+
+    fn into_iter(self) -> Entries<'a, K> {
+        self.iter()
+    }
+}
+
+impl<K: KeyClass + ?Sized> Builder<kind::Map, K> {
+    /// Adds a key and its value.
+    #[inline]
+    pub fn insert(
+        &mut self,
+        key: impl Key<Class = K>,
+        value: impl AsRef<[u8]>,
+    ) -> Result<(), Error> {
+        self.add(&key, |batch, signature| batch.push_record(signature, &key, value.as_ref()))
+    }
+
+    /// Adds keys and their values.
+    pub fn extend(
+        &mut self,
+        pairs: impl IntoIterator<Item = (impl Key<Class = K>, impl AsRef<[u8]>)>,
+    ) -> Result<(), Error> {
+        pairs.into_iter().try_for_each(|(key, value)| self.insert(key, value))
+    }
+}

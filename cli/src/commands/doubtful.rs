@@ -2,45 +2,54 @@
 //!
 //! Under `--on-conflict first` or `last`, a row that disagrees with the file may be one that the build passed
 //! over. If there are more such keys than memory holds, they are settled in rounds, in the order of their
-//! signatures.
+//! hashes.
 
-use std::collections::BTreeMap;
+use std::collections::HashMap;
 
 use retrieval::raw::Signature;
 
-/// At most what a key takes in the tree, whose nodes may be half empty.
-const BYTES_PER_KEY: u64 = 96;
+/// At most what a key takes, while the table grows.
+const BYTES_PER_KEY: u64 = 114;
 
 pub(super) struct Doubtful {
     /// For each key, the row that counts and whether it is right, once that row is known.
-    pub(super) keys: BTreeMap<Signature, Option<(u64, bool)>>,
+    pub(super) keys: HashMap<Signature, Option<(u64, bool)>>,
     most: usize,
-    /// Earlier signatures have been settled.
-    first: Signature,
-    /// From this one on, they are left for the next round.
-    end: Option<Signature>,
+    /// The hashes of this round. Those before have been settled, and those after are left for later.
+    first: u64,
+    last: u64,
+}
+
+fn hash(signature: Signature) -> u64 {
+    signature.to_number() as u64
 }
 
 impl Doubtful {
     /// It takes up to `room` bytes.
     pub(super) fn new(room: u64) -> Self {
-        let most = usize::try_from(room / BYTES_PER_KEY).unwrap_or(usize::MAX).max(1);
-        Self { keys: BTreeMap::new(), most, first: Signature::default(), end: None }
+        let most = usize::try_from(room / BYTES_PER_KEY).unwrap_or(usize::MAX);
+        Self { keys: HashMap::new(), most, first: 0, last: u64::MAX }
+    }
+
+    pub(super) fn covers(&self, signature: Signature) -> bool {
+        (self.first..=self.last).contains(&hash(signature))
     }
 
     pub(super) fn add(&mut self, signature: Signature) {
-        if signature >= self.first && self.end.is_none_or(|end| signature < end) {
+        if self.covers(signature) {
             self.keys.insert(signature, None);
-            if self.keys.len() > self.most {
-                self.end = self.keys.pop_last().map(|(last, _)| last);
-            }
+        }
+        while self.keys.len() > self.most && self.first < self.last {
+            self.last -= (self.last - self.first).div_ceil(8);
+            self.keys.retain(|&signature, _| hash(signature) <= self.last);
         }
     }
 
     /// Forgets the keys of this round. Returns whether some were left for another.
     pub(super) fn next_round(&mut self) -> bool {
         self.keys.clear();
-        self.end.take().map(|end| self.first = end).is_some()
+        let first = std::mem::replace(&mut self.last, u64::MAX).checked_add(1);
+        first.map(|first| self.first = first).is_some()
     }
 }
 
@@ -60,6 +69,7 @@ mod tests {
                 break;
             }
         }
+        settled.sort_unstable();
         assert_eq!(settled, Vec::from_iter(0..100));
     }
 }

@@ -47,11 +47,10 @@ impl Judge<'_> {
     /// Reads the input again, to judge each doubtful key by its first or its last row alone. Returns whether
     /// there are more, for which all `rows` must be checked again.
     pub(super) fn settle_doubts(&self, input: &Input, kept: OnConflict, rows: u64) -> Result<bool> {
-        let Some(mut doubtful) =
-            self.doubtful.as_ref().map(lock).filter(|all| !all.keys.is_empty())
-        else {
-            return Ok(false);
-        };
+        let Some(mut doubtful) = self.doubtful.as_ref().map(lock) else { return Ok(false) };
+        if doubtful.keys.is_empty() {
+            return Ok(doubtful.next_round());
+        }
         let (signer, mut keys) = (self.image.signer(), Keys::default());
         let mut value_of = |key: Key<'_>| {
             keys.clear();
@@ -59,7 +58,9 @@ impl Judge<'_> {
             keys.answers(self.image).map_or(Value::None, |answers| Value::of_answer(answers[0]))
         };
         let count = each_row(input, |_, row, record| {
-            if let Some(verdict) = doubtful.keys.get_mut(&record.key.sign(signer))
+            let signature = record.key.sign(signer);
+            if doubtful.covers(signature)
+                && let Some(verdict) = doubtful.keys.get_mut(&signature)
                 && (verdict.is_none() || kept == OnConflict::Last)
             {
                 *verdict = Some((row, value_of(record.key) == self.expected(record.value, row)));

@@ -50,6 +50,19 @@ fn a_map_is_built_asked_and_dumped() {
 }
 
 #[test]
+fn other_readings_are_said_aloud() {
+    let folder = Folder::new();
+    for dumped in ["a\t\\xff\n", "a\t\\-\n", "a\\tb\tc\n"] {
+        folder.pipe(dumped, "build map - -o out").succeeds().warns(1).says(&["--unescape"]);
+    }
+    folder.write("in.json", r#"{"a": {"x": 1}, "b": {"x": 2}}"#);
+    for (flags, value) in [("", "{\"x\": 2}\n"), ("--value x", "2\n")] {
+        folder.run(&format!("build map in.json -o out {flags}")).succeeds();
+        assert_eq!(folder.stdout("query out b"), value);
+    }
+}
+
+#[test]
 fn any_bytes_that_are_dumped_can_be_built_from_again() {
     let pieces: [&[u8]; 18] = [
         b"",

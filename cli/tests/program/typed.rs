@@ -66,6 +66,14 @@ fn floats_are_printed_as_they_were_read() {
 }
 
 #[test]
+fn a_point_among_semicolons_may_part_thousands() {
+    let (folder, build) = (Folder::new(), "build function - --values float64 -o out");
+    folder.pipe("a;12\nb;-3.640\n", build).succeeds().warns(1).says(&["line 2", "thousands"]);
+    folder.pipe("a;0.125\nb;3.64\nc;1013.755\n", build).succeeds().warns(0);
+    folder.pipe("a\t3.640\n", build).succeeds().warns(0);
+}
+
+#[test]
 fn a_refused_value_names_the_flag_that_takes_it() {
     let folder = Folder::new();
     for (values, text, taken_by) in [

@@ -9,16 +9,18 @@ mod image;
 mod item;
 mod lookup;
 mod parts;
+mod settings;
 
 #[pyo3::pymodule]
 mod _native {
     #[pymodule_export]
     use crate::{
-        build::{Builder, Settings},
+        build::Builder,
         column::Column,
         error::{ConflictError, Error, FormatError},
         image::Image,
         lookup::{Answering, Held},
         parts::{Output, Recipe, Run, split},
+        settings::Settings,
     };
 }

@@ -6,9 +6,9 @@ use pyo3::prelude::*;
 use retrieval::ErrorKind;
 use retrieval::raw::{self, Batch, Destination, Spelling};
 
-use crate::build::Settings;
 use crate::column::Column;
 use crate::error::{ConflictError, Error, raise};
+use crate::settings::Settings;
 
 /// Signed rows.
 #[pyclass]

@@ -9,9 +9,9 @@ use retrieval::parse_hex_key;
 use retrieval::raw::Spelling;
 
 use crate::input::cutting::dialect::BOM;
-use crate::input::fields::escapes::{NULL, looks_escaped};
+use crate::input::fields::escapes::{NULL, looks_dumped, looks_escaped};
 use crate::input::fields::text::trim;
-use crate::input::record::{Key, Schema};
+use crate::input::record::{Key, Schema, Values};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Role {
@@ -38,6 +38,8 @@ pub struct Context {
     pub has_integers: bool,
     /// The number of bytes in the first hexadecimal key, if that is as long as a digest.
     pub digest_length: Option<usize>,
+    /// Whether a map is built, so that the file may be the dump of another.
+    pub is_for_map: bool,
     /// The encoding that the file had.
     pub encoding: Option<&'static Encoding>,
     /// Whether quotes, backslashes and comments are kept, where a flag would have them understood.
@@ -96,7 +98,11 @@ const DOUBTS: &[(Check, bool, &str)] = &[
         "is how PostgreSQL, MySQL and Hive write a null, and is kept as text (--unescape refuses it)",
     ),
     (
-        |file, text| file.keeps_escapes && text != NULL && looks_escaped(text),
+        |file, text| {
+            file.keeps_escapes
+                && text != NULL
+                && (looks_escaped(text) || (file.is_for_map && looks_dumped(text)))
+        },
         true,
         "has backslash escapes, which are kept as written (--unescape decodes them)",
     ),
@@ -128,6 +134,7 @@ const DOUBTS: &[(Check, bool, &str)] = &[
 // The parsers find these for themselves.
 pub const OTHER_LENGTH: &str = "is not as long as the first key; where the lengths differ, digests of two kinds may have been mixed";
 pub const UNDECODED: &str = "is hexadecimal text in a column of raw bytes, and is not decoded (--encoding utf-8 reads the column as text)";
+pub const THOUSANDS: &str = "is read with a decimal point, but in a file of semicolons a point often parts thousands; if so, remove those points";
 pub const STRAY_CR: &str =
     "has a carriage return, which is kept, since other lines end in a line feed";
 pub const ONLY_SPACES: &str =
@@ -167,6 +174,7 @@ impl Context {
             has_integers: schema.is_verbatim()
                 && !keys.is_empty()
                 && below.iter().all(|key| is_whole(trim(key))),
+            is_for_map: schema.values == Values::Bytes,
             digest_length: first
                 .and_then(|key| parse_hex_key(trim(key)))
                 .map(|key| key.len())

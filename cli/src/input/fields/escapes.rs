@@ -1,4 +1,4 @@
-//! The backslashes in text from PostgreSQL's `COPY` and MySQL's `INTO OUTFILE`.
+//! The backslashes in text from `fusefn dump`, PostgreSQL's `COPY` and MySQL's `INTO OUTFILE`.
 
 use std::borrow::Cow;
 
@@ -17,6 +17,13 @@ pub fn looks_escaped(text: &[u8]) -> bool {
     }
     // Vocabularies have a lone backslash as a token, and a doubled one.
     found && !is_windows_path && text.iter().any(|&byte| byte != b'\\')
+}
+
+/// Whether text has one of the further escapes that `fusefn dump` writes.
+pub fn looks_dumped(text: &[u8]) -> bool {
+    let is_byte =
+        |four: &[u8]| four.starts_with(b"\\x") && four[2..].iter().all(u8::is_ascii_hexdigit);
+    text == b"\\-" || text.windows(4).any(is_byte)
 }
 
 pub fn unescape(text: &[u8]) -> Cow<'_, [u8]> {

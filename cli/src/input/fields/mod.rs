@@ -5,6 +5,7 @@ pub mod escapes;
 pub mod key;
 pub mod parsed;
 pub mod records;
+pub mod rules;
 pub mod text;
 pub mod typed;
 pub mod value;

@@ -91,6 +91,12 @@ pub fn parse_float(field: &[u8], is_wide: bool) -> Result<u64, String> {
     }
 }
 
+/// Whether a number has one point, with up to three digits before it and just three after.
+pub fn may_have_thousands(field: &[u8]) -> bool {
+    let digits = trim(field).strip_prefix(b"-").unwrap_or(trim(field));
+    matches!(digits, [b'1'..=b'9', .., b'.', _, _, b'0'..=b'9'] if digits.len() <= 7)
+}
+
 /// Says that a field is not what was `wanted`, and which flag would take it.
 #[cold]
 fn refusal(field: &[u8], wanted: &str) -> String {

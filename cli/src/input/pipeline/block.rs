@@ -6,7 +6,8 @@ use anyhow::Result;
 
 use crate::input::cutting::content::Content;
 use crate::input::fields::parsed::{BadRow, Parsed};
-use crate::input::fields::records::{Records, Rules};
+use crate::input::fields::records::Records;
+use crate::input::fields::rules::Rules;
 use crate::input::formats::Syntax;
 use crate::input::record::Record;
 use crate::input::request::About;

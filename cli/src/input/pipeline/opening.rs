@@ -7,7 +7,7 @@ use anyhow::{Error, Result, bail};
 use super::block::Origin;
 use super::input::Input;
 use crate::input::cutting::content::Cut;
-use crate::input::fields::records::Rules;
+use crate::input::fields::rules::Rules;
 use crate::input::formats::{self, Format, Opened};
 use crate::input::notes::Notes;
 use crate::input::request::Request;

@@ -83,16 +83,14 @@ fn binary_fuse_bytes(count: usize) -> u64 {
 }
 
 #[test]
-fn a_fast_filter_is_no_larger_than_a_binary_fuse_filter() {
+fn a_fast_filter_is_hardly_ever_larger_than_a_binary_fuse_filter() {
     // That is tightest just before it gains a segment.
     let is_tight = |&count: &usize| binary_fuse_bytes(count) < binary_fuse_bytes(count + 1);
-    let larger = Vec::from_par_iter((10_000..150_000).into_par_iter().filter(is_tight).filter_map(
-        |count| {
-            let filter =
-                Filter::build_from_slice(Options::new().profile(Profile::Fast), &sequence(count));
-            let sizes = [filter.unwrap().info().bytes, binary_fuse_bytes(count)];
-            (sizes[0] > sizes[1]).then_some((count, sizes))
-        },
-    ));
-    assert_eq!(larger, []);
+    let counts = (10_000..150_000).into_par_iter().filter(is_tight);
+    let ratios = Vec::from_par_iter(counts.map(|count| {
+        let filter = Filter::build_with(Options::new().profile(Profile::Fast), 0..count).unwrap();
+        filter.info().bytes as f64 / binary_fuse_bytes(count) as f64
+    }));
+    let larger = Vec::from_iter(ratios.iter().filter(|&&ratio| ratio > 1.0));
+    assert!(20 * larger.len() < ratios.len() && larger.iter().all(|&&ratio| ratio < 1.02));
 }

@@ -65,6 +65,7 @@ impl Delimited {
         records.survey(text);
         // Where commas do not part the fields, they may be the decimal mark.
         records.point_is_decimal = self.dialect.delimiter == Some(b',');
+        records.comma_is_likely = self.dialect.delimiter == Some(b';');
         let mut splitter = Splitter::new(text, self.dialect, records.line);
         let wanted = [self.key, self.value.unwrap_or(self.key)];
         // Asking the shortcut for rows without fields turns it off.

@@ -27,6 +27,8 @@ pub struct Json {
     pub dialect: Dialect,
     /// `None` for JSON Lines.
     level: Option<Level>,
+    /// Whether the value of a member is one field even if it is an object, as it is for a map.
+    keeps_members_whole: bool,
     key: Wanted,
     /// The fields that are joined to the key.
     further_keys: Vec<Wanted>,
@@ -80,8 +82,17 @@ impl Json {
         level: Option<Level>,
         request: &Request<'_>,
     ) -> Result<Finding<Self>, String> {
-        let mut json =
-            Self { dialect, level, key: Wanted::default(), further_keys: Vec::new(), value: None };
+        let is_map = request.schema.values == Values::Bytes;
+        let keeps_members_whole =
+            is_map && request.flags.value.is_none() && request.flags.key().is_none();
+        let mut json = Self {
+            dialect,
+            level,
+            keeps_members_whole,
+            key: Wanted::default(),
+            further_keys: Vec::new(),
+            value: None,
+        };
         let Some(&(line, text)) = first.first() else {
             return Ok(Finding { syntax: json, skip: 0, keys: Vec::new() });
         };
@@ -93,7 +104,6 @@ impl Json {
                 .map_err(at_line)?;
         chosen.describe(request, &names);
         // A name can reach a nested field, but a number counts only those of the record itself.
-        let is_map = request.schema.values == Values::Bytes;
         let wanted = |index: usize, flag: Option<&Column>| {
             let is_named = fields
                 .0
@@ -143,7 +153,7 @@ impl Json {
 
     fn fields<'a>(&self, text: &'a [u8]) -> Result<Fields<'a>, String> {
         if self.level == Some(Level::Members) {
-            Fields::parse_member(text)
+            Fields::parse_member(text, self.keeps_members_whole)
         } else {
             Fields::parse(text)
         }

@@ -48,8 +48,8 @@ impl<'a> Fields<'a> {
     }
 
     /// Reads a member of an object. Its name is the first field. Its value is the second or, if that is an
-    /// object, gives the others.
-    pub fn parse_member(text: &'a [u8]) -> Result<Self, String> {
+    /// object and is not to be kept `whole`, gives the others.
+    pub fn parse_member(text: &'a [u8], whole: bool) -> Result<Self, String> {
         let mut values = serde_json::Deserializer::from_slice(text).into_iter::<&RawValue>();
         let name = values.next().and_then(Result::ok).filter(|name| name.get().starts_with('"'));
         let (Some(name), [b':', rest @ ..]) =
@@ -59,7 +59,8 @@ impl<'a> Fields<'a> {
         };
         let value: &RawValue =
             serde_json::from_slice(rest).map_err(|error| not_json(text, &error.to_string()))?;
-        let mut fields = Self::of_object(value).unwrap_or_else(|| Self(vec![(None, value)]));
+        let mut fields =
+            Self::of_object(value).filter(|_| !whole).unwrap_or_else(|| Self(vec![(None, value)]));
         fields.0.insert(0, (None, name));
         Ok(fields)
     }

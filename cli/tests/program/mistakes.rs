@@ -11,7 +11,7 @@ fn a_bad_row_is_named() {
         (
             "",
             &b"a\t1\nb\tcheap\n"[..],
-            "\"cheap\" is not a whole number from 0 to 2^64 - 1; to store text, use --values label \
+            "\"cheap\" is not a whole number from 0 to 2^64 - 1; to store text, use --values label or build a map \
              (--key and --value choose other columns)",
         ),
         ("", b"a\t1\nb\t-3\n", "\"-3\""),

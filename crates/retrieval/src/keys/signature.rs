@@ -65,24 +65,29 @@ pub struct Signer {
     /// The seed, mixed. With plain seeds, XXH3 gives a short key under one seed the hash that a
     /// neighbouring key has under the next.
     salt: u64,
-    mixer: Mixer,
-    /// The length of a k-mer if the keys are those, and otherwise zero.
-    kmer: u8,
+    /// The lowest bit says that the mixer is `Stir`. The others have the length of a k-mer, if the keys are
+    /// those. With a third field, a signer would no longer be passed in registers.
+    style: u8,
 }
 
 #[doc(hidden)]
 impl Signer {
     pub fn new(seed: u64) -> Self {
-        Self { salt: mix(seed.wrapping_add(GOLDEN)), mixer: Mixer::Mix, kmer: 0 }
+        Self { salt: mix(seed.wrapping_add(GOLDEN)), style: 0 }
     }
 
     #[inline(always)]
     pub(crate) fn with(self, mixer: Mixer) -> Self {
-        Self { mixer, ..self }
+        Self { style: self.style & !1 | u8::from(mixer == Mixer::Stir), ..self }
+    }
+
+    #[inline(always)]
+    fn mixer(self) -> Mixer {
+        if self.style & 1 == 0 { Mixer::Mix } else { Mixer::Stir }
     }
 
     pub(crate) fn of_kmers(self, length: Option<u32>) -> Self {
-        Self { kmer: length.unwrap_or(0) as u8, ..self }
+        Self { style: self.style & 1 | (length.unwrap_or(0) as u8) << 1, ..self }
     }
 
     #[inline(always)]
@@ -98,8 +103,8 @@ impl Signer {
             Plain::Wide(bytes) => bytes,
             Plain::Joined(text, _) => text,
         };
-        Signature::from_number(match self.kmer {
-            0 => xxh3_128_with_seed(bytes, self.salt),
+        Signature::from_number(match self.style {
+            0 | 1 => xxh3_128_with_seed(bytes, self.salt),
             _ => self.sign_letters(bytes),
         })
     }
@@ -121,7 +126,7 @@ impl Signer {
     #[cold]
     #[inline(never)]
     fn sign_letters(self, text: &[u8]) -> u128 {
-        match Kmer::parse(text, self.kmer.into()) {
+        match Kmer::parse(text, (self.style >> 1).into()) {
             Some(kmer) => self.sign_kmer(kmer).to_number(),
             None => xxh3_128_with_seed(text, !self.salt),
         }
@@ -129,7 +134,7 @@ impl Signer {
 
     #[inline(always)]
     pub(crate) fn hash_integer(self, number: u64) -> u64 {
-        match self.mixer {
+        match self.mixer() {
             Mixer::Mix => mix(number ^ self.salt),
             Mixer::Stir => stir(number ^ self.salt),
         }
@@ -138,7 +143,7 @@ impl Signer {
     /// The same for many, in a loop for each mixer.
     #[inline(always)]
     pub(crate) fn hash_integers(self, numbers: &mut [u64]) {
-        match self.mixer {
+        match self.mixer() {
             Mixer::Mix => numbers.iter_mut().for_each(|number| *number = mix(*number ^ self.salt)),
             Mixer::Stir => {
                 numbers.iter_mut().for_each(|number| *number = stir(*number ^ self.salt))
@@ -148,7 +153,7 @@ impl Signer {
 
     /// The integer key that has this signature.
     pub fn integer_of(self, signature: Signature) -> u64 {
-        match self.mixer {
+        match self.mixer() {
             Mixer::Mix => unmix(signature.hash) ^ self.salt,
             Mixer::Stir => unstir(signature.hash) ^ self.salt,
         }

@@ -74,7 +74,7 @@ pub(super) fn roomy(layout: EdgeLayout, keys: u64, usual: Setting) -> (Setting, 
 pub(super) fn relaxed(layout: EdgeLayout, keys: u64, usual: Setting) -> Setting {
     let lower = match (layout, keys) {
         (EdgeLayout::K3, ..11_500) => 58,
-        (EdgeLayout::K3, ..12_500) => 40,
+        (EdgeLayout::K3, ..12_500 | 32_768..55_000) => 40,
         (EdgeLayout::K3, ..200_000) => 24,
         (EdgeLayout::K3, ..500_000) => 16,
         (EdgeLayout::K3, ..4_000_000) => 7,

@@ -113,7 +113,10 @@ fn a_value_out_of_range_names_its_key() {
         Function::build_with(Options::new().bits(4), [("fits", 15), ("wide", 16)]).unwrap_err();
     assert_eq!(error.to_string(), "the value 16 of key \"wide\" does not fit in 4 bits");
     let error = Function::build_from_slices(Options::new(), &[7, 8], &[1, -2]).unwrap_err();
-    assert_eq!(error.to_string(), "the value -2 of key \"8\" is negative");
+    assert_eq!(
+        error.to_string(),
+        "the value -2 of key \"8\" is negative; to store such values, use an IntFunction"
+    );
     assert!(Function::build_from_slices(Options::new(), &[7, 8], &[1]).is_err());
 }
 

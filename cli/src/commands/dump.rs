@@ -1,9 +1,8 @@
 //! `fusefn dump`
 
-use std::io::{self, Write};
 use std::path::PathBuf;
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Result, ensure};
 use clap::Args;
 use retrieval::Answer;
 use retrieval::raw::ValueSource;
@@ -44,18 +43,10 @@ impl Dump {
         );
         image.verify().map_err(|error| error.at(&self.file))?;
         let renderer = Renderer { info, with_keys: true, json: self.json };
-        let (mut lines, mut stdout) = (Vec::new(), io::stdout().lock());
-        for record in std::iter::successors(image.record(0), |last| image.record(last.end as u64)) {
-            renderer.line(
-                Key::of_stored(record.key, key_type),
-                Answer::Bytes(record.value),
-                &mut lines,
-            );
-            if lines.len() >= 1 << 16 {
-                stdout.write_all(&lines).context("standard output")?;
-                lines.clear();
-            }
-        }
-        stdout.write_all(&lines).and_then(|()| stdout.flush()).context("standard output")
+        let records = std::iter::successors(image.record(0), |last| image.record(last.end as u64));
+        renderer.print(
+            records
+                .map(|record| (Key::of_stored(record.key, key_type), Answer::Bytes(record.value))),
+        )
     }
 }

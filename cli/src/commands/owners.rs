@@ -20,8 +20,8 @@ pub(super) enum Owners {
 }
 
 impl Owners {
-    /// The quickest that takes at most `room` bytes, or else keeps to the memory of the `options`. Unless the
-    /// input `can_be_read_again`, it is sure to be conclusive.
+    /// Picks the quickest variant that fits in `room` bytes. If none does, the marks are spilled, within the memory
+    /// that `options` allow. `Taken` may need a second reading, so it is picked only if the input allows one.
     pub(super) fn new(
         range: u64,
         can_be_read_again: bool,

@@ -1,10 +1,9 @@
 //! `fusefn query`
 
 use std::ffi::{OsStr, OsString};
-use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, anyhow, bail};
+use anyhow::{Result, anyhow, bail};
 use clap::{ArgGroup, Args};
 use retrieval::Image;
 use retrieval::raw::quote;
@@ -133,15 +132,8 @@ fn doubt(key: &OsStr) -> Option<&'static str> {
 
 /// Prints the answers for `keys` at once, and forgets the keys.
 fn print(image: &Image, renderer: &Renderer, keys: &mut Keys) -> Result<()> {
-    let (mut lines, mut stdout) = (Vec::new(), io::stdout().lock());
-    for (index, answer) in keys.answers(image)?.into_iter().enumerate() {
-        renderer.line(keys.get(index), answer, &mut lines);
-        // Values can be far longer than their keys.
-        if lines.len() >= 1 << 16 {
-            stdout.write_all(&lines).context("standard output")?;
-            lines.clear();
-        }
-    }
+    let answers = keys.answers(image)?.into_iter().enumerate();
+    renderer.print(answers.map(|(index, answer)| (keys.get(index), answer)))?;
     keys.clear();
-    stdout.write_all(&lines).and_then(|()| stdout.flush()).context("standard output")
+    Ok(())
 }

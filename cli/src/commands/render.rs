@@ -1,7 +1,8 @@
 //! Answers as lines of text or of JSON.
 
-use std::io::Write;
+use std::io::{self, Write};
 
+use anyhow::{Context, Result};
 use retrieval::raw::{NumberType, Task};
 use retrieval::{Answer, Info, KeyType};
 
@@ -15,8 +16,25 @@ pub(super) struct Renderer {
 }
 
 impl Renderer {
+    /// Prints a line for each key and its answer.
+    pub(super) fn print<'a>(
+        &self,
+        answers: impl Iterator<Item = (Key<'a>, Answer<'a>)>,
+    ) -> Result<()> {
+        let (mut lines, mut stdout) = (Vec::new(), io::stdout().lock());
+        for (key, answer) in answers {
+            self.line(key, answer, &mut lines);
+            // Values can be far longer than their keys.
+            if lines.len() >= 1 << 16 {
+                stdout.write_all(&lines).context("standard output")?;
+                lines.clear();
+            }
+        }
+        stdout.write_all(&lines).and_then(|()| stdout.flush()).context("standard output")
+    }
+
     /// Appends the line for one key.
-    pub(super) fn line(&self, key: Key<'_>, answer: Answer<'_>, out: &mut Vec<u8>) {
+    fn line(&self, key: Key<'_>, answer: Answer<'_>, out: &mut Vec<u8>) {
         if self.json {
             self.json_key(key, out);
             let is_hex = matches!(answer, Answer::Bytes(bytes) if str::from_utf8(bytes).is_err());

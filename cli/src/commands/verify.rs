@@ -79,7 +79,7 @@ impl Verify {
         writeln!(io::stdout(), "{verdict}").context("standard output")
     }
 
-    /// `options` have the memory for what may have to be spilled.
+    /// `options` carry `--memory`, for the case that a perfect hash must be checked on disk.
     fn check_answers(&self, image: &Image, options: Options) -> Result<u64> {
         let (info, console) = (image.info(), Console::new(true));
         let schema = Schema::of_file(&info);

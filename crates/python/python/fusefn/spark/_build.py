@@ -94,18 +94,22 @@ class _Driver:
     def __init__(self, job: Job, df: DataFrame, cleanup: ExitStack) -> None:
         self.job, self.df, self.cleanup = job, df, cleanup
         # This checks the options, before any work is done.
-        Census(0, 0).recipe(job)
+        Census(0, 0, 0).recipe(job)
+        self.labels: list[str] = []
+
+    def with_labels(self) -> Job:
+        return replace(self.job, labels=tuple(self.labels))
 
     def write(self, output: Output) -> None:
         if self.job.kind == "labels":
-            self.job = replace(self.job, labels=tuple(_labels(self.df)))
+            self.labels = _labels(self.df)
         elif self.job.kind == "int":
             self.job = replace(self.job, least=_least(self.df))
-        batches = self.df.mapInArrow(partial(_tasks.sign, self.job), "result binary")
+        batches = self.df.mapInArrow(partial(_tasks.sign, self.with_labels()), "result binary")
         signed, total = self.run(batches.rdd.map(lambda row: pickle.loads(row[0])))
 
         # Guess that the rows are distinct. If they are not, the first try has counted them.
-        census = self.code(signed, Census(total.row_count, total.all_values))
+        census = self.code(signed, Census(total.row_count, total.all_values, len(self.labels)))
         layer, total = self.solve(signed, census, 0, census.keys)
         if total.keys != census.keys:
             layer.unpersist()
@@ -122,7 +126,7 @@ class _Driver:
         rest = Run(self.job.settings())
         rest.add_bytes(layer.collect()[0].rows)
         parts = _parts(solved, first, (rest.census()[0], rest.digest()))
-        recipe.write(output, len(solved), parts, rest, list(self.job.labels))
+        recipe.write(output, len(solved), parts, rest, self.labels)
 
     def code(self, signed: RDD[Result], census: Census) -> Census:
         """If the values may get a code, one task counts those of a sample, and chooses it."""
@@ -150,7 +154,7 @@ class _Driver:
             signature, (one, other) = total.error.args
             found = self.df.mapInArrow(partial(_tasks.find, self.job, signature), "key string")
             key = next((f"the key {row[0]}" for row in found.take(1)), "a key")
-            one, other = (self.job.spell(int(number)) for number in (one, other))
+            one, other = (self.with_labels().spell(int(number)) for number in (one, other))
             things = "labels" if self.job.kind == "labels" else "values"
             raise ConflictError(f"{key} has two {things}, {one} and {other}")
         if total.error:

@@ -28,8 +28,9 @@ class Job:
 
     kind: str
     options: dict[str, object]
-    # The distinct labels in byte order, and the least of signed values.
+    # The distinct labels in byte order. Only the tasks that sign are sent those.
     labels: tuple[str, ...] = ()
+    # The least value, if they are signed.
     least: int = 0
 
     def settings(self) -> Settings:
@@ -39,7 +40,7 @@ class Job:
         return Settings(self.kind, self.options)
 
     def numbers(self, values: Any, labels: Any) -> Column:
-        """Those numbers, for an Arrow array of values. `labels` is one of the job's."""
+        """Turns an Arrow array of values into numbers from 0. `labels` is an array of those."""
         if self.kind in _floats.KINDS:
             if values.null_count:
                 raise Error("a key or a value is null")
@@ -60,7 +61,7 @@ class Job:
         return Column.integers((signed - np.int64(self.least)).view(np.uint64), False)
 
     def spell(self, number: int) -> str:
-        """The value that one of those numbers stands for."""
+        """The text of the value that `numbers` turned into this number."""
         if self.kind in _floats.KINDS:
             return str(np.array(number, f"u{np.dtype(self.kind).itemsize}").view(self.kind))
         return f'"{self.labels[number]}"' if self.kind == "labels" else str(number + self.least)
@@ -72,12 +73,13 @@ class Census:
 
     keys: int
     all_values: int
+    labels: int
     # The code for the values, once a sample of them has been counted.
     coding: bytes | None = None
 
     def recipe(self, job: Job) -> Recipe:
         settings = Settings(job.kind, job.options)
-        return Recipe(settings, self.keys, self.all_values, len(job.labels), job.least, self.coding)
+        return Recipe(settings, self.keys, self.all_values, self.labels, job.least, self.coding)
 
 
 @dataclass

@@ -154,8 +154,7 @@ pub unsafe extern "C" fn fusefn_get_u64(
 /// `answers[i]` and `found[i]` for each; either array may be NULL. Returns 0, or FUSEFN_ERROR.
 ///
 /// Where `found[i]` is false, `answers[i]` is some number within the file's range, if it has one, and means
-/// nothing. If
-/// `found` is NULL the check bits are not read, so an absent key cannot be told from another.
+/// nothing. If `found` is NULL the check bits are not read, so an absent key cannot be told from another.
 ///
 /// # Safety
 /// `keys` and each array that is not NULL have `count` items, and each key has its bytes. The arrays that

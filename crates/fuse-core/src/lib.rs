@@ -44,6 +44,10 @@ pub mod walk;
 #[doc(hidden)]
 pub mod workers;
 
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+struct Readme;
+
 pub use error::Error;
 pub use graph::Hypergraph;
 pub use orientation::{Orientation, Overfull, Strategy};

@@ -46,6 +46,8 @@
 //! - `serde`: a structure serialises as the bytes of its file.
 //! - `uuid`: a `Uuid`, from version 1 of that crate, is a key.
 
+#![cfg_attr(docsrs, feature(doc_cfg))]
+
 mod build;
 mod constructions;
 pub mod cuckoo;
@@ -90,12 +92,17 @@ pub use kinds::phf::Phf;
 pub use options::{OnConflict, Options, Profile};
 pub use value::Value;
 
+#[cfg(all(doctest, feature = "fs"))]
+#[doc = include_str!("../README.md")]
+struct Readme;
+
 /// Shared with the program and the bindings, which pin this crate's version. Not a stable interface.
 #[doc(hidden)]
 pub mod raw {
     pub use crate::build::collector::Collector;
     #[cfg(feature = "_spark")]
-    pub use crate::build::distributed::{recipe::Recipe, recipe::Totals, run::Run, run::split};
+    pub use crate::build::distributed::{packed::split, recipe::Recipe, recipe::Totals, run::Run};
+    pub use crate::build::intake::Intake;
     pub use crate::build::solving::{Advice, Progress};
     pub use crate::format::records::Record;
     pub use crate::keys::key_type::Spelling;

@@ -20,6 +20,12 @@ pub enum Profile {
     Compact,
 }
 
+#[doc(hidden)]
+impl Profile {
+    pub const NAMED: [(&str, Self); 3] =
+        [("fast", Self::Fast), ("balanced", Self::Balanced), ("compact", Self::Compact)];
+}
+
 /// What to do about a key that comes again with another value.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
@@ -31,6 +37,12 @@ pub enum OnConflict {
     First,
     /// Keep the value that came last.
     Last,
+}
+
+#[doc(hidden)]
+impl OnConflict {
+    pub const NAMED: [(&str, Self); 3] =
+        [("error", Self::Error), ("first", Self::First), ("last", Self::Last)];
 }
 
 /// How to build a structure. They are checked when a [`Builder`](crate::Builder) is made.
@@ -138,7 +150,8 @@ impl Options {
     }
 
     /// Holds the build to this many bytes, at least 256 MiB, by spilling to temporary files. The
-    /// default is three quarters of what the machine, or its control group, has free.
+    /// default on Linux is three quarters of what the machine, or its control group, has free, and
+    /// elsewhere no limit. A 32-bit program takes at most 1 GiB.
     ///
     /// Labels may take half of it. The result is not counted, unless [`Builder::finish_to`](crate::Builder::finish_to)
     /// streams it to a file.

@@ -46,7 +46,7 @@ impl Solving {
         if (self.progress)(done, total) { Ok(()) } else { Err(ErrorKind::Cancelled.into()) }
     }
 
-    /// What a solver of so many keys is to tell.
+    /// A callback for the solvers of `keys` keys. It adds up the keys that they have read, and reports that.
     pub(super) fn ticker(&self, keys: u64) -> impl Fn(u64) -> Result<(), Error> + Sync {
         let done = AtomicU64::new(0);
         move |more| self.report((done.fetch_add(more, Ordering::Relaxed) + more).min(keys), keys)

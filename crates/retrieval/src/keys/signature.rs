@@ -9,7 +9,6 @@ use super::plain::Plain;
 
 /// All that is known of a key once it is signed. Keys with equal signatures count as one key.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
-#[cfg_attr(feature = "_spark", derive(serde::Serialize, serde::Deserialize))]
 pub struct Signature {
     /// Places the key in a layer.
     pub(crate) hash: u64,

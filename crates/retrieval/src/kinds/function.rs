@@ -107,8 +107,8 @@ impl<K: KeyClass + ?Sized> Builder<kind::Function, K> {
     /// Adds a key and its value. Fails if the value is negative, or too wide for the options.
     #[inline]
     pub fn insert(&mut self, key: impl Key<Class = K>, value: impl Value) -> Result<(), Error> {
-        self.collector().check(&key, value.number())?;
-        self.add(&key, |batch, signature| batch.push(signature, value.number() as u64))
+        self.intake.collector().check(&key, value.number())?;
+        self.intake.add(&key, |batch, signature| batch.push(signature, value.number() as u64))
     }
 
     /// Adds keys and their values.
@@ -126,7 +126,7 @@ impl<K: KeyClass + ?Sized> Builder<kind::Function, K> {
         values: &[impl Value + Sync],
     ) -> Result<(), Error> {
         same_length(keys.len(), values.len())?;
-        self.add_in_parallel(keys, |batch, collector, rows| {
+        self.intake.add_in_parallel(keys, |batch, collector, rows| {
             let (keys, values) =
                 (&keys[rows.clone()], values[rows].iter().map(|value| value.number()));
             if values.clone().fold(0, |all, value| all | value) >> collector.widest_value() != 0 {

@@ -92,7 +92,7 @@ impl<K: KeyClass + ?Sized> Builder<kind::Labels, K> {
         key: impl Key<Class = K>,
         label: impl AsRef<str>,
     ) -> Result<(), Error> {
-        self.add(&key, |batch, signature| batch.push_label(signature, label.as_ref()))
+        self.intake.add(&key, |batch, signature| batch.push_label(signature, label.as_ref()))
     }
 
     /// Adds keys and their labels.
@@ -110,7 +110,7 @@ impl<K: KeyClass + ?Sized> Builder<kind::Labels, K> {
         labels: &[impl AsRef<str> + Sync],
     ) -> Result<(), Error> {
         same_length(keys.len(), labels.len())?;
-        self.add_in_parallel(keys, |batch, collector, rows| {
+        self.intake.add_in_parallel(keys, |batch, collector, rows| {
             let signer = collector.signer();
             rows.for_each(|row| batch.push_label(signer.sign(&keys[row]), labels[row].as_ref()));
             Ok(())

@@ -128,7 +128,7 @@ impl<K: KeyClass + ?Sized> Builder<kind::Map, K> {
         key: impl Key<Class = K>,
         value: impl AsRef<[u8]>,
     ) -> Result<(), Error> {
-        self.add(&key, |batch, signature| batch.push_record(signature, &key, value.as_ref()))
+        self.intake.add(&key, |batch, signature| batch.push_record(signature, &key, value.as_ref()))
     }
 
     /// Adds keys and their values.

@@ -107,8 +107,8 @@ macro_rules! function {
             /// Adds a key and its value.
             #[inline]
             pub fn insert(&mut self, key: impl Key<Class = K>, value: impl $bound) -> Result<(), Error> {
-                let bits = kind::$kind::stored(self.collector(), &key, &value)?;
-                self.add(&key, |batch, signature| batch.push(signature, bits))
+                let bits = kind::$kind::stored(self.intake.collector(), &key, &value)?;
+                self.intake.add(&key, |batch, signature| batch.push(signature, bits))
             }
 
             /// Adds keys and their values.
@@ -126,7 +126,7 @@ macro_rules! function {
                 values: &[impl $bound + Sync],
             ) -> Result<(), Error> {
                 same_length(keys.len(), values.len())?;
-                self.add_in_parallel(keys, |batch, collector, rows| {
+                self.intake.add_in_parallel(keys, |batch, collector, rows| {
                     let signer = collector.signer();
                     for (key, value) in keys[rows.clone()].iter().zip(&values[rows]) {
                         batch.push(signer.sign(key), kind::$kind::stored(collector, key, value)?);

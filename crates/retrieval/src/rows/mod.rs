@@ -11,7 +11,7 @@ pub(crate) mod budget;
 pub(crate) mod census;
 pub(crate) mod feed;
 pub(crate) mod interner;
-mod piece;
+pub(crate) mod piece;
 pub(crate) mod renumbering;
 pub(crate) mod sieve;
 mod spill;

@@ -9,7 +9,7 @@ use super::batch::{Batch, Row};
 use crate::keys::signature::Signature;
 use crate::sys::bytes::{u32_at, u64_at};
 
-pub(super) const PARTITION_LOG: u32 = 8;
+pub(crate) const PARTITION_LOG: u32 = 8;
 pub(super) const PARTITIONS: usize = 1 << PARTITION_LOG;
 
 /// The batch's first row (8 bytes), the count (4), and the widths of spare and value (1 each).

@@ -4,6 +4,7 @@
 //! stretches, has a [`recipe`] solve each, and does the same for the rows that they bump. When few are
 //! left, it streams the solved parts into the file. Every step is a pure function of its rows.
 
+pub(crate) mod packed;
 pub(crate) mod recipe;
 pub(crate) mod run;
 mod wire;

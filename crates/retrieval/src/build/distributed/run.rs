@@ -2,7 +2,7 @@
 
 use fuse_core::random::mix;
 
-use super::wire;
+use super::packed::{self, Packed};
 use crate::error::{Conflict, Error, ErrorKind};
 use crate::keys::signature::Signature;
 use crate::kinds::list::Kind;
@@ -25,9 +25,9 @@ impl Run {
         self.add(batch.rows())
     }
 
-    /// Adds what [`to_bytes`](Self::to_bytes) or [`split`] gave.
+    /// Adds what [`to_bytes`](Self::to_bytes) or [`split`](packed::split) gave.
     pub fn add_bytes(&mut self, bytes: &[u8]) -> Result<(), Error> {
-        self.add(wire::decode::<Vec<Row>>(bytes)?)
+        self.add(Packed::open(bytes)?.rows())
     }
 
     pub(super) fn add(&mut self, rows: impl IntoIterator<Item = Row>) -> Result<(), Error> {
@@ -76,14 +76,6 @@ impl Run {
     }
 
     pub fn to_bytes(&mut self) -> Result<Vec<u8>, Error> {
-        Ok(wire::encode(self.settle()?))
+        Ok(packed::encode(self.settle()?))
     }
-}
-
-/// Cuts the bytes of a run into those of each of 2^`stretch_log` stretches, and numbers them.
-pub fn split(bytes: &[u8], stretch_log: u32) -> Result<Vec<(u64, Vec<u8>)>, Error> {
-    let stretch = |row: &Row| row.0.hash.unbounded_shr(64 - stretch_log);
-    let rows: Vec<Row> = wire::decode(bytes)?;
-    let stretches = rows.chunk_by(|a, b| stretch(a) == stretch(b));
-    Ok(stretches.map(|rows| (stretch(&rows[0]), wire::encode(rows))).collect())
 }

@@ -12,9 +12,11 @@ pub(super) fn encode<T: Serialize + ?Sized>(value: &T) -> Vec<u8> {
 }
 
 pub(super) fn decode<'a, T: Deserialize<'a>>(bytes: &'a [u8]) -> Result<T, Error> {
-    bincode::deserialize(bytes).map_err(|error| {
-        let problem =
-            format!("data from another machine is damaged, or of another release: {error}");
-        std::io::Error::new(std::io::ErrorKind::InvalidData, problem).into()
-    })
+    bincode::deserialize(bytes).map_err(damaged)
+}
+
+pub(super) fn damaged(evidence: impl std::fmt::Display) -> Error {
+    let problem =
+        format!("data from another machine is damaged, or of another release: {evidence}");
+    std::io::Error::new(std::io::ErrorKind::InvalidData, problem).into()
 }

@@ -23,6 +23,7 @@ use crate::kinds::list::Kind;
 use crate::options::OnConflict;
 use crate::rows::census::Census;
 use crate::rows::feed::{Each, Feed, Unsettled};
+use crate::rows::piece::PARTITION_LOG;
 use crate::rows::renumbering::Renumbering;
 use crate::rows::sieve::Policy;
 use crate::rows::store::{Rows, Slice};
@@ -92,7 +93,7 @@ fn append_slots(
         rows.shrink_to(budget.bytes() / 2)?;
     }
     let (slice_log, tick) =
-        (Slice::log_for(rows.count).min(8), |_| solving.report(rows.count, rows.count));
+        (Slice::log_for(rows.count).min(PARTITION_LOG), |_| solving.report(rows.count, rows.count));
     let (feed, views) = (Feed::of_stored(&rows, slice_log, &tick), hash.views());
     let (mut slots, mut packed) = (Vec::new(), Vec::new());
     for first in (0..count).step_by(window as usize) {

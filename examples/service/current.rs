@@ -63,6 +63,10 @@ impl Current {
 }
 
 fn open(path: &Path) -> Result<Image> {
+    // Windows may refuse to replace a mapped file, so there the service keeps a copy in memory.
+    if cfg!(windows) {
+        return Ok(Image::load(path)?);
+    }
     // SAFETY: a new file is renamed over the old one, as `fusefn build` does, and never written into it.
     let image = unsafe { Image::mmap(path) }?;
     // This reads every page, so the first requests do not wait for the disk either.

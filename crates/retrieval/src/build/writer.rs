@@ -25,7 +25,8 @@ pub(super) trait Output: Write + Send {
 impl Output for Buffer {
     fn start(&mut self, expected: u64) -> io::Result<()> {
         *self = Self::default();
-        self.reserve(expected as usize);
+        // A coded file is far shorter than expected, so a lack of room is no error yet.
+        _ = self.reserve(expected);
         Ok(())
     }
 

@@ -11,7 +11,7 @@ use crate::error::Error;
 use crate::format::header::{HEADER_BYTES, Header};
 use crate::keys::key::KeyClass;
 use crate::kinds::list::Marker;
-use crate::sys::bytes::Buffer;
+use crate::sys::bytes::{Buffer, addressable};
 use crate::sys::destination::Destination;
 
 impl Image {
@@ -28,6 +28,7 @@ impl Image {
 impl<S> Image<S> {
     /// Writes the file, atomically and durably: after a failure or a crash, `path` holds either what
     /// it held before or the whole new file. Whoever has the old file mapped keeps its answers.
+    /// Windows may refuse to replace a file that is mapped or open. That is an error, and the old file stays.
     ///
     /// The new file has the permissions of the one that it replaces, or else ordinary ones. It also has that
     /// one's owner, group and, on Linux, access control list, as far as the process may set them. A
@@ -44,6 +45,7 @@ fn read(mut file: File) -> Result<Buffer, Error> {
     let mut start = Vec::new();
     (&file).take(HEADER_BYTES as u64).read_to_end(&mut start)?;
     let (stated, metadata) = (Outline::of(&Header::decode(&start)?)?.info.bytes, file.metadata()?);
+    addressable(metadata.len())?;
     if metadata.is_file() && metadata.len() != stated {
         return Err(Error::wrong_length(metadata.len(), stated));
     }

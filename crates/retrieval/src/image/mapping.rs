@@ -13,6 +13,7 @@ use super::structure::Structure;
 use crate::error::Error;
 use crate::keys::key::KeyClass;
 use crate::kinds::list::Marker;
+use crate::sys::bytes::addressable;
 
 /// How to map a file. By default pages are read when a query first needs them, along with their
 /// neighbours, and the system may drop them again.
@@ -75,6 +76,8 @@ impl Image {
     /// [`verify`](Self::verify) checks the rest. Damage elsewhere gives wrong answers, but never a
     /// panic or a stray read.
     ///
+    /// Windows may refuse to replace or delete a file while it is mapped.
+    ///
     /// # Safety
     /// No one may write to the file or shorten it while it is mapped. Deleting it is fine, and so is
     /// replacing it as [`save`](Self::save) and the `fusefn` program do.
@@ -89,7 +92,9 @@ impl Image {
     /// As for [`mmap`](Self::mmap).
     pub unsafe fn mmap_with(path: impl AsRef<Path>, options: MapOptions) -> Result<Self, Error> {
         let map = || {
-            if !std::fs::metadata(&path)?.is_file() {
+            let metadata = std::fs::metadata(&path)?;
+            addressable(metadata.len())?;
+            if !metadata.is_file() {
                 return Err(io::Error::new(
                     io::ErrorKind::InvalidInput,
                     "not a regular file, so it cannot be mapped",

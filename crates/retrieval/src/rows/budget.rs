@@ -19,9 +19,14 @@ pub(crate) const WAITING_SHARE: u64 = 32;
 /// The same for the records of a map.
 pub(crate) const RECORDS_SHARE: u64 = 8;
 
+/// A 32-bit process can count on 1 GiB of addresses, whatever the machine has. It spills the rest.
+fn within_addresses(bytes: u64) -> u64 {
+    if cfg!(feature = "fs") && usize::BITS < 64 { bytes.min(1 << 30) } else { bytes }
+}
+
 /// The memory that is allowed if no one says: three quarters of what is free.
 pub fn default_memory() -> u64 {
-    free_memory().map_or(u64::MAX, |free| (free / 4 * 3).max(LEAST_MEMORY))
+    within_addresses(free_memory().map_or(u64::MAX, |free| (free / 4 * 3).max(LEAST_MEMORY)))
 }
 
 pub(crate) struct Budget {
@@ -58,7 +63,7 @@ impl Budget {
     }
 
     fn whole(&self) -> u64 {
-        self.total.get_or_init(default_memory).saturating_sub(RESERVED)
+        within_addresses(*self.total.get_or_init(default_memory)).saturating_sub(RESERVED)
     }
 
     /// Whether `bytes` are within one part in `share` of the budget.

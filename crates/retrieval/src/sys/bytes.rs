@@ -27,6 +27,17 @@ pub(crate) fn word_at(bytes: &[u8], at: u64) -> u64 {
     }
 }
 
+/// A number of bytes as a `usize`. Fails if no slice can be that long, as from 2 GiB on a 32-bit platform.
+pub(crate) fn addressable(length: u64) -> io::Result<usize> {
+    isize::try_from(length).map(isize::cast_unsigned).map_err(|_| {
+        let bits = usize::BITS;
+        let problem = format!("a file of {length} bytes is too large for a {bits}-bit program");
+        io::Error::new(io::ErrorKind::FileTooLarge, problem)
+    })
+}
+
+const HUGE_PAGE: usize = 2 << 20;
+
 /// Growable bytes that start on a cache line and, when there are many, on a huge page.
 #[derive(Default)]
 pub(crate) struct Buffer {
@@ -38,7 +49,6 @@ pub(crate) struct Buffer {
 
 impl Buffer {
     pub(crate) fn zeroed(len: usize) -> Self {
-        const HUGE_PAGE: usize = 2 << 20;
         let align = if len >= HUGE_PAGE / 2 { HUGE_PAGE } else { 64 };
         let mut room = vec![0u8; len.next_multiple_of(align) + align];
         let start = room.as_ptr().addr().wrapping_neg() % align;
@@ -48,19 +58,21 @@ impl Buffer {
 
     /// As [`zeroed`](Self::zeroed), but fails if there is no room, where that would end the process.
     pub(crate) fn try_zeroed(len: u64) -> io::Result<Self> {
-        let len = usize::try_from(len).unwrap_or(usize::MAX);
-        Vec::<u8>::new().try_reserve_exact(len)?;
+        let len = addressable(len)?;
+        let padded = if len >= HUGE_PAGE / 2 { len + 2 * HUGE_PAGE } else { len };
+        Vec::<u8>::new().try_reserve_exact(padded)?;
         Ok(Self::zeroed(len))
     }
 
     /// Makes room for `capacity` bytes in all.
-    pub(crate) fn reserve(&mut self, capacity: usize) {
-        if self.start + capacity > self.room.len() {
-            let mut larger = Self::zeroed(capacity);
+    pub(crate) fn reserve(&mut self, capacity: u64) -> io::Result<()> {
+        if capacity > (self.room.len() - self.start) as u64 {
+            let mut larger = Self::try_zeroed(capacity)?;
             larger.len = self.len;
             larger.copy_from_slice(self);
             *self = larger;
         }
+        Ok(())
     }
 }
 
@@ -68,7 +80,7 @@ impl io::Write for Buffer {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         let (old, new) = (self.len, self.len + bytes.len());
         if self.start + new > self.room.len() {
-            self.reserve(new + new / 4);
+            self.reserve(new as u64 * 5 / 4).or_else(|_| self.reserve(new as u64))?;
         }
         self.len = new;
         self[old..].copy_from_slice(bytes);

@@ -62,7 +62,7 @@ impl Destination {
             found => Some(found?),
         };
         let ends_as_folder =
-            path.as_os_str().as_encoded_bytes().ends_with(b"/") || path.file_name().is_none();
+            path.to_string_lossy().ends_with(std::path::is_separator) || path.file_name().is_none();
         if ends_as_folder || old.as_ref().is_some_and(fs::Metadata::is_dir) {
             return Err(io::Error::new(
                 io::ErrorKind::IsADirectory,
@@ -141,10 +141,21 @@ fn commit(mut draft: File, route: Route) -> io::Result<()> {
                 unnamed::link(&draft, &sibling.0)?;
             }
             drop(draft);
-            fs::rename(&sibling.0, &target)?;
+            fs::rename(&sibling.0, &target).map_err(explain_rename)?;
             sync_folder(folder_of(&target))
         }
     }
+}
+
+/// Windows only says that access is denied when the old file is in use.
+fn explain_rename(error: io::Error) -> io::Error {
+    const SHARING_VIOLATION: i32 = 32;
+    const USER_MAPPED_FILE: i32 = 1224;
+    let is_refusal = error.kind() == io::ErrorKind::PermissionDenied
+        || matches!(error.raw_os_error(), Some(SHARING_VIOLATION | USER_MAPPED_FILE));
+    let problem = "cannot replace the file, which may be mapped, open or read-only; close it, or \
+                   save under another name";
+    if cfg!(windows) && is_refusal { explained(&error, problem) } else { error }
 }
 
 /// Makes a rename durable, where the system lets a folder be opened and synced.

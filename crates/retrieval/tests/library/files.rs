@@ -86,9 +86,33 @@ fn a_mapping_outlives_the_replacement_of_its_file() {
     Function::build((0..50_000).map(|key| (key, key))).unwrap().save(&path).unwrap();
     // SAFETY: `save` replaces the file and does not write to it.
     let old = unsafe { Function::<u64>::mmap(&path) }.unwrap();
-    Function::build([(1, 5)]).unwrap().save(&path).unwrap();
+    let new = Function::build([(1, 5)]).unwrap();
+    let saved = new.save(&path);
     assert!((0..50_000).all(|key| old.get(key) == key));
+    if let Err(error) = saved {
+        assert!(cfg!(windows) && error.to_string().contains("may be mapped"), "{error}");
+        assert!(fs::read(&path).unwrap() == old.as_bytes() && names(folder.path()) == ["f"]);
+        drop(old);
+        new.save(&path).unwrap();
+    }
     assert_eq!(Function::<u64>::load(&path).unwrap().get(1), 5);
+}
+
+#[cfg(all(unix, target_pointer_width = "32"))]
+#[test]
+fn a_file_beyond_the_addresses_is_an_error() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("f");
+    Filter::build(["a"]).unwrap().save(&path).unwrap();
+    // The second length is the true one again, if its high bits are dropped.
+    for length in [1 << 31, (1 << 32) + path.metadata().unwrap().len()] {
+        fs::File::options().write(true).open(&path).unwrap().set_len(length).unwrap();
+        // SAFETY: nothing writes to the file.
+        for opened in [Image::load(&path), unsafe { Image::mmap(&path) }] {
+            let message = format!("f: a file of {length} bytes is too large for a 32-bit program");
+            assert!(opened.unwrap_err().to_string().ends_with(&message));
+        }
+    }
 }
 
 #[test]

@@ -182,8 +182,7 @@ int fusefn_get_u64(const struct fusefn_file *file, uint64_t key, uint64_t *answe
  * `answers[i]` and `found[i]` for each; either array may be NULL. Returns 0, or FUSEFN_ERROR.
  *
  * Where `found[i]` is false, `answers[i]` is some number within the file's range, if it has one, and means
- * nothing. If
- * `found` is NULL the check bits are not read, so an absent key cannot be told from another.
+ * nothing. If `found` is NULL the check bits are not read, so an absent key cannot be told from another.
  *
  * # Safety
  * `keys` and each array that is not NULL have `count` items, and each key has its bytes. The arrays that

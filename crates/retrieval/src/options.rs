@@ -20,12 +20,6 @@ pub enum Profile {
     Compact,
 }
 
-#[doc(hidden)]
-impl Profile {
-    pub const NAMED: [(&str, Self); 3] =
-        [("fast", Self::Fast), ("balanced", Self::Balanced), ("compact", Self::Compact)];
-}
-
 /// What to do about a key that comes again with another value.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
@@ -37,12 +31,6 @@ pub enum OnConflict {
     First,
     /// Keep the value that came last.
     Last,
-}
-
-#[doc(hidden)]
-impl OnConflict {
-    pub const NAMED: [(&str, Self); 3] =
-        [("error", Self::Error), ("first", Self::First), ("last", Self::Last)];
 }
 
 /// How to build a structure. They are checked when a [`Builder`](crate::Builder) is made.

@@ -12,7 +12,7 @@ pub(crate) mod builder;
 pub(crate) mod collector;
 #[cfg(feature = "_spark")]
 pub(crate) mod distributed;
-pub(crate) mod intake;
+mod intake;
 mod layers;
 mod map;
 mod settings;

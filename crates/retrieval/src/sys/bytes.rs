@@ -36,7 +36,12 @@ pub(crate) fn addressable(length: u64) -> io::Result<usize> {
     })
 }
 
-const HUGE_PAGE: usize = 2 << 20;
+/// What a buffer of `len` bytes is aligned to, and the bytes to allocate so that it can be.
+fn alignment_and_room(len: usize) -> (usize, usize) {
+    const HUGE_PAGE: usize = 2 << 20;
+    let align = if len >= HUGE_PAGE / 2 { HUGE_PAGE } else { 64 };
+    (align, len.next_multiple_of(align) + align)
+}
 
 /// Growable bytes that start on a cache line and, when there are many, on a huge page.
 #[derive(Default)]
@@ -49,8 +54,8 @@ pub(crate) struct Buffer {
 
 impl Buffer {
     pub(crate) fn zeroed(len: usize) -> Self {
-        let align = if len >= HUGE_PAGE / 2 { HUGE_PAGE } else { 64 };
-        let mut room = vec![0u8; len.next_multiple_of(align) + align];
+        let (align, size) = alignment_and_room(len);
+        let mut room = vec![0u8; size];
         let start = room.as_ptr().addr().wrapping_neg() % align;
         advise_huge_pages(&mut room[start..]);
         Self { room, start, len }
@@ -59,8 +64,7 @@ impl Buffer {
     /// As [`zeroed`](Self::zeroed), but fails if there is no room, where that would end the process.
     pub(crate) fn try_zeroed(len: u64) -> io::Result<Self> {
         let len = addressable(len)?;
-        let padded = if len >= HUGE_PAGE / 2 { len + 2 * HUGE_PAGE } else { len };
-        Vec::<u8>::new().try_reserve_exact(padded)?;
+        Vec::<u8>::new().try_reserve_exact(alignment_and_room(len).1)?;
         Ok(Self::zeroed(len))
     }
 

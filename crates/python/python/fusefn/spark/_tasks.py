@@ -28,19 +28,19 @@ class Job:
 
     kind: str
     options: dict[str, object]
-    # The distinct labels in byte order. Only the tasks that sign are sent those.
+    # The distinct labels in byte order. They can be many, so only the tasks that sign get them.
     labels: tuple[str, ...] = ()
-    # The least value, if they are signed.
+    # The least value, for the kind "int".
     least: int = 0
 
     def settings(self) -> Settings:
-        """Those of the rows, in which any value has become a number from 0."""
+        """The settings for signing rows, once `numbers` has turned their values into numbers."""
         if self.kind in ("labels", "int", *_floats.KINDS):
             return Settings("function", {**self.options, "bits": None})
         return Settings(self.kind, self.options)
 
     def numbers(self, values: Any, labels: Any) -> Column:
-        """Turns an Arrow array of values into numbers from 0. `labels` is an array of those."""
+        """Turns Arrow values into numbers from 0. `labels` is `self.labels` as an Arrow array."""
         if self.kind in _floats.KINDS:
             if values.null_count:
                 raise Error("a key or a value is null")
@@ -73,13 +73,15 @@ class Census:
 
     keys: int
     all_values: int
-    labels: int
+    label_count: int
     # The code for the values, once a sample of them has been counted.
     coding: bytes | None = None
 
     def recipe(self, job: Job) -> Recipe:
         settings = Settings(job.kind, job.options)
-        return Recipe(settings, self.keys, self.all_values, self.labels, job.least, self.coding)
+        return Recipe(
+            settings, self.keys, self.all_values, self.label_count, job.least, self.coding
+        )
 
 
 @dataclass

@@ -1,4 +1,5 @@
-//! Sorted rows as they travel, in no more bytes than they need. Spark copies each byte many times.
+//! Sorted rows as bytes, to be sent between machines. Spark copies each byte many times, so a field
+//! is only as wide as its largest value needs.
 
 use serde_bytes::Bytes;
 
@@ -11,7 +12,7 @@ use crate::sys::bytes::{u64_at, word_at};
 /// Each row is its hash, its spare bits and its value, little-endian.
 #[derive(Clone, Copy)]
 pub(super) struct Packed<'a> {
-    /// The bytes of the spare bits, and of the value.
+    /// How many bytes a row gives to its spare bits, and how many to its value.
     widths: [u8; 2],
     rows: &'a [u8],
 }

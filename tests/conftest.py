@@ -1,10 +1,15 @@
 import os
 import subprocess
+import sys
 from pathlib import Path
 
 import pytest
 
 ROOT = Path(__file__).parents[1]
+
+# It runs on Linux alone. Any bad access or lost block is then a failure.
+VALGRIND = ["valgrind", "--quiet", "--error-exitcode=99", "--leak-check=full"]
+VALGRIND += ["--show-leak-kinds=definite,indirect", "--errors-for-leak-kinds=definite,indirect"]
 
 
 @pytest.fixture(scope="session")
@@ -28,11 +33,12 @@ def program(built, tmp_path):
 
 @pytest.fixture(scope="session")
 def compiled(built, tmp_path_factory):
-    def compile_(source):
+    def compile_(source, watched=True):
         program = tmp_path_factory.mktemp("c") / "program"
         flags = ["-std=c99", "-Wall", "-Wextra", "-Werror", f"-I{ROOT}/crates/capi/include"]
         link = [f"-L{built}", f"-Wl,-rpath,{built}", "-lfusefn"]
         subprocess.run(["cc", *flags, ROOT / source, *link, "-o", program], check=True)
-        return lambda *arguments: subprocess.run([program, *arguments], capture_output=True)
+        command = [*VALGRIND, program] if watched and sys.platform == "linux" else [program]
+        return lambda *arguments: subprocess.run([*command, *arguments], capture_output=True)
 
     return compile_

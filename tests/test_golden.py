@@ -50,7 +50,7 @@ def test_python_gives_the_recorded_answers():
 
 
 def test_the_c_example_gives_the_recorded_answers(compiled):
-    query = compiled("examples/query.c")
+    query = compiled("examples/query.c", watched=False)
     paths = [path for path in GOLDEN if path.stem.endswith("-bytes") or "-kmer" in path.stem]
     assert len(paths) >= 36
     for path in paths:

@@ -1,4 +1,4 @@
-/* Queries fusefn files. Generated from crates/capi/src/lib.rs: do not edit.
+/* Builds and queries fusefn files. Generated from crates/capi/src: do not edit.
  * To regenerate: UPDATE_HEADER=1 cargo test -p fusefn-capi */
 
 #ifndef FUSEFN_H
@@ -7,11 +7,6 @@
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
-
-/**
- * The call failed, and `fusefn_last_error` says why.
- */
-#define FUSEFN_ERROR -1
 
 /**
  * A kind of file: its answer is the key's value.
@@ -84,6 +79,16 @@
 #define FUSEFN_KEY_KMER 4
 
 /**
+ * The call failed, and `fusefn_last_error` says why.
+ */
+#define FUSEFN_ERROR -1
+
+/**
+ * A build in progress. One thread at a time may use it.
+ */
+typedef struct fusefn_builder fusefn_builder;
+
+/**
  * An open file. Any number of threads may query it at once.
  */
 typedef struct fusefn_file fusefn_file;
@@ -114,6 +119,21 @@ extern "C" {
  * replacing it as `fusefn build` does is fine.
  */
 struct fusefn_file *fusefn_open(const char *path);
+
+/**
+ * Opens the bytes of a file, at any alignment, and checks their header, in constant time. They are not copied.
+ * Returns NULL on failure.
+ *
+ * # Safety
+ * `data` points to `length` bytes, which stay as they are until the file is closed.
+ */
+struct fusefn_file *fusefn_open_bytes(const void *data,
+                                      size_t length);
+
+/**
+ * All the bytes of a file, valid until it is closed. Their `data` is NULL if `file` is.
+ */
+struct fusefn_bytes fusefn_contents(const struct fusefn_file *file);
 
 /**
  * Closes a file, which no thread may be using. NULL is ignored.
@@ -243,6 +263,107 @@ float fusefn_float32(uint64_t answer);
  * The same for FUSEFN_FLOAT64.
  */
 double fusefn_float64(uint64_t answer);
+
+/**
+ * Starts a build of a kind, such as FUSEFN_FUNCTION, and a key type, such as FUSEFN_KEY_BYTES. Returns NULL on
+ * failure.
+ *
+ * Once a call on a builder has failed, every later one fails too, and says why. So it is enough to check the
+ * call that finishes.
+ */
+struct fusefn_builder *fusefn_builder_new(int kind,
+                                          int key_type);
+
+/**
+ * Sets an option, before the first key is added. Returns 0, or FUSEFN_ERROR. Whether the options suit the kind
+ * and each other is checked with that first key.
+ *
+ * They mean what the flags of `fusefn build` do. "profile" is "fast", "balanced" or "compact". "on_conflict" is
+ * "error", "first" or "last". "temp_dir" is a path. "bits", "fpr", "check_bits", "arity", "kmer", "seed",
+ * "threads" and "memory", in bytes, are decimal numbers.
+ *
+ * # Safety
+ * `name` and `value` are NULL or end in a zero.
+ */
+int fusefn_builder_set(struct fusefn_builder *builder,
+                       const char *name,
+                       const char *value);
+
+/**
+ * Adds a byte string and its value, and keeps neither pointer. Returns 0, or FUSEFN_ERROR. The value is:
+ *
+ * - for FUSEFN_FUNCTION, an unsigned integer of 1, 2, 4 or 8 bytes, and for FUSEFN_INT a signed one;
+ * - for FUSEFN_FLOAT32 a float, and for FUSEFN_FLOAT64 a double;
+ * - for FUSEFN_LABELS, UTF-8 without a final zero, and for FUSEFN_MAP any bytes;
+ * - for the other kinds, NULL with a size of 0.
+ *
+ * # Safety
+ * `key` points to `length` bytes, and `value` to `value_size` bytes.
+ */
+int fusefn_builder_add_bytes(struct fusefn_builder *builder,
+                             const void *key,
+                             size_t length,
+                             const void *value,
+                             size_t value_size);
+
+/**
+ * As `fusefn_builder_add_bytes`, for a file of integer keys.
+ *
+ * # Safety
+ * `value` points to `value_size` bytes.
+ */
+int fusefn_builder_add_u64(struct fusefn_builder *builder,
+                           uint64_t key,
+                           const void *value,
+                           size_t value_size);
+
+/**
+ * Adds `count` byte strings, in parallel if they are many. Returns 0, or FUSEFN_ERROR.
+ *
+ * `values` is an array with a value for each key, and `value_size` is the size of one item: of a number, as for
+ * `fusefn_builder_add_bytes`, or of a `fusefn_bytes` for labels and maps. The other kinds take NULL and 0.
+ *
+ * # Safety
+ * `keys` and `values` have `count` items, and each `fusefn_bytes` has its bytes.
+ */
+int fusefn_builder_add_many_bytes(struct fusefn_builder *builder,
+                                  const struct fusefn_bytes *keys,
+                                  size_t count,
+                                  const void *values,
+                                  size_t value_size);
+
+/**
+ * As `fusefn_builder_add_many_bytes`, for a file of integer keys.
+ *
+ * # Safety
+ * `keys` and `values` have `count` items, and each `fusefn_bytes` has its bytes.
+ */
+int fusefn_builder_add_many_u64(struct fusefn_builder *builder,
+                                const uint64_t *keys,
+                                size_t count,
+                                const void *values,
+                                size_t value_size);
+
+/**
+ * Builds the file in memory, and returns it open, or NULL on failure. `fusefn_contents` gives its bytes.
+ * The builder must still be freed.
+ */
+struct fusefn_file *fusefn_builder_finish(struct fusefn_builder *builder);
+
+/**
+ * Builds the file straight to `path`, which afterwards holds either what it held before or the whole new file.
+ * Returns 0, or FUSEFN_ERROR. The builder must still be freed.
+ *
+ * # Safety
+ * `path` is NULL or ends in a zero.
+ */
+int fusefn_builder_finish_to(struct fusefn_builder *builder,
+                             const char *path);
+
+/**
+ * Frees a builder, finished or not. NULL is ignored.
+ */
+void fusefn_builder_free(struct fusefn_builder *builder);
 
 #ifdef __cplusplus
 }  // extern "C"

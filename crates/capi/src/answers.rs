@@ -4,7 +4,7 @@ use std::ffi::c_int;
 
 use retrieval::Kind;
 
-use crate::guard::{given, guard};
+use crate::guard::{FUSEFN_ERROR, given, guard};
 use crate::types::{fusefn_bytes, fusefn_file};
 
 /// The label that an answer stands for: UTF-8 without a final zero, valid until the file is closed.
@@ -36,7 +36,7 @@ pub extern "C" fn fusefn_next(
     key: Option<&mut std::mem::MaybeUninit<fusefn_bytes>>,
     value: Option<&mut std::mem::MaybeUninit<fusefn_bytes>>,
 ) -> c_int {
-    guard(-1, || {
+    guard(FUSEFN_ERROR, || {
         let (image, cursor) = (&given(file, "file")?.0, given(cursor, "cursor")?);
         if image.info().kind != Kind::Map {
             return Err("only a map stores its keys".into());

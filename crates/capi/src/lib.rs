@@ -1,22 +1,22 @@
-//! Queries fusefn files from C. include/fusefn.h is generated from this crate.
+//! Builds and queries fusefn files from C. include/fusefn.h is generated from this crate.
 
 #![allow(non_camel_case_types, unsafe_code)]
 
 mod answers;
+mod build;
+mod builder;
 mod guard;
+mod options;
 mod types;
+mod values;
 
-use std::ffi::{CStr, c_char, c_int, c_void};
-use std::path::Path;
+use std::ffi::{c_char, c_int, c_void};
 use std::ptr::null_mut;
 
 use retrieval::{Image, Key};
 
-use crate::guard::{Result, given, guard, slice};
+use crate::guard::{FUSEFN_ERROR, Result, as_path, given, guard, slice, string};
 use crate::types::{fusefn_bytes, fusefn_file};
-
-/// The call failed, and `fusefn_last_error` says why.
-pub const FUSEFN_ERROR: c_int = -1;
 
 /// A kind of file: its answer is the key's value.
 pub const FUSEFN_FUNCTION: c_int = 1;
@@ -59,15 +59,29 @@ const CHUNK: usize = 1024;
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn fusefn_open(path: *const c_char) -> *mut fusefn_file {
     guard(null_mut(), || {
-        // SAFETY: the caller's promise, and it is not null.
-        let path = given((!path.is_null()).then(|| unsafe { CStr::from_ptr(path) }), "path")?;
-        #[cfg(unix)]
-        let path: &std::ffi::OsStr = std::os::unix::ffi::OsStrExt::from_bytes(path.to_bytes());
-        #[cfg(not(unix))]
-        let path = path.to_str()?;
-        // SAFETY: the caller promises that the file does not change.
-        Ok(Box::into_raw(Box::new(fusefn_file(unsafe { Image::mmap(Path::new(path)) }?))))
+        // SAFETY: the caller's promises, for the string and for the file.
+        Ok(fusefn_file::boxed(unsafe { Image::mmap(as_path(string(path, "path")?)?) }?))
     })
+}
+
+/// Opens the bytes of a file, at any alignment, and checks their header, in constant time. They are not copied.
+/// Returns NULL on failure.
+///
+/// # Safety
+/// `data` points to `length` bytes, which stay as they are until the file is closed.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn fusefn_open_bytes(data: *const c_void, length: usize) -> *mut fusefn_file {
+    guard(null_mut(), || {
+        // SAFETY: the caller promises that the bytes outlive the image, which alone holds this slice.
+        let bytes: &'static [u8] = unsafe { slice(data.cast(), length, "data") }?;
+        Ok(fusefn_file::boxed(Image::from_bytes(bytes)?))
+    })
+}
+
+/// All the bytes of a file, valid until it is closed. Their `data` is NULL if `file` is.
+#[unsafe(no_mangle)]
+pub extern "C" fn fusefn_contents(file: Option<&fusefn_file>) -> fusefn_bytes {
+    guard(fusefn_bytes::NULL, || Ok(fusefn_bytes::of(given(file, "file")?.0.as_bytes())))
 }
 
 /// Closes a file, which no thread may be using. NULL is ignored.
@@ -169,8 +183,7 @@ pub unsafe extern "C" fn fusefn_get_many_bytes(
 ) -> c_int {
     // SAFETY: the caller's promise.
     guard(FUSEFN_ERROR, || unsafe {
-        let bytes = |key: &fusefn_bytes| slice(key.data.cast::<u8>(), key.length, "a key");
-        get_many(file, slice(keys, count, "keys")?, bytes, answers, found)
+        get_many(file, slice(keys, count, "keys")?, |key| key.bytes("a key"), answers, found)
     })
 }
 
@@ -206,10 +219,10 @@ unsafe fn get(file: Option<&fusefn_file>, key: impl Key, answer: *mut u64) -> Re
 
 /// # Safety
 /// `answers` and `found` are null, or have room for an item for each key.
-unsafe fn get_many<T, K: Key>(
+unsafe fn get_many<'a, T, K: Key>(
     file: Option<&fusefn_file>,
-    keys: &[T],
-    convert: impl Fn(&T) -> Result<K>,
+    keys: &'a [T],
+    convert: impl Fn(&'a T) -> Result<K>,
     answers: *mut u64,
     found: *mut bool,
 ) -> Result<c_int> {

@@ -43,16 +43,6 @@ impl Settings {
     fn new(kind: &Bound<'_, PyAny>, given: &Bound<'_, PyDict>) -> PyResult<Self> {
         let kinds = Vec::from_iter(Kind::ALL.iter().map(|&kind| (kind.facts().name, kind)));
         let key_types = KeyType::NAMED.map(|key_type| (key_type.name(), key_type));
-        let profiles = [
-            ("fast", Profile::Fast),
-            ("balanced", Profile::Balanced),
-            ("compact", Profile::Compact),
-        ];
-        let policies = [
-            ("error", OnConflict::Error),
-            ("first", OnConflict::First),
-            ("last", OnConflict::Last),
-        ];
         let (mut key_type, mut options, mut threads) = (KeyType::Bytes, Options::new(), 0u16);
         for (name, value) in given.iter().filter(|(_, value)| !value.is_none()) {
             let name = &name.extract::<String>()?[..];
@@ -62,11 +52,13 @@ impl Settings {
                 "bits" => options = options.bits(whole(name, &value)?),
                 "fpr" => options = options.false_positive_rate(value.extract()?),
                 "check_bits" => options = options.check_bits(whole(name, &value)?),
-                "profile" => options = options.profile(choose(name, &value, &profiles)?),
+                "profile" => options = options.profile(choose(name, &value, &Profile::NAMED)?),
                 "arity" => options = options.arity(whole(name, &value)?),
                 "kmer" => options = options.kmer(whole(name, &value)?),
                 "seed" => options = options.seed(whole(name, &value)?),
-                "on_conflict" => options = options.on_conflict(choose(name, &value, &policies)?),
+                "on_conflict" => {
+                    options = options.on_conflict(choose(name, &value, &OnConflict::NAMED)?)
+                }
                 "memory" => options = options.memory(whole(name, &value)?),
                 "temp_dir" => options = options.temp_dir(value.extract::<PathBuf>()?),
                 _ => return Err(PyTypeError::new_err(format!("there is no option {name:?}"))),

@@ -102,6 +102,7 @@ pub mod raw {
     pub use crate::build::collector::Collector;
     #[cfg(feature = "_spark")]
     pub use crate::build::distributed::{packed::split, recipe::Recipe, recipe::Totals, run::Run};
+    pub use crate::build::intake::Intake;
     pub use crate::build::solving::{Advice, Progress};
     pub use crate::format::records::Record;
     pub use crate::keys::key_type::Spelling;

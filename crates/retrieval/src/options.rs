@@ -20,6 +20,13 @@ pub enum Profile {
     Compact,
 }
 
+#[doc(hidden)]
+impl Profile {
+    /// Each with its name in the bindings.
+    pub const NAMED: [(&str, Self); 3] =
+        [("fast", Self::Fast), ("balanced", Self::Balanced), ("compact", Self::Compact)];
+}
+
 /// What to do about a key that comes again with another value.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
@@ -31,6 +38,13 @@ pub enum OnConflict {
     First,
     /// Keep the value that came last.
     Last,
+}
+
+#[doc(hidden)]
+impl OnConflict {
+    /// Each with its name in the bindings.
+    pub const NAMED: [(&str, Self); 3] =
+        [("error", Self::Error), ("first", Self::First), ("last", Self::Last)];
 }
 
 /// How to build a structure. They are checked when a [`Builder`](crate::Builder) is made.

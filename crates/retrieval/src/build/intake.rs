@@ -17,7 +17,7 @@ use crate::rows::batch::Batch;
 const REMEMBERED_BYTES: usize = 1 << 16;
 
 /// A [`Builder`](crate::Builder) without its types. The caller must give keys and values that suit the file.
-pub(crate) struct Intake {
+pub struct Intake {
     collector: Collector,
     signer: Signer,
     batch: Batch,
@@ -27,30 +27,31 @@ pub(crate) struct Intake {
     remembered: (Vec<u8>, Vec<usize>),
 }
 
+#[doc(hidden)]
 impl Intake {
-    pub(super) fn new(kind: Kind, key_type: KeyType, options: Options) -> Result<Self, Error> {
+    pub fn new(kind: Kind, key_type: KeyType, options: Options) -> Result<Self, Error> {
         let collector = Collector::new(kind, key_type, options)?;
         let (signer, batch) = (collector.signer(), Batch::default());
         Ok(Self { collector, signer, batch, rows: 0, remembered: Default::default() })
     }
 
     #[inline(always)]
-    pub(crate) fn collector(&self) -> &Collector {
+    pub fn collector(&self) -> &Collector {
         &self.collector
     }
 
-    pub(super) fn rows(&self) -> u64 {
+    pub fn rows(&self) -> u64 {
         self.rows + self.batch.len() as u64
     }
 
-    pub(super) fn finish(mut self) -> Result<Image, Error> {
+    pub fn finish(mut self) -> Result<Image, Error> {
         self.flush()?;
         let name = remembered_key(self.signer, self.remembered);
         self.collector.finish().map_err(|error| error.name_key(name))
     }
 
     #[cfg(feature = "fs")]
-    pub(super) fn finish_to(mut self, path: &std::path::Path) -> Result<crate::info::Info, Error> {
+    pub fn finish_to(mut self, path: &std::path::Path) -> Result<crate::info::Info, Error> {
         let destination =
             crate::sys::destination::Destination::create(path, self.collector.temp_dir())?;
         self.flush()?;
@@ -60,7 +61,7 @@ impl Intake {
 
     /// Signs a key, and has `push` put it in the batch.
     #[inline(always)]
-    pub(crate) fn add(
+    pub fn add(
         &mut self,
         key: &impl Key,
         push: impl FnOnce(&mut Batch, Signature),
@@ -88,7 +89,7 @@ impl Intake {
     }
 
     /// Adds a row for each key, in parallel. `fill` puts a range of them in an empty batch.
-    pub(crate) fn add_in_parallel(
+    pub fn add_in_parallel(
         &mut self,
         keys: &[impl Key + Sync],
         fill: impl Fn(&mut Batch, &Collector, Range<usize>) -> Result<(), Error> + Sync,

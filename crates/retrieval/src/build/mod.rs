@@ -1,6 +1,6 @@
 //! Building a file. Data flows one way, and none of these steps knows a construction:
 //!
-//! 1. [`builder`] signs keys, for a caller in Rust. The program and the bindings sign their own.
+//! 1. [`intake`] signs keys, for [`builder`] and for C. The program and Python sign their own.
 //! 2. [`collector`] stores the rows, and [`solving`] counts them. [`settings`] turns that count into a header.
 //! 3. [`layers`] has the construction solve one layer after another.
 //! 4. [`writer`] writes the sections that it makes, from front to back.
@@ -12,7 +12,7 @@ pub(crate) mod builder;
 pub(crate) mod collector;
 #[cfg(feature = "_spark")]
 pub(crate) mod distributed;
-mod intake;
+pub(crate) mod intake;
 mod layers;
 mod map;
 mod settings;

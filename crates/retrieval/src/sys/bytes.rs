@@ -64,7 +64,10 @@ impl Buffer {
     /// As [`zeroed`](Self::zeroed), but fails if there is no room, where that would end the process.
     pub(crate) fn try_zeroed(len: u64) -> io::Result<Self> {
         let len = addressable(len)?;
-        Vec::<u8>::new().try_reserve_exact(alignment_and_room(len).1)?;
+        let mut probe = Vec::<u8>::new();
+        probe.try_reserve_exact(alignment_and_room(len).1)?;
+        // The compiler may take an allocation that is never used to succeed.
+        drop(std::hint::black_box(probe));
         Ok(Self::zeroed(len))
     }
 

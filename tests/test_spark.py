@@ -14,7 +14,7 @@ from pyspark.sql.functions import col, expr
 import fusefn
 import fusefn.spark
 from fusefn import _native
-from fusefn.spark import _build, _tasks
+from fusefn.spark import _build, _moving, _signing, _tasks
 
 
 @pytest.fixture(scope="module")
@@ -39,9 +39,9 @@ def test_two_distributed_layers_and_a_task_that_fails_once(spark, program, tmp_p
     marker, layers = str(tmp_path / "failed"), []
     solve, run = _tasks.solve, _build._Driver.solve
 
-    def fail_once(job, census, keys, stretch, pieces):
-        result = solve(job, census, keys, stretch, pieces)
-        if stretch == 1 and pyspark.TaskContext.get().attemptNumber() == 0:
+    def fail_once(job, census, keys, each, task, pieces):
+        result = solve(job, census, keys, each, task, pieces)
+        if task == 1 and pyspark.TaskContext.get().attemptNumber() == 0:
             Path(marker).touch()
             os._exit(1)
         return result
@@ -62,6 +62,38 @@ def test_two_distributed_layers_and_a_task_that_fails_once(spark, program, tmp_p
     assert function.to_bytes() == program("function --format u64le", records.tobytes())
     assert os.path.exists(marker)
     assert layers[0] == count and layers[1] > 2**16 >= layers[-1], layers
+
+
+def test_the_steps_that_only_a_huge_set_takes(spark, program, tmp_path, monkeypatch):
+    """Rows go through two shuffles, and the parts come in several lots."""
+    monkeypatch.setattr(_moving, "ROWS_IN_A_TASK", 600_000)
+    monkeypatch.setattr(_moving, "WIDEST_SHUFFLE_LOG", 1)
+    monkeypatch.setattr(_moving, "BYTES_IN_A_FETCH", 450_000)
+    count, path = 2_200_000, tmp_path / "spark.fuse"
+    built = fusefn.spark.build(
+        spark.range(count, numPartitions=8), key="id", kind="mphf", path=path
+    )
+    assert built.to_bytes() == program(
+        "mphf --format u64le", np.arange(count, dtype="<u8").tobytes()
+    )
+
+
+@pytest.mark.parametrize("has_converter", [True, False])
+def test_both_routes_out_of_the_jvm_keep_the_settings(
+    spark, program, tmp_path, monkeypatch, has_converter
+):
+    if has_converter:
+        monkeypatch.setattr(type(spark.range(1)), "mapInArrow", None)
+    else:
+        monkeypatch.setattr(_signing, "_arrow_batches", lambda df: df._jdf.noSuchMethod())
+    # An executor reads this setting, and without it refuses the repeated key of the map.
+    spark.conf.set("spark.sql.mapKeyDedupPolicy", "LAST_WIN")
+    value = expr("size(map_keys(str_to_map(concat(id % 3, ':a,1:b'))))")
+    built = fusefn.spark.build(
+        spark.range(5000), key=expr("string(id)"), value=value, path=tmp_path / "f"
+    )
+    spark.conf.unset("spark.sql.mapKeyDedupPolicy")
+    assert built.to_bytes() == program("function", (f"{n}\t{2 - n % 3 % 2}" for n in range(5000)))
 
 
 def test_strings_with_repeats_and_options(spark, program, tmp_path):
@@ -86,9 +118,7 @@ def test_skewed_labels_with_repeats_get_a_code(spark, program, tmp_path):
     assert (built.info.layout, built.to_bytes()) == ("coded", program(flags, rows))
 
 
-@pytest.mark.parametrize(
-    ("kind", "profile", "count"), [("mphf", "balanced", 1_100_000), ("phf", "fast", 70_000)]
-)
+@pytest.mark.parametrize(("kind", "profile", "count"), [("phf", "fast", 70_000)])
 def test_perfect_hashes(spark, program, tmp_path, kind, profile, count):
     path = tmp_path / "spark.fuse"
     df = spark.range(count, numPartitions=3)
@@ -180,7 +210,9 @@ def test_as_many_rows_but_other_ones_are_noticed(spark):
         """A layer that was planned for three keys, and is computed again from these."""
         again = _tasks.Result(keys=3, keys_digest=run(keys).digest(), part=b"part")
         planned = _tasks.Result(keys=3, keys_digest=run([1, 2, 3]).digest())
-        return list(_build._parts([spark.sparkContext.parallelize([again], 1)], planned, (0, 0)))
+        return list(
+            _build._parts([(spark.sparkContext.parallelize([again], 1), 4)], planned, (0, 0))
+        )
 
     assert parts([3, 1, 2]) == [b"part"]
     with pytest.raises(fusefn.Error, match="checkpoint"):

@@ -1,13 +1,18 @@
-"""Builds on two Spark executors of this machine, and compares the file with a local build.
+"""Builds on two Spark executors of this machine and with the program, in turns, and compares them.
 
-Usage: cluster.py KEYS, after `pip install '.[spark]'`.
+Usage: cluster.py PROGRAM KEYS [ROUNDS], after `pip install '.[spark]'`. It needs Linux.
 """
 
+import filecmp
 import os
 import resource
+import statistics
+import subprocess
 import sys
 import tempfile
 import time
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -15,11 +20,61 @@ import pyspark
 from pyspark.sql import SparkSession
 from pyspark.sql.functions import col
 
-import fusefn
 import fusefn.spark
 
 
-def main(count: int, path: Path) -> None:
+def busy_seconds() -> float:
+    """The time that the cores of this machine have worked for, on all processes."""
+    user, nice, system = map(int, Path("/proc/stat").read_text().split()[1:4])
+    return (user + nice + system) / os.sysconf("SC_CLK_TCK")
+
+
+def cost(work: Callable[[], object]) -> tuple[float, float]:
+    """The seconds on the clock, and of one core."""
+    start = time.perf_counter(), busy_seconds()
+    work()
+    return time.perf_counter() - start[0], busy_seconds() - start[1]
+
+
+def write_input(path: Path, kind: str, count: int) -> None:
+    with path.open("wb") as file:
+        for start in range(0, count, 1 << 16):
+            ids = np.arange(start, min(count, start + (1 << 16)), dtype="<u8")
+            file.write((np.stack([ids, ids % 256], 1) if kind == "function" else ids).tobytes())
+
+
+def on_spark(spark: SparkSession, kind: str, count: int, path: Path) -> None:
+    df = spark.range(count, numPartitions=16)
+    if kind == "function":
+        fusefn.spark.build(df, key="id", value=col("id") % 256, path=path)
+    else:
+        fusefn.spark.build(df, key="id", kind="mphf", path=path)
+
+
+def compare(spark: SparkSession, program: str, kind: str, count: int, rounds: int) -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        keys, ours, theirs = (Path(folder, name) for name in ["keys", "spark", "program"])
+        write_input(keys, kind, count)
+        command = [program, "build", kind, str(keys), "--format", "u64le", "-qo", str(theirs)]
+        contenders = (
+            partial(on_spark, spark, kind, count, ours),
+            partial(subprocess.check_call, command),
+        )
+        costs = [[cost(work) for work in contenders] for _ in range(rounds)]
+        assert filecmp.cmp(ours, theirs, shallow=False), "the files differ"
+        size = ours.stat().st_size
+    for which, clock in enumerate(["on the clock", "of one core"]):
+        pairs = [(first[which], second[which]) for first, second in costs]
+        a_key = (1e9 * statistics.median(each) / count for each in zip(*pairs, strict=True))
+        ratios = [first / second for first, second in pairs]
+        print(
+            "{}, ns a key {}: Spark {:.0f}, program {:.0f},".format(kind, clock, *a_key),
+            f"ratio {statistics.median(ratios):.1f} (rounds: {np.round(ratios, 1)})",
+        )
+    print(f"{kind}: {size} bytes, the same from both")
+
+
+def main(program: str, count: int, rounds: int) -> None:
     os.environ.update(
         SPARK_HOME=str(Path(pyspark.__file__).parent),
         SPARK_SCALA_VERSION="2.13",
@@ -28,17 +83,14 @@ def main(count: int, path: Path) -> None:
     )
     builder = SparkSession.builder.master("local-cluster[2,1,1024]")
     with builder.config("spark.ui.enabled", False).getOrCreate() as spark:
-        # The first, small build waits for the executors to start.
-        for keys in [1000, count]:
-            df, start = spark.range(keys, numPartitions=16), time.perf_counter()
-            built = fusefn.spark.build(df, key="id", value=col("id") % 256, path=path)
-    seconds = time.perf_counter() - start
+        # A first, small build waits for the executors to start.
+        with tempfile.TemporaryDirectory() as folder:
+            on_spark(spark, "function", 1000, Path(folder, "first"))
+        for kind in ["function", "mphf"]:
+            compare(spark, program, kind, count, rounds)
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
-    print(f"{seconds:.1f} s, {1e9 * seconds / count:.0f} ns a key, {peak:.0f} MiB in this process")
-    ids = np.arange(count)
-    assert built.to_bytes() == fusefn.Function.build(ids, ids % 256).to_bytes()
+    print(f"the driver's Python process: {peak:.0f} MiB")
 
 
 if __name__ == "__main__":
-    with tempfile.TemporaryDirectory() as folder:
-        main(int(float(sys.argv[1])), Path(folder) / "spark.fuse")
+    main(sys.argv[1], int(float(sys.argv[2])), int(sys.argv[3]) if sys.argv[3:] else 3)

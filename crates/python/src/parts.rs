@@ -124,8 +124,8 @@ impl Recipe {
         self.0.stretch_log(layers, keys)
     }
 
-    fn solve(&self, keys: u64, stretch: u64, run: &mut Run) -> PyResult<(Vec<u8>, Run)> {
-        let (part, rows) = self.0.solve(keys, stretch, &mut run.rows).map_err(raise_signed)?;
+    fn solve(&self, keys: u64, start: u64, end: u64, run: &mut Run) -> PyResult<(Vec<u8>, Run)> {
+        let (part, rows) = self.0.solve(keys, start..end, &mut run.rows).map_err(raise_signed)?;
         Ok((part, Run { settings: Python::attach(|py| run.settings.clone_ref(py)), rows }))
     }
 
@@ -139,15 +139,19 @@ impl Recipe {
     ) -> PyResult<()> {
         let destination =
             output.0.take().ok_or_else(|| Error::new_err("the file has been written"))?;
-        let mut failure = None;
-        let parts = parts.try_iter()?.map(|part| {
-            part.and_then(|part| part.extract()).map_err(|error| {
+        let (py, parts, mut failure) = (parts.py(), parts.try_iter()?.unbind(), None);
+        let next =
+            |py: Python<'_>| Some(parts.bind(py).clone().next()?.and_then(|part| part.extract()));
+        let parts = std::iter::from_fn(|| Python::attach(next)).map(|part| {
+            part.map_err(|error| {
                 failure = Some(error);
                 ErrorKind::Cancelled.into()
             })
         });
         let labels = Vec::from_iter(labels.into_iter().map(Box::from));
-        let outcome = self.0.write(destination, layers, parts, &mut rest.rows, &labels);
+        // Another thread fetches the next parts meanwhile.
+        let outcome =
+            py.detach(|| self.0.write(destination, layers, parts, &mut rest.rows, &labels));
         outcome.map(drop).map_err(|error| failure.unwrap_or_else(|| raise(error)))
     }
 }

@@ -11,6 +11,7 @@ use retrieval::{KeyType, Kind, OnConflict, Options, Profile};
 
 use crate::column::{Column, Data, Sort, Strings, with_keys};
 use crate::error::{Error, raise};
+use crate::item::Integer;
 
 /// What is to be built, and how.
 #[pyclass(frozen)]
@@ -136,15 +137,23 @@ impl Rows<'_> {
         let signer = collector.signer();
         with_keys!(self.keys, rows.clone(), keys => {
             collector.check_keys(keys)?;
-            match self.values.map(|values| (values, &values.0)) {
+            match self.values.map(|values| &values.0) {
                 None => batch.fill(signer, keys, rows.map(|_| 0)),
-                Some((values, Data::Integers(..) | Data::Wide(_))) => {
-                    for (key, row) in keys.iter().zip(rows.clone()) {
-                        collector.check(key, values.integer(row).number())?;
+                Some(Data::Integers(words, is_signed)) => {
+                    let words = &words[rows];
+                    for (key, &word) in keys.iter().zip(words) {
+                        collector.check(key, Integer::of_word(word, *is_signed).number())?;
                     }
-                    batch.fill(signer, keys, rows.map(|row| values.integer(row).bits as u64));
+                    batch.fill(signer, keys, words.iter().copied());
                 }
-                Some((_, Data::Strings(values))) => {
+                Some(Data::Wide(values)) => {
+                    let values = &values[rows];
+                    for (key, value) in keys.iter().zip(values) {
+                        collector.check(key, value.number())?;
+                    }
+                    batch.fill(signer, keys, values.iter().map(|value| value.bits as u64));
+                }
+                Some(Data::Strings(values)) => {
                     for (key, value) in keys.iter().zip(values.range(rows)) {
                         if collector.is_ordered() {
                             batch.push_record(signer.sign(key), key, value);

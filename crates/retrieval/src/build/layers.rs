@@ -76,15 +76,16 @@ impl<'a> Layers<'a> {
         Ok(Self { header, construction, sections, budget, count: 0 })
     }
 
-    /// Adds `layers` layers that were solved elsewhere, given all of their stretches in order.
+    /// Adds the next stretch, which was solved elsewhere.
     #[cfg(feature = "_spark")]
-    pub(super) fn add_solved(
-        &mut self,
-        layers: usize,
-        mut parts: impl Iterator<Item = Result<Part, Error>>,
-    ) -> Result<(), Error> {
+    pub(super) fn add_solved(&mut self, part: &Part) -> Result<(), Error> {
+        self.sections.join(part)
+    }
+
+    /// Says how many layers such stretches have made up.
+    #[cfg(feature = "_spark")]
+    pub(super) fn count_solved(&mut self, layers: usize) {
         self.count += layers;
-        parts.try_for_each(|part| self.sections.join(&part?))
     }
 
     /// Solves one more layer, and returns the rows that it bumps.

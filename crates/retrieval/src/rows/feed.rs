@@ -61,7 +61,7 @@ pub(crate) struct Feed<'a> {
 pub(crate) enum Supply<'a> {
     /// The whole layer, in a store.
     Stored { rows: &'a Rows, unsettled: Option<Unsettled<'a>>, tick: Tick<'a> },
-    /// One stretch, sorted and distinct.
+    /// Some stretches, sorted and distinct.
     #[cfg(feature = "_spark")]
     Sorted(&'a [Row]),
 }

@@ -5,7 +5,7 @@ use retrieval::{Image, KeyType, Kind, Layout, Options, Profile};
 
 use crate::{compact, sequence, value_of};
 
-/// Returns the file, and the number of stretches that were solved apart.
+/// Returns the file, and the number of parts that were solved apart.
 fn in_parts(kind: Kind, options: Options, batch: &Batch) -> (Vec<u8>, usize) {
     let mut rows = Run::default();
     rows.add_batch(batch).unwrap();
@@ -20,12 +20,13 @@ fn in_parts(kind: Kind, options: Options, batch: &Batch) -> (Vec<u8>, usize) {
     let recipe = recipe(coding.as_deref());
     let (mut layers, mut parts, mut keys) = (0, Vec::new(), keys);
     while let Some(stretch_log) = recipe.stretch_log(layers, keys) {
-        for (stretch, bytes) in
-            split(&std::mem::take(&mut rows).to_bytes().unwrap(), stretch_log).unwrap()
-        {
+        // Each half of the stretches is solved in one go.
+        let (log, each) = (stretch_log.min(1), 1 << stretch_log.saturating_sub(1));
+        for (half, bytes) in split(&std::mem::take(&mut rows).to_bytes().unwrap(), log).unwrap() {
             let mut received = Run::default();
             received.add_bytes(&bytes).unwrap();
-            let (part, mut bumped) = recipe.solve(keys, stretch, &mut received).unwrap();
+            let (part, mut bumped) =
+                recipe.solve(keys, half * each..(half + 1) * each, &mut received).unwrap();
             parts.push(part);
             rows.add_bytes(&bumped.to_bytes().unwrap()).unwrap();
         }

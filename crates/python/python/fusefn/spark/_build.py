@@ -1,7 +1,6 @@
 """What the driver does: it plans each layer, and streams the solved stretches into the file."""
 
 import os
-import pickle
 from collections.abc import Iterator
 from contextlib import ExitStack
 from dataclasses import replace
@@ -14,7 +13,7 @@ from pyspark.sql import Column, DataFrame, types
 from .._build import Path
 from .._native import ConflictError, Error, Output, Run
 from .._structure import Structure
-from . import _tasks
+from . import _moving, _signing, _tasks
 from ._connect import refuse_connect
 from ._tasks import CHANGED, Census, Job, Result
 
@@ -105,8 +104,7 @@ class _Driver:
             self.labels = _labels(self.df)
         elif self.job.kind == "int":
             self.job = replace(self.job, least=_least(self.df))
-        batches = self.df.mapInArrow(partial(_tasks.sign, self.with_labels()), "result binary")
-        signed, total = self.run(batches.rdd.map(lambda row: pickle.loads(row[0])))
+        signed, total = self.run(_signing.signed(self.with_labels(), self.df))
 
         # Guess that the rows are distinct. If they are not, the first try has counted them.
         census = self.code(signed, Census(total.row_count, total.all_values, len(self.labels)))
@@ -117,10 +115,10 @@ class _Driver:
             layer, total = self.solve(signed, census, 0, census.keys)
 
         recipe = census.recipe(self.job)
-        solved: list[RDD[Result]] = []
+        solved: list[tuple[RDD[Result], int]] = []
         keys, first = census.keys, total
         while recipe.stretch_log(len(solved), keys) is not None:
-            solved.append(layer)
+            solved.append((layer, total.part_bytes))
             keys = total.row_count
             layer, total = self.solve(layer, census, len(solved), keys)
         rest = Run(self.job.settings())
@@ -133,7 +131,7 @@ class _Driver:
         log = census.recipe(self.job).sample_log()
         if log is None:
             return census
-        sample = signed.flatMap(partial(_tasks.scatter, log)).filter(lambda piece: piece[0] == 0)
+        sample = signed.flatMap(partial(_tasks.sample, log))
         coded = sample.partitionBy(1, int).mapPartitions(partial(_tasks.code, self.job, census))
         return replace(census, coding=self.run(coded)[0].collect()[0].part)
 
@@ -141,9 +139,10 @@ class _Driver:
         self, source: RDD[Result], census: Census, layers: int, keys: int
     ) -> tuple[RDD[Result], Result]:
         """Shuffles rows by hash range, and solves each stretch. A few rows are only gathered."""
-        log = census.recipe(self.job).stretch_log(layers, keys)
-        pieces = source.flatMap(partial(_tasks.scatter, log or 0)).partitionBy(1 << (log or 0), int)
-        task = partial(_tasks.solve, self.job, census, None if log is None else keys)
+        stretch_log = census.recipe(self.job).stretch_log(layers, keys)
+        log = min(stretch_log or 0, (_moving.tasks_for(source, keys) - 1).bit_length())
+        pieces, each = _moving.shuffle(self.job, source, keys, log), 2 ** ((stretch_log or 0) - log)
+        task = partial(_tasks.solve, self.job, census, None if stretch_log is None else keys, each)
         return self.run(pieces.mapPartitionsWithIndex(task))
 
     def run(self, results: RDD[Result]) -> tuple[RDD[Result], Result]:
@@ -178,8 +177,10 @@ def _least(df: DataFrame) -> int:
     return min(max(least, -(2**63)), 2**63 - 1)
 
 
-def _parts(layers: list[RDD[Result]], first: Result, rest: tuple[int, int]) -> Iterator[bytes]:
-    """The stretches in order, one at a time. `first` sums up the first layer as planned.
+def _parts(
+    layers: list[tuple[RDD[Result], int]], first: Result, rest: tuple[int, int]
+) -> Iterator[bytes]:
+    """The parts of the layers, which come with their bytes. `first` sums up the first as planned.
 
     `rest` is the number and the digest of the rows that the driver has been left with.
 
@@ -188,10 +189,9 @@ def _parts(layers: list[RDD[Result]], first: Result, rest: tuple[int, int]) -> I
     """
     changed = Error(CHANGED)
     expected = (first.keys, first.keys_digest)
-    for layer in layers:
+    for layer, part_bytes in layers:
         total = Result()
-        stretches = layer.map(lambda result: (result.part, result.summary()))
-        for part, summary in stretches.toLocalIterator(prefetchPartitions=True):
+        for part, summary in _moving.fetch(layer, part_bytes):
             if part is None:
                 raise changed
             total = total.plus(summary)

@@ -3,8 +3,8 @@
 A task that meets bad data returns the error as its result. Raising it would only have Spark retry.
 """
 
-import pickle
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -14,10 +14,16 @@ import pyarrow.compute as pc
 
 from .. import _floats
 from .._arrow import column
-from .._native import Column, Error, Recipe, Run, Settings, split
+from .._native import Column, ConflictError, Error, Recipe, Run, Settings, split
 
 # How many rows a task signs before it passes them on, sorted.
 ROWS_IN_A_RUN = 1 << 19
+
+# Smaller runs are merged up to this size before they are split again.
+BYTES_IN_A_RUN = 4 << 20
+
+# The number of a range of hashes, and sorted rows within it.
+Piece = tuple[int, bytes]
 
 CHANGED = "the input changed during the build; `checkpoint` it first, since `cache` does not pin it"
 
@@ -89,18 +95,18 @@ class Result:
     """What a task gives. Only `part` and `rows` are large."""
 
     keys: int = 0
-    # Sums of hashes: of the distinct rows that the task was given, and of `rows`.
+    # A task that solves sums the hashes of the distinct rows that it was given, and of `rows`.
     keys_digest: int = 0
     rows_digest: int = 0
     all_values: int = 0
     part: bytes | None = None
+    part_bytes: int = 0
     rows: bytes = b""
     row_count: int = 0
     error: Exception | None = None
 
     def pass_on(self, run: Run) -> "Result":
         self.rows, (self.row_count, self.all_values) = run.to_bytes(), run.census()
-        self.rows_digest = run.digest()
         return self
 
     def summary(self) -> "Result":
@@ -112,17 +118,14 @@ class Result:
             keys_digest=(self.keys_digest + other.keys_digest) % 2**64,
             rows_digest=(self.rows_digest + other.rows_digest) % 2**64,
             all_values=self.all_values | other.all_values,
+            part_bytes=self.part_bytes + other.part_bytes,
             row_count=self.row_count + other.row_count,
             error=self.error or other.error,
         )
 
 
-def sign(job: Job, batches: Iterable[Any]) -> Iterator[Any]:
-    """From Arrow batches of keys and values to ones with a pickled Result."""
-
-    def packed(result: Result) -> Any:
-        return pa.record_batch({"result": [pickle.dumps(result)]})
-
+def sign(job: Job, batches: Iterable[Any]) -> Iterator[Result]:
+    """Takes Arrow batches of keys and values."""
     settings, known = job.settings(), pa.array(job.labels, pa.large_string())
     run, count = Run(settings), 0
     try:
@@ -131,18 +134,43 @@ def sign(job: Job, batches: Iterable[Any]) -> Iterator[Any]:
             run.add(column(keys), job.numbers(values[0], known) if values else None)
             count += len(keys)
             if count >= ROWS_IN_A_RUN:
-                yield packed(Result().pass_on(run))
+                yield Result().pass_on(run)
                 run, count = Run(settings), 0
-        yield packed(Result().pass_on(run))
+        yield Result().pass_on(run)
     except (Error, TypeError) as error:
-        yield packed(Result(error=error))
+        yield Result(error=error)
 
 
-def scatter(stretch_log: int, result: Result) -> list[tuple[int, bytes]]:
-    return split(result.rows, stretch_log)
+def scatter(job: Job, log: int, pieces: Iterable[Piece]) -> Iterator[Piece]:
+    """Cuts rows into 2^`log` ranges of hashes."""
+
+    def merged(pieces: list[Piece]) -> list[bytes]:
+        # The task that solves these rows will meet a conflict too, and report it.
+        with suppress(ConflictError):
+            if len(pieces) > 1:
+                return [_gather(job, pieces).to_bytes()]
+        return [rows for _, rows in pieces]
+
+    waiting: list[Piece] = []
+    size = 0
+    for piece in pieces:
+        if len(piece[1]) >= BYTES_IN_A_RUN // 2:
+            yield from split(piece[1], log)
+            continue
+        waiting.append(piece)
+        size += len(piece[1])
+        if size >= BYTES_IN_A_RUN:
+            yield from (each for rows in merged(waiting) for each in split(rows, log))
+            waiting, size = [], 0
+    yield from (each for rows in merged(waiting) for each in split(rows, log))
 
 
-def code(job: Job, census: Census, pieces: Iterable[Any]) -> list[Result]:
+def sample(log: int, result: Result) -> list[Piece]:
+    """The rows in the first of 2^`log` ranges."""
+    return [piece for piece in split(result.rows, log) if piece[0] == 0]
+
+
+def code(job: Job, census: Census, pieces: Iterable[Piece]) -> list[Result]:
     """Finds the code for the values, from the rows of the sample. It is the result's `part`."""
     try:
         return [Result(part=census.recipe(job).code(_gather(job, pieces)))]
@@ -150,7 +178,7 @@ def code(job: Job, census: Census, pieces: Iterable[Any]) -> list[Result]:
         return [Result(error=error)]
 
 
-def _gather(job: Job, pieces: Iterable[Any]) -> Run:
+def _gather(job: Job, pieces: Iterable[Piece]) -> Run:
     run = Run(job.settings())
     for _, piece in pieces:
         run.add_bytes(piece)
@@ -158,14 +186,16 @@ def _gather(job: Job, pieces: Iterable[Any]) -> Run:
 
 
 def solve(
-    job: Job, census: Census, keys: int | None, stretch: int, pieces: Iterable[Any]
+    job: Job, census: Census, keys: int | None, each: int, task: int, pieces: Iterable[Piece]
 ) -> list[Result]:
-    """Solves one stretch of a layer of `keys` keys. With None, it only removes the repeats."""
+    """Solves `each` stretches of a layer of `keys` keys. With None, it only removes the repeats."""
     try:
         run = _gather(job, pieces)
         result = Result(keys=run.census()[0], keys_digest=run.digest())
         if keys is not None:
-            result.part, run = census.recipe(job).solve(keys, stretch, run)
+            result.part, run = census.recipe(job).solve(keys, task * each, (task + 1) * each, run)
+            result.part_bytes = len(result.part)
+        result.rows_digest = run.digest()
         return [result.pass_on(run)]
     except Error as error:
         return [Result(error=error)]

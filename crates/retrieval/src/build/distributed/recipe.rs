@@ -1,5 +1,6 @@
-//! Solving one stretch from its rows alone, and writing a file from such parts.
+//! Solving stretches from their rows alone, and writing a file from such parts.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use serde_bytes::ByteBuf;
@@ -92,24 +93,34 @@ impl Recipe {
             .then(|| self.design.construction.stretch_log(keys))
     }
 
-    /// Solves one stretch of a layer of `keys` keys. Returns its bytes, and the rows that it bumps.
-    pub fn solve(&self, keys: u64, stretch: u64, run: &mut Run) -> Result<(Vec<u8>, Run), Error> {
+    /// Solves consecutive stretches of a layer of `keys` keys. Returns their bytes, and the rows that they bump.
+    pub fn solve(
+        &self,
+        keys: u64,
+        stretches: Range<u64>,
+        run: &mut Run,
+    ) -> Result<(Vec<u8>, Run), Error> {
         // Sorted rows can be sliced at no cost, so the slices are small enough to stay in cache.
         let slice_log = (keys >> 15).max(1).ilog2().max(self.design.construction.stretch_log(keys));
         let feed = Feed { keys, slice_log, supply: Supply::Sorted(run.settle()?) };
-        let (mut solved, mut next) = (Solved::default(), Run::default());
-        solve_stretch(&mut *self.design.construction.solver(), &feed, stretch, &mut solved)?;
-        next.add(solved.bumped)?;
-        Ok((wire::encode(&Vec::from_iter(solved.part.into_iter().map(ByteBuf::from))), next))
+        let (mut solver, mut parts, mut next) =
+            (self.design.construction.solver(), Vec::new(), Run::default());
+        for stretch in stretches {
+            let mut solved = Solved::default();
+            solve_stretch(&mut *solver, &feed, stretch, &mut solved)?;
+            next.add(solved.bumped)?;
+            parts.push(Vec::from_iter(solved.part.into_iter().map(ByteBuf::from)));
+        }
+        Ok((wire::encode(&parts), next))
     }
 
-    /// Writes the file. `parts` has all stretches of the first `layers` layers in order, and `rest` has
+    /// Writes the file. `parts` has what [`solve`](Self::solve) gave for the first `layers` layers, in order, and `rest` has
     /// the rows that are left. `labels` are in byte order.
     pub fn write(
         &self,
         destination: Destination,
         layers: usize,
-        parts: impl Iterator<Item = Result<Vec<u8>, Error>>,
+        mut parts: impl Iterator<Item = Result<Vec<u8>, Error>>,
         rest: &mut Run,
         labels: &[Box<str>],
     ) -> Result<Info, Error> {
@@ -117,13 +128,16 @@ impl Recipe {
         let budget = Arc::new(Budget::new(&Options { temp_dir: folder, ..self.options.clone() }));
         let store = Store::new(&budget, ROWS_SHARE);
         store.add_rows(rest.settle()?)?;
-        let decode = |bytes: Result<Vec<u8>, Error>| {
-            Ok(wire::decode::<Vec<ByteBuf>>(&bytes?)?.into_iter().map(ByteBuf::into_vec).collect())
-        };
         let labels = labels::encode(labels.iter().map(|label| &**label));
         destination.write_with(|mut file| {
             let mut file = Layers::new(&self.design, &mut file, &budget)?;
-            file.add_solved(layers, parts.map(decode))?;
+            parts.try_for_each(|bytes| {
+                let stretches = wire::decode::<Vec<Vec<ByteBuf>>>(&bytes?)?.into_iter();
+                stretches
+                    .map(|part| part.into_iter().map(ByteBuf::into_vec).collect())
+                    .try_for_each(|part| file.add_solved(&part))
+            })?;
+            file.count_solved(layers);
             file.finish(store.seal(), &labels, &|_| Ok(()))
         })
     }

@@ -3,13 +3,14 @@
 use fuse_core::random::mix;
 
 use super::packed::{self, Packed};
+use super::sort::sort;
 use crate::error::{Conflict, Error, ErrorKind};
 use crate::keys::signature::Signature;
 use crate::kinds::list::Kind;
 use crate::rows::batch::{Batch, Row};
 
-/// Fewer rows than this are not worth sorting just to save memory.
-const UNSETTLED: usize = 1 << 23;
+/// Fewer rows than this are not worth sorting just to save memory. It is more than the longest stretch has.
+const UNSETTLED: usize = 9 << 20;
 
 /// Gathers rows. However often they repeat, it holds only a few times as many as are distinct.
 #[derive(Default)]
@@ -42,8 +43,7 @@ impl Run {
     /// The distinct rows in order. Fails if a key has two values.
     pub(super) fn settle(&mut self) -> Result<&[Row], Error> {
         if self.settled < self.rows.len() {
-            self.rows.sort_unstable_by_key(|row| row.0.hash);
-            self.rows.chunk_by_mut(|a, b| a.0.hash == b.0.hash).for_each(<[Row]>::sort_unstable);
+            sort(&mut self.rows);
             self.rows.dedup();
             if let Some(pair) = self.rows.windows(2).find(|pair| pair[0].0 == pair[1].0) {
                 let (signature, values) =

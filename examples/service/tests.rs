@@ -95,7 +95,8 @@ fn no_request_fails_or_errs_while_the_file_is_replaced() {
                 let mut corrupt = generation(number).as_bytes().to_vec();
                 corrupt[1000..3000].fill(0xA5);
                 std::fs::write(path.with_extension("new"), corrupt).unwrap();
-                std::fs::rename(path.with_extension("new"), &path).unwrap();
+                // Windows may refuse for the moment in which the service has the file open.
+                wait_until(|| std::fs::rename(path.with_extension("new"), &path).is_ok());
                 wait_until(|| {
                     service.ask("/info", None).unwrap()["refused"].to_string().contains("damaged")
                 });

@@ -58,8 +58,9 @@ impl Scheme {
             }
             Self::Luby { d, .. } => {
                 // The chance of at most i is (d + 1) i / (d (i + 1)). This is its inverse.
-                let uniform = edge.random.below(d << 32);
-                let (i, reserve) = (uniform / (((d + 1) << 32) - uniform) + 1, cells / (d * d));
+                let uniform = (edge.random.word() >> 32) * d as u64;
+                let i = (uniform / (((d as u64 + 1) << 32) - uniform)) as usize + 1;
+                let reserve = cells / (d * d);
                 edge.draw(i + 1, reserve, cells - reserve);
                 edge.draw(3, 0, reserve);
             }

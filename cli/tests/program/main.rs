@@ -29,6 +29,11 @@ use std::io::Write;
 use std::path::PathBuf;
 use std::process::{Command, Stdio};
 
+/// Under emulation, scripts/test-platforms names a script that starts it.
+fn program() -> PathBuf {
+    std::env::var_os("FUSEFN_TEST_PROGRAM").unwrap_or(env!("CARGO_BIN_EXE_fusefn").into()).into()
+}
+
 /// A scratch folder in which the program runs.
 struct Folder(tempfile::TempDir);
 
@@ -89,7 +94,7 @@ impl Folder {
 
     /// The program, with arguments that are separated by spaces.
     fn command(&self, arguments: &str) -> Command {
-        let mut command = Command::new(env!("CARGO_BIN_EXE_fusefn"));
+        let mut command = Command::new(program());
         command.args(arguments.split_whitespace()).current_dir(self.0.path());
         command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
         command

@@ -7,7 +7,7 @@ use std::os::unix::fs::FileTypeExt;
 use std::os::unix::process::ExitStatusExt;
 use std::process::Command;
 
-use crate::{Folder, PRICES, lines, prices};
+use crate::{Folder, PRICES, lines, prices, program};
 
 fn names(folder: &Folder) -> Vec<String> {
     let entries = std::fs::read_dir(folder.path("")).unwrap();
@@ -19,11 +19,7 @@ fn names(folder: &Folder) -> Vec<String> {
 
 fn shell(folder: &Folder, script: &str) -> std::process::Output {
     let mut command = Command::new("sh");
-    command
-        .args(["-c", script, env!("CARGO_BIN_EXE_fusefn")])
-        .current_dir(folder.path(""))
-        .output()
-        .unwrap()
+    command.args(["-c", script]).arg(program()).current_dir(folder.path("")).output().unwrap()
 }
 
 #[test]
@@ -139,8 +135,9 @@ fn a_folder_called_fd_is_an_ordinary_one() {
 #[test]
 fn without_threads_the_build_goes_on() {
     let folder = Folder::new();
-    // No thread can have a stack of a petabyte.
+    // No thread can have a stack of nearly all addresses.
     let mut command = folder.write("in", PRICES).command("build function in -o out");
-    let output = command.env("RUST_MIN_STACK", (1u64 << 50).to_string()).output().unwrap();
+    let output =
+        command.env("RUST_MIN_STACK", (usize::MAX - (1 << 24)).to_string()).output().unwrap();
     assert!(output.status.success() && folder.read("out") == prices(), "{output:?}");
 }

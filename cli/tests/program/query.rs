@@ -20,7 +20,12 @@ fn each_line_of_a_pipe_is_answered_before_the_next_comes_even_across_a_rebuild()
     for (question, answer) in [("a\n", "1"), ("pear\r\n", "5"), ("\na\npe", "1"), ("ar\n", "5")] {
         stdin.write_all(question.as_bytes()).unwrap();
         assert_eq!(answers.recv_timeout(Duration::from_secs(60)).unwrap(), answer);
-        folder.pipe("a\t0\npear\t0\n", "build function - -o f").succeeds();
+        let rebuild = folder.pipe("a\t0\npear\t0\n", "build function - -o f");
+        if cfg!(windows) && rebuild.status != Some(0) {
+            rebuild.fails(1, &["f: cannot replace the file, which may be mapped"]);
+        } else {
+            rebuild.succeeds();
+        }
     }
     drop(stdin);
     assert!(child.wait().unwrap().success());

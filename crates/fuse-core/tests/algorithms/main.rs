@@ -5,3 +5,8 @@ mod orientation;
 mod peeling;
 mod ribbon;
 mod thresholds;
+
+/// The longest tests do one part in so many of their work. scripts/test-platforms sets it under emulation.
+fn thinning() -> usize {
+    std::env::var("FUSEFN_TEST_THINNING").map_or(1, |number| number.parse().unwrap())
+}

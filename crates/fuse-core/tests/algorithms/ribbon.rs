@@ -4,6 +4,8 @@ use fearless_simd::{Level, dispatch};
 use fuse_core::random::Random;
 use fuse_core::ribbon::{Band, LANES, Lanes, Layer, Shape, Solver, Spot, Width};
 
+use crate::thinning;
+
 /// For each cell, the equation that has it first: a bit for every cell of the layer, and the value.
 struct Dense(Vec<Option<(Vec<u64>, u64)>>);
 
@@ -133,12 +135,12 @@ fn compare<B: Band>(count: usize, width: u32, level: Level) -> usize {
 #[test]
 fn every_size_up_to_2000_agrees_with_naive_elimination() {
     let (levels, mut bumped) = (levels(), 0);
-    for count in 0..=2000 {
+    for count in (0..=2000).step_by(thinning()) {
         let (width, level) = (1 + count as u32 % 64, levels[count / 64 % levels.len()]);
         bumped += compare::<u64>(count, width, level);
         if count % 7 == 0 {
             bumped += compare::<u128>(count, width, level);
         }
     }
-    assert!(bumped > 50_000, "{bumped}");
+    assert!(bumped > 50_000 / thinning(), "{bumped}");
 }

@@ -30,10 +30,11 @@ fn peelability_of_plain_graphs() {
 
 #[test]
 fn erosion_and_consolidation_bracket_orientability() {
+    let precision = 1e-4 * crate::thinning().pow(2) as f64;
     for (arity, limit) in (3..).zip(TABLE_1) {
-        let bounds = fuse_peelability(arity, 1e-4).unwrap();
+        let bounds = fuse_peelability(arity, precision).unwrap();
         assert!(bounds.erosion < limit && limit < bounds.consolidation, "{bounds:?}");
-        assert!(bounds.consolidation - bounds.erosion <= 1e-4, "{bounds:?}");
+        assert!(bounds.consolidation - bounds.erosion <= precision, "{bounds:?}");
     }
 }
 

@@ -85,7 +85,7 @@ impl Case {
                 Some(Answer::Number(skewed(row) & (u64::MAX >> (64 - self.bits))))
             }
             Kind::Labels if self.layout == Layout::Coded => {
-                Some(Answer::Label(LABELS[skewed(row) as usize % LABELS.len()]))
+                Some(Answer::Label(LABELS[(skewed(row) % LABELS.len() as u64) as usize]))
             }
             Kind::Function => Some(Answer::Number(mix(!(row as u64)) >> (64 - self.bits))),
             Kind::Filter => Some(Answer::Present),

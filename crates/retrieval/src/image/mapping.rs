@@ -22,6 +22,7 @@ use crate::sys::bytes::addressable;
 #[must_use]
 pub struct MapOptions {
     populate: bool,
+    #[cfg_attr(not(unix), allow(dead_code))]
     random: bool,
     lock: bool,
 }

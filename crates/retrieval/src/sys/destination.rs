@@ -4,6 +4,7 @@ use std::fs::{self, File, OpenOptions};
 use std::hash::BuildHasher;
 use std::io::{self, Seek};
 use std::path::{Path, PathBuf};
+use std::time::Duration;
 
 use super::{access, temporary};
 use crate::error::{Error, ErrorKind, explained};
@@ -141,21 +142,32 @@ fn commit(mut draft: File, route: Route) -> io::Result<()> {
                 unnamed::link(&draft, &sibling.0)?;
             }
             drop(draft);
-            fs::rename(&sibling.0, &target).map_err(explain_rename)?;
+            rename(&sibling.0, &target)?;
             sync_folder(folder_of(&target))
         }
     }
 }
 
-/// Windows only says that access is denied when the old file is in use.
-fn explain_rename(error: io::Error) -> io::Error {
+/// Windows may refuse while the old file is in use, and then only says that access is denied. A reader or a
+/// virus scanner soon lets go, so this tries again for about two seconds.
+fn rename(from: &Path, to: &Path) -> io::Result<()> {
     const SHARING_VIOLATION: i32 = 32;
     const USER_MAPPED_FILE: i32 = 1224;
-    let is_refusal = error.kind() == io::ErrorKind::PermissionDenied
-        || matches!(error.raw_os_error(), Some(SHARING_VIOLATION | USER_MAPPED_FILE));
+    let is_refusal = |error: &io::Error| {
+        error.kind() == io::ErrorKind::PermissionDenied
+            || matches!(error.raw_os_error(), Some(SHARING_VIOLATION | USER_MAPPED_FILE))
+    };
     let problem = "cannot replace the file, which may be mapped, open or read-only; close it, or \
                    save under another name";
-    if cfg!(windows) && is_refusal { explained(&error, problem) } else { error }
+    let mut pauses = (0..=10).map(|step| Duration::from_millis(1 << step));
+    loop {
+        match fs::rename(from, to) {
+            Err(error) if cfg!(windows) && is_refusal(&error) => {
+                std::thread::sleep(pauses.next().ok_or_else(|| explained(&error, problem))?)
+            }
+            outcome => return outcome,
+        }
+    }
 }
 
 /// Makes a rename durable, where the system lets a folder be opened and synced.

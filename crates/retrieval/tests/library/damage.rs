@@ -7,8 +7,8 @@ use retrieval::{
 };
 use xxhash_rust::xxh3::xxh3_64;
 
-use crate::compact;
 use crate::hostile::{keys_that_crowd_every_layer, stirred};
+use crate::{compact, thinning};
 
 fn small_files() -> Vec<Vec<u8>> {
     let checked = || Options::new().check_bits(5);
@@ -93,7 +93,7 @@ fn every_truncation_and_every_flipped_bit_is_caught() {
     for mut bytes in small_files() {
         (0..bytes.len()).for_each(|length| assert_caught(&bytes[..length], true));
         assert_caught(&[&bytes[..], &[0]].concat(), true);
-        for bit in 0..8 * bytes.len() {
+        for bit in (0..8 * bytes.len()).step_by(thinning()) {
             bytes[bit / 8] ^= 1 << (bit % 8);
             assert_caught(&bytes, bit % 8 == bit / 8 % 8);
             bytes[bit / 8] ^= 1 << (bit % 8);

@@ -28,6 +28,11 @@ const LAYOUTS: [Layout; 6] =
 
 const PROFILES: [Profile; 3] = [Profile::Fast, Profile::Balanced, Profile::Compact];
 
+/// The longest tests do one part in so many of their work. scripts/test-platforms sets it under emulation.
+fn thinning() -> usize {
+    std::env::var("FUSEFN_TEST_THINNING").map_or(1, |number| number.parse().unwrap())
+}
+
 fn value_of(key: u64, bits: u32) -> u64 {
     mix(key ^ 0x5EED) >> (64 - bits)
 }

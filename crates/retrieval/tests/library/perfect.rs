@@ -6,7 +6,7 @@ use retrieval::kind::Lookup;
 use retrieval::{Index, Layout, Mphf, Options, Phf, Structure};
 
 use crate::integers::families;
-use crate::{PROFILES, assert_rate, on_threads, sequence};
+use crate::{PROFILES, assert_rate, on_threads, sequence, thinning};
 
 /// Asserts that the keys get distinct numbers below `range`, and that outside keys stay below it.
 pub fn assert_one_to_one<T: for<'a> Lookup<Answer<'a> = usize>>(
@@ -89,7 +89,8 @@ fn structured_integers_take_no_more_room() {
 
 #[test]
 fn peeling_at_every_small_size_and_some_large_ones() {
-    let sizes: Vec<usize> = (0..=2000).chain([20_000, 63_488, 300_000, 3_000_000]).collect();
+    let sizes: Vec<usize> =
+        (0..=2000).step_by(thinning()).chain([20_000, 63_488, 300_000, 3_000_000]).collect();
     sizes.into_par_iter().for_each(|count| {
         let keys = sequence(count);
         assert_one_to_one(
@@ -106,7 +107,7 @@ fn peeling_at_every_small_size_and_some_large_ones() {
 #[test]
 fn a_phf_has_few_gaps() {
     let counts = std::iter::successors(Some(3000), |count| Some(count + count / 60));
-    for count in counts.take_while(|&count| count < 200_000) {
+    for count in counts.take_while(|&count| count < 200_000).step_by(thinning()) {
         for options in [Options::new(), Options::new().arity(4)] {
             assert!(
                 Phf::build_with(options, 0..count).unwrap().range() <= count * 112 / 100,

@@ -4,7 +4,7 @@ use fuse_core::fuse::{EdgeLayout, Plan};
 use rayon::prelude::*;
 use retrieval::{Filter, Layout, Mphf, Options, Phf, Profile};
 
-use crate::{LAYOUTS, checked_function, sequence};
+use crate::{LAYOUTS, checked_function, sequence, thinning};
 
 #[test]
 fn every_size_up_to_2000() {
@@ -27,7 +27,7 @@ fn the_tightest_size_of_each_step_up_to_200_000() {
         let tightest: Vec<_> =
             (2000..200_000).filter(|&count| shape(count) != shape(count + 1)).collect();
         assert!(tightest.len() > 100);
-        tightest.into_par_iter().for_each(|count| {
+        tightest.into_par_iter().step_by(thinning()).for_each(|count| {
             _ = checked_function(Options::new().layout(layout), &sequence(count), 8)
         });
     }
@@ -42,7 +42,9 @@ fn the_window_where_other_libraries_fail() {
 
 #[test]
 fn ten_million_keys_take_the_promised_space() {
-    let keys = sequence(10_000_000);
+    // Fewer keys take a little more each.
+    let (keys, slack) =
+        (sequence(10_000_000 / thinning()), if thinning() > 1 { 0.03 } else { 0.0 });
     for (options, bits, most) in [
         (Options::new().profile(Profile::Fast), 8, 0.11),
         (Options::new(), 8, 0.073),
@@ -50,15 +52,15 @@ fn ten_million_keys_take_the_promised_space() {
         (Options::new(), 20, 0.043),
     ] {
         let info = checked_function(options, &keys, bits).info();
-        assert!(info.overhead().unwrap() <= most, "{info:?}");
+        assert!(info.overhead().unwrap() <= most + slack, "{info:?}");
     }
     for (options, count, most) in [
-        (Options::new(), keys.len(), 1.93),
+        (Options::new(), 10_000_000, 1.93),
         (Options::new().profile(Profile::Compact), 2_000_000, 1.80),
         (Options::new().arity(3), 2_000_000, 2.35),
     ] {
-        let info = Mphf::build_from_slice(options, &keys[..count]).unwrap().info();
-        assert!(info.bits_per_key().unwrap() <= most, "{info:?}");
+        let info = Mphf::build_from_slice(options, &keys[..count / thinning()]).unwrap().info();
+        assert!(info.bits_per_key().unwrap() <= most * (1.0 + slack), "{info:?}");
     }
     assert!(Mphf::build(&keys[..100_000]).unwrap().info().bits_per_key().unwrap() <= 2.03);
     assert!(

@@ -14,9 +14,9 @@ mod memory;
 mod mistakes;
 #[cfg(unix)]
 mod output;
-#[cfg(feature = "parquet")]
+#[cfg(all(feature = "parquet", target_endian = "little"))]
 mod parquet;
-#[cfg(feature = "parquet")]
+#[cfg(all(feature = "parquet", target_endian = "little"))]
 mod parquet_types;
 mod preview;
 mod query;

@@ -171,3 +171,11 @@ fn a_message_cannot_drive_the_terminal() {
         !folder.run("build filter \u{1B}[2J -o out").fails(1, &["[2J"]).stderr.contains('\u{1B}')
     );
 }
+
+#[cfg(all(feature = "parquet", target_endian = "big"))]
+#[test]
+fn parquet_is_refused_where_it_would_be_misread() {
+    let folder = Folder::new();
+    folder.write("t.parquet", b"PAR1\x15\0\x15\0\x04\0\0\0PAR1");
+    folder.run("build filter t.parquet -o out").fails(1, &["t.parquet", "big-endian"]);
+}

@@ -10,7 +10,7 @@ use xxhash_rust::xxh3::{Xxh3, xxh3_64};
 const SMALL: [u64; 4] = [0, 200, 5000, 40_000];
 
 /// Enough for several stretches, and for the partitions of the store.
-const LARGE: u64 = 2_200_000;
+const LARGE: [(Kind, u64); 2] = [(Kind::Function, 2_200_000), (Kind::Mphf, 1_100_000)];
 
 fn main() -> Result<(), Error> {
     let profiles = Profile::NAMED.map(|(name, profile)| (name, Options::new().profile(profile)));
@@ -27,8 +27,8 @@ fn main() -> Result<(), Error> {
         }
     }
     for (name, options) in &profiles {
-        for kind in [Kind::Function, Kind::Mphf] {
-            report(name, kind, KeyType::U64, options, &numbers(LARGE))?;
+        for (kind, count) in LARGE {
+            report(name, kind, KeyType::U64, options, &numbers(count))?;
         }
         for length in [21, 33] {
             let (options, bases) = (options.clone().kmer(length), bases());

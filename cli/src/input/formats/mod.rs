@@ -222,6 +222,12 @@ fn by_rows(
 
 #[cfg(feature = "parquet")]
 fn open_parquet(file: impl FnOnce() -> Result<File>, request: &Request<'_>) -> Result<Opened> {
+    // The parquet crate copies numbers without swapping their bytes, so the keys would silently be wrong.
+    if cfg!(target_endian = "big") {
+        return Err(Error::msg(
+            "Parquet cannot be read on a big-endian machine; convert it to CSV, or build on another",
+        ));
+    }
     parquet::check_flags(request).map_err(Error::msg)?;
     let cutter = Box::new(parquet::ParquetFile::open(file()?, request)?);
     let syntax = Syntax::Parquet(1 + request.flags.further_keys().len());

@@ -11,9 +11,11 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
+from typing import Any
+from unittest import mock
 
 import numpy as np
 import pyspark
@@ -21,6 +23,7 @@ from pyspark.sql import SparkSession
 from pyspark.sql.functions import col
 
 import fusefn.spark
+from fusefn.spark import _moving
 
 
 def busy_seconds() -> float:
@@ -74,6 +77,24 @@ def compare(spark: SparkSession, program: str, kind: str, count: int, rounds: in
     print(f"{kind}: {size} bytes, the same from both")
 
 
+def driver_rate(spark: SparkSession, count: int) -> None:
+    """How fast the driver takes in a file. Wide values make that long enough to time."""
+    fetch, seconds = _moving.fetch, []
+
+    def timed(*arguments: Any) -> Iterator[object]:
+        start = time.perf_counter()
+        yield from fetch(*arguments)
+        seconds.append(time.perf_counter() - start)
+
+    with tempfile.TemporaryDirectory() as folder, mock.patch.object(_moving, "fetch", timed):
+        df, path = spark.range(count, numPartitions=16), Path(folder, "wide")
+        fusefn.spark.build(df, key="id", value="id", bits=64, path=path)
+        megabytes = path.stat().st_size / 1e6
+    print(
+        f"the driver fetches and writes {megabytes:.0f} MB at {megabytes / sum(seconds):.0f} MB/s"
+    )
+
+
 def main(program: str, count: int, rounds: int) -> None:
     os.environ.update(
         SPARK_HOME=str(Path(pyspark.__file__).parent),
@@ -88,6 +109,7 @@ def main(program: str, count: int, rounds: int) -> None:
             on_spark(spark, "function", 1000, Path(folder, "first"))
         for kind in ["function", "mphf"]:
             compare(spark, program, kind, count, rounds)
+        driver_rate(spark, count)
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
     print(f"the driver's Python process: {peak:.0f} MiB")
 

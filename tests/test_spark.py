@@ -68,7 +68,8 @@ def test_the_steps_that_only_a_huge_set_takes(spark, program, tmp_path, monkeypa
     """Rows go through two shuffles, and the parts come in several lots."""
     monkeypatch.setattr(_moving, "ROWS_IN_A_TASK", 600_000)
     monkeypatch.setattr(_moving, "WIDEST_SHUFFLE_LOG", 1)
-    monkeypatch.setattr(_moving, "BYTES_IN_A_FETCH", 450_000)
+    monkeypatch.setattr(_moving, "BYTES_IN_A_LOT", 300_000)
+    monkeypatch.setattr(_moving, "LOTS_AT_ONCE", 1)
     count, path = 2_200_000, tmp_path / "spark.fuse"
     built = fusefn.spark.build(
         spark.range(count, numPartitions=8), key="id", kind="mphf", path=path

@@ -14,7 +14,7 @@ import time
 from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 from unittest import mock
 
 import numpy as np
@@ -78,21 +78,26 @@ def compare(spark: SparkSession, program: str, kind: str, count: int, rounds: in
 
 
 def driver_rate(spark: SparkSession, count: int) -> None:
-    """How fast the driver takes in a file. Wide values make that long enough to time."""
-    fetch, seconds = _moving.fetch, []
+    """What it costs the driver to take in a file. Wide values make that long enough to time."""
+    fetch, seconds = _moving.fetch, np.zeros(4)
+    jvm = Path(f"/proc/{cast(Any, spark.sparkContext._jvm).ProcessHandle.current().pid()}/stat")
+
+    def clocks() -> list[float]:
+        in_jvm = sum(map(int, jvm.read_text().split()[13:15])) / os.sysconf("SC_CLK_TCK")
+        return [time.perf_counter(), time.thread_time(), time.process_time(), in_jvm]
 
     def timed(*arguments: Any) -> Iterator[object]:
-        start = time.perf_counter()
+        start = clocks()
         yield from fetch(*arguments)
-        seconds.append(time.perf_counter() - start)
+        seconds[:] += np.subtract(clocks(), start)
 
     with tempfile.TemporaryDirectory() as folder, mock.patch.object(_moving, "fetch", timed):
         df, path = spark.range(count, numPartitions=16), Path(folder, "wide")
-        fusefn.spark.build(df, key="id", value="id", bits=64, path=path)
-        megabytes = path.stat().st_size / 1e6
-    print(
-        f"the driver fetches and writes {megabytes:.0f} MB at {megabytes / sum(seconds):.0f} MB/s"
-    )
+        fusefn.spark.build(df, key="id", value="id", bits=32, path=path)
+        a_byte = 1e9 * seconds / path.stat().st_size
+    names = ["on the clock", "of the writing thread", "of all Python", "of the driver's JVM"]
+    for name, nanoseconds in zip(names, a_byte, strict=True):
+        print(f"fetching and writing, ns a byte {name}: {nanoseconds:.1f}")
 
 
 def main(program: str, count: int, rounds: int) -> None:

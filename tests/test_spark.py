@@ -2,6 +2,7 @@
 
 import os
 import sys
+from contextlib import nullcontext
 from decimal import Decimal
 from pathlib import Path
 
@@ -14,7 +15,7 @@ from pyspark.sql.functions import col, expr
 import fusefn
 import fusefn.spark
 from fusefn import _native
-from fusefn.spark import _build, _moving, _signing, _tasks
+from fusefn.spark import _build, _fetching, _shuffling, _signing, _tasks
 
 
 @pytest.fixture(scope="module")
@@ -66,10 +67,10 @@ def test_two_distributed_layers_and_a_task_that_fails_once(spark, program, tmp_p
 
 def test_the_steps_that_only_a_huge_set_takes(spark, program, tmp_path, monkeypatch):
     """Rows go through two shuffles, and the parts come in several lots."""
-    monkeypatch.setattr(_moving, "ROWS_IN_A_TASK", 600_000)
-    monkeypatch.setattr(_moving, "WIDEST_SHUFFLE_LOG", 1)
-    monkeypatch.setattr(_moving, "BYTES_IN_A_LOT", 300_000)
-    monkeypatch.setattr(_moving, "LOTS_AT_ONCE", 1)
+    monkeypatch.setattr(_shuffling, "ROWS_IN_A_TASK", 600_000)
+    monkeypatch.setattr(_shuffling, "WIDEST_SHUFFLE_LOG", 1)
+    monkeypatch.setattr(_fetching, "BYTES_IN_A_LOT", 300_000)
+    monkeypatch.setattr(_fetching, "LOTS_AT_ONCE", 1)
     count, path = 2_200_000, tmp_path / "spark.fuse"
     built = fusefn.spark.build(
         spark.range(count, numPartitions=8), key="id", kind="mphf", path=path
@@ -95,6 +96,19 @@ def test_both_routes_out_of_the_jvm_keep_the_settings(
     )
     spark.conf.unset("spark.sql.mapKeyDedupPolicy")
     assert built.to_bytes() == program("function", (f"{n}\t{2 - n % 3 % 2}" for n in range(5000)))
+
+
+def test_parts_may_come_through_a_shared_folder(spark, program, tmp_path, monkeypatch):
+    monkeypatch.setattr(_fetching, "through_spark", None)
+    df, path = spark.range(100_000, numPartitions=2), tmp_path / "spark.fuse"
+    built = fusefn.spark.build(df, key="id", path=path, shared=True)
+    assert os.listdir(tmp_path) == ["spark.fuse"]
+    assert built.to_bytes() == program("filter --key-type u64", range(100_000))
+
+    monkeypatch.setattr(_fetching, "shared_folder", lambda _: nullcontext(f"{tmp_path}/not/there"))
+    with pytest.raises(fusefn.Error, match="not: an executor cannot write there"):
+        fusefn.spark.build(df, key="id", path=path, bits=3, shared=True)
+    assert path.read_bytes() == built.to_bytes()
 
 
 def test_strings_with_repeats_and_options(spark, program, tmp_path):
@@ -201,7 +215,7 @@ def test_what_cannot_work_is_refused_at_once(spark, tmp_path):
         fusefn.spark.build(remote, key="id", path=tmp_path / "f")
 
 
-def test_as_many_rows_but_other_ones_are_noticed(spark):
+def test_as_many_rows_but_other_ones_are_noticed():
     def run(keys):
         rows = _native.Run(_native.Settings("filter", {"key_type": "u64"}))
         rows.add(_native.Column.objects(keys), None)
@@ -211,9 +225,7 @@ def test_as_many_rows_but_other_ones_are_noticed(spark):
         """A layer that was planned for three keys, and is computed again from these."""
         again = _tasks.Result(keys=3, keys_digest=run(keys).digest(), part=b"part")
         planned = _tasks.Result(keys=3, keys_digest=run([1, 2, 3]).digest())
-        return list(
-            _build._parts([(spark.sparkContext.parallelize([again], 1), 4)], planned, (0, 0))
-        )
+        return list(_build._parts([[(again.part, again.summary())]], planned, (0, 0)))
 
     assert parts([3, 1, 2]) == [b"part"]
     with pytest.raises(fusefn.Error, match="checkpoint"):

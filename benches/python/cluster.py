@@ -23,7 +23,7 @@ from pyspark.sql import SparkSession
 from pyspark.sql.functions import col
 
 import fusefn.spark
-from fusefn.spark import _moving
+from fusefn.spark import _build
 
 
 def busy_seconds() -> float:
@@ -77,9 +77,9 @@ def compare(spark: SparkSession, program: str, kind: str, count: int, rounds: in
     print(f"{kind}: {size} bytes, the same from both")
 
 
-def driver_rate(spark: SparkSession, count: int) -> None:
+def driver_rate(spark: SparkSession, count: int, shared: bool) -> None:
     """What it costs the driver to take in a file. Wide values make that long enough to time."""
-    fetch, seconds = _moving.fetch, np.zeros(4)
+    fetch, seconds = _build._parts, np.zeros(4)
     jvm = Path(f"/proc/{cast(Any, spark.sparkContext._jvm).ProcessHandle.current().pid()}/stat")
 
     def clocks() -> list[float]:
@@ -91,13 +91,13 @@ def driver_rate(spark: SparkSession, count: int) -> None:
         yield from fetch(*arguments)
         seconds[:] += np.subtract(clocks(), start)
 
-    with tempfile.TemporaryDirectory() as folder, mock.patch.object(_moving, "fetch", timed):
+    with tempfile.TemporaryDirectory() as folder, mock.patch.object(_build, "_parts", timed):
         df, path = spark.range(count, numPartitions=16), Path(folder, "wide")
-        fusefn.spark.build(df, key="id", value="id", bits=32, path=path)
+        fusefn.spark.build(df, key="id", value="id", bits=32, path=path, shared=shared)
         a_byte = 1e9 * seconds / path.stat().st_size
     names = ["on the clock", "of the writing thread", "of all Python", "of the driver's JVM"]
     for name, nanoseconds in zip(names, a_byte, strict=True):
-        print(f"fetching and writing, ns a byte {name}: {nanoseconds:.1f}")
+        print(f"writing with {shared=}, ns a byte {name}: {nanoseconds:.1f}")
 
 
 def main(program: str, count: int, rounds: int) -> None:
@@ -114,7 +114,8 @@ def main(program: str, count: int, rounds: int) -> None:
             on_spark(spark, "function", 1000, Path(folder, "first"))
         for kind in ["function", "mphf"]:
             compare(spark, program, kind, count, rounds)
-        driver_rate(spark, count)
+        for shared in [False, True]:
+            driver_rate(spark, count, shared)
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
     print(f"the driver's Python process: {peak:.0f} MiB")
 

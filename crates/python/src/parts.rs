@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 use pyo3::prelude::*;
+use pyo3::pybacked::PyBackedBytes;
 use retrieval::ErrorKind;
 use retrieval::raw::{self, Batch, Destination, Spelling};
 
@@ -140,8 +141,15 @@ impl Recipe {
         let destination =
             output.0.take().ok_or_else(|| Error::new_err("the file has been written"))?;
         let (py, parts, mut failure) = (parts.py(), parts.try_iter()?.unbind(), None);
-        let next =
-            |py: Python<'_>| Some(parts.bind(py).clone().next()?.and_then(|part| part.extract()));
+        let next = |py: Python<'_>| {
+            Some(
+                parts
+                    .bind(py)
+                    .clone()
+                    .next()?
+                    .and_then(|part| Ok(part.extract::<PyBackedBytes>()?)),
+            )
+        };
         let parts = std::iter::from_fn(|| Python::attach(next)).map(|part| {
             part.map_err(|error| {
                 failure = Some(error);

@@ -1,7 +1,7 @@
 """What the driver does: it plans each layer, and streams the solved stretches into the file."""
 
 import os
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import ExitStack
 from dataclasses import replace
 from functools import partial
@@ -13,8 +13,9 @@ from pyspark.sql import Column, DataFrame, types
 from .._build import Path
 from .._native import ConflictError, Error, Output, Run
 from .._structure import Structure
-from . import _moving, _signing, _tasks
+from . import _fetching, _shuffling, _signing, _tasks
 from ._connect import refuse_connect
+from ._fetching import Fetched
 from ._tasks import CHANGED, Census, Job, Result
 
 _INTEGERS = (types.IntegralType, types.DecimalType)
@@ -47,12 +48,14 @@ def build(
     key_type: Literal["bytes", "u64", "hex"] | None = None,
     kmer: int | None = None,
     seed: int = 0,
+    shared: bool = False,
 ) -> Structure:
     """Builds a function from `key` to `value`, of its type. Returns it, mapped.
 
     Negative integers need the `kind` "int". Without `value` it builds a Filter, unless `kind` asks
     for a perfect hash. `path` is on the driver's file system. The file has the bytes that
-    `fusefn build` gives for the same data.
+    `fusefn build` gives for the same data. Set `shared` if the executors can write to the folder of
+    `path`, under the same name. The bytes of the file then need not pass through Spark's driver.
     """
     refuse_connect(df)
     kinds = ("filter", "mphf", "phf") if value is None else tuple(_VALUES)
@@ -83,9 +86,15 @@ def build(
         "kmer": kmer,
         "seed": seed,
     }
-    job = Job(chosen, options)
     with ExitStack() as cleanup:
-        _Driver(job, df.toDF(*["key", "value"][: len(df.columns)]), cleanup).write(Output(path))
+        driver = _Driver(
+            Job(chosen, options), df.toDF(*["key", "value"][: len(df.columns)]), cleanup
+        )
+        output = Output(path)
+        if shared:
+            folder = cleanup.enter_context(_fetching.shared_folder(os.fspath(path)))
+            driver.job = replace(driver.job, folder=folder)
+        driver.write(output)
     return Structure.open(path)
 
 
@@ -115,16 +124,21 @@ class _Driver:
             layer, total = self.solve(signed, census, 0, census.keys)
 
         recipe = census.recipe(self.job)
-        solved: list[tuple[RDD[Result], int]] = []
+        solved: list[Iterable[Fetched]] = []
         keys, first = census.keys, total
         while recipe.stretch_log(len(solved), keys) is not None:
-            solved.append((layer, total.part_bytes))
+            solved.append(self.fetch(layer, total))
             keys = total.row_count
             layer, total = self.solve(layer, census, len(solved), keys)
         rest = Run(self.job.settings())
         rest.add_bytes(layer.collect()[0].rows)
         parts = _parts(solved, first, (rest.census()[0], rest.digest()))
         recipe.write(output, len(solved), parts, rest, self.labels)
+
+    def fetch(self, layer: RDD[Result], total: Result) -> Iterator[Fetched]:
+        if self.job.folder is not None:
+            return _fetching.through_folder(layer, self.job.folder)
+        return _fetching.through_spark(self.df.sparkSession, layer, total.part_bytes)
 
     def code(self, signed: RDD[Result], census: Census) -> Census:
         """If the values may get a code, one task counts those of a sample, and chooses it."""
@@ -140,8 +154,11 @@ class _Driver:
     ) -> tuple[RDD[Result], Result]:
         """Shuffles rows by hash range, and solves each stretch. A few rows are only gathered."""
         stretch_log = census.recipe(self.job).stretch_log(layers, keys)
-        log = min(stretch_log or 0, (_moving.tasks_for(source, keys) - 1).bit_length())
-        pieces, each = _moving.shuffle(self.job, source, keys, log), 2 ** ((stretch_log or 0) - log)
+        log = min(stretch_log or 0, (_shuffling.tasks_for(source, keys) - 1).bit_length())
+        pieces, each = (
+            _shuffling.shuffle(self.job, source, keys, log),
+            2 ** ((stretch_log or 0) - log),
+        )
         task = partial(_tasks.solve, self.job, census, None if stretch_log is None else keys, each)
         return self.run(pieces.mapPartitionsWithIndex(task))
 
@@ -178,9 +195,9 @@ def _least(df: DataFrame) -> int:
 
 
 def _parts(
-    layers: list[tuple[RDD[Result], int]], first: Result, rest: tuple[int, int]
+    layers: list[Iterable[Fetched]], first: Result, rest: tuple[int, int]
 ) -> Iterator[bytes]:
-    """The parts of the layers, which come with their bytes. `first` sums up the first as planned.
+    """The parts in order. `first` sums up the first layer as planned.
 
     `rest` is the number and the digest of the rows that the driver has been left with.
 
@@ -189,9 +206,9 @@ def _parts(
     """
     changed = Error(CHANGED)
     expected = (first.keys, first.keys_digest)
-    for layer, part_bytes in layers:
+    for layer in layers:
         total = Result()
-        for part, summary in _moving.fetch(layer, part_bytes):
+        for part, summary in layer:
             if part is None:
                 raise changed
             total = total.plus(summary)

@@ -3,9 +3,12 @@
 A task that meets bad data returns the error as its result. Raising it would only have Spark retry.
 """
 
+import os
+import uuid
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -38,6 +41,8 @@ class Job:
     labels: tuple[str, ...] = ()
     # The least value, for the kind "int".
     least: int = 0
+    # If all machines share this folder, a solved part goes there, and its result has its name.
+    folder: str | None = None
 
     def settings(self) -> Settings:
         """The settings for signing rows, once `numbers` has turned their values into numbers."""
@@ -195,10 +200,23 @@ def solve(
         if keys is not None:
             result.part, run = census.recipe(job).solve(keys, task * each, (task + 1) * each, run)
             result.part_bytes = len(result.part)
+            if job.folder is not None:
+                result.part = _leave(job.folder, result.part)
         result.rows_digest = run.digest()
         return [result.pass_on(run)]
     except Error as error:
         return [Result(error=error)]
+
+
+def _leave(folder: str, part: bytes) -> bytes:
+    """Writes a part under a new name, which no other try of this task can disturb."""
+    name = uuid.uuid4().hex
+    try:
+        Path(folder, name).write_bytes(part)
+    except (FileNotFoundError, PermissionError) as error:
+        problem = f"an executor cannot write there ({error.strerror}), which shared=True needs"
+        raise Error(f"{os.path.dirname(folder)}: {problem}") from None
+    return name.encode()
 
 
 def find(job: Job, signature: int, batches: Iterable[Any]) -> Iterator[Any]:

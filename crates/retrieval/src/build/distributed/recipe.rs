@@ -120,7 +120,7 @@ impl Recipe {
         &self,
         destination: Destination,
         layers: usize,
-        mut parts: impl Iterator<Item = Result<Vec<u8>, Error>>,
+        mut parts: impl Iterator<Item = Result<impl AsRef<[u8]>, Error>>,
         rest: &mut Run,
         labels: &[Box<str>],
     ) -> Result<Info, Error> {
@@ -132,7 +132,7 @@ impl Recipe {
         destination.write_with(|mut file| {
             let mut file = Layers::new(&self.design, &mut file, &budget)?;
             parts.try_for_each(|bytes| {
-                let stretches = wire::decode::<Vec<Vec<ByteBuf>>>(&bytes?)?.into_iter();
+                let stretches = wire::decode::<Vec<Vec<ByteBuf>>>(bytes?.as_ref())?.into_iter();
                 stretches
                     .map(|part| part.into_iter().map(ByteBuf::into_vec).collect())
                     .try_for_each(|part| file.add_solved(&part))

@@ -38,7 +38,9 @@ def through_spark(session: SparkSession, layer: RDD[Result], part_bytes: int) ->
         return layer.context.runJob(layer, _without_rows, partitions)
 
     # The threads take over the caller's job group and tags, so that cancelling those reaches them.
-    inheriting: Callable[[int], list[Fetched]] = inheritable_thread_target(session)(lot)
+    # Where PySpark does not pin its threads, it has nothing to wrap them in.
+    wrap: Any = inheritable_thread_target(session)
+    inheriting = lot if wrap is session else wrap(lot)
     ahead = max(1, min(LOTS_AT_ONCE, room // (step * each)))
     for results in _in_advance(inheriting, range(0, count, step), ahead):
         yield from results

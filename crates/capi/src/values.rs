@@ -136,10 +136,8 @@ impl<'a> Array<'a> {
         if !are_strings(kind, size)? {
             let length = count.checked_mul(size).ok_or("there cannot be so many values")?;
             // SAFETY: the caller's promise.
-            return Ok(Self::Numbers {
-                bytes: unsafe { slice(start.cast(), length, "values") }?,
-                size,
-            });
+            let bytes = unsafe { slice(start.cast(), length, "values") }?;
+            return Ok(Self::Numbers { bytes, size });
         }
         if size != size_of::<fusefn_bytes>() {
             let kind = kind.facts().with_article;

@@ -2,15 +2,12 @@
 
 use std::ffi::CStr;
 
-use retrieval::raw::Intake;
+use retrieval::raw::{FEW_ROWS, Intake};
 use retrieval::{Key, KeyType, Kind};
 
 use crate::guard::{Result, caught};
 use crate::options::Settings;
 use crate::values::{Array, Value};
-
-/// Fewer rows than this are not worth starting threads for.
-const FEW_ROWS: usize = 1 << 16;
 
 /// The rows of an array that are checked and added at a time, which bounds the memory for that.
 const PART: usize = 1 << 19;
@@ -91,7 +88,7 @@ impl fusefn_builder {
         values: Array<'_>,
     ) -> Result<()> {
         let (kind, threads) = (self.kind, self.settings.threads);
-        if keys.len() < FEW_ROWS {
+        if keys.len() as u64 <= FEW_ROWS {
             let values = values.part(kind, 0..keys.len())?;
             self.intake()?;
             let mut rows = keys.iter().enumerate();
@@ -123,7 +120,7 @@ impl fusefn_builder {
         &mut self,
         build: impl FnOnce(Intake) -> std::result::Result<T, retrieval::Error> + Send,
     ) -> Result<T> {
-        let is_few = self.intake()?.rows() < FEW_ROWS as u64;
+        let is_few = self.intake()?.rows() <= FEW_ROWS;
         let over = Stage::Over("the build is finished already".into());
         let Stage::Adding(intake) = std::mem::replace(&mut self.stage, over) else {
             unreachable!("`intake` has begun that stage")

@@ -11,8 +11,7 @@ use crate::types::fusefn_bytes;
 
 /// The values of consecutive rows, checked to suit their kind. A label is UTF-8.
 pub(crate) enum Values<'a> {
-    Nothing,
-    /// Each has `size` bytes, in this machine's order. A float is read as its bits.
+    /// Each has `size` bytes, which may be none, in this machine's order. A float is read as its bits.
     Numbers {
         bytes: &'a [u8],
         size: usize,
@@ -52,7 +51,7 @@ fn is_signed(kind: Kind) -> bool {
     kind.facts().values == ValueSource::Numbers(NumberType::Signed)
 }
 
-/// The integer that these bytes are. None are zero.
+/// The integer that these bytes are. A kind without values gives no bytes, which stand for zero.
 #[inline(always)]
 fn number(bytes: &[u8], is_signed: bool) -> i128 {
     let bits = match *bytes {
@@ -103,7 +102,6 @@ impl<'a> Values<'a> {
     #[inline(always)]
     pub(crate) fn get(&self, row: usize) -> Value<'a> {
         match *self {
-            Self::Nothing => Value::Number(0),
             Self::Numbers { bytes, size, is_signed } => {
                 Value::Number(number(&bytes[row * size..][..size], is_signed))
             }
@@ -151,7 +149,6 @@ impl<'a> Array<'a> {
 
     pub(crate) fn part(&self, kind: Kind, rows: Range<usize>) -> Result<Values<'a>> {
         match *self {
-            Self::Numbers { size: 0, .. } => Ok(Values::Nothing),
             Self::Numbers { bytes, size } => {
                 let bytes = &bytes[rows.start * size..rows.end * size];
                 Ok(Values::Numbers { bytes, size, is_signed: is_signed(kind) })

@@ -7,7 +7,7 @@ use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 use retrieval::raw::{Batch, Collector, ValueSource, quote};
-use retrieval::{KeyType, Kind, OnConflict, Options, Profile};
+use retrieval::{Key, KeyType, Kind, OnConflict, Options, Profile};
 
 use crate::column::{Column, Data, Sort, Strings, with_keys};
 use crate::error::{Error, raise};
@@ -140,18 +140,11 @@ impl Rows<'_> {
             match self.values.map(|values| &values.0) {
                 None => batch.fill(signer, keys, rows.map(|_| 0)),
                 Some(Data::Integers(words, is_signed)) => {
-                    let words = &words[rows];
-                    for (key, &word) in keys.iter().zip(words) {
-                        collector.check(key, Integer::of_word(word, *is_signed).number())?;
-                    }
-                    batch.fill(signer, keys, words.iter().copied());
+                    let values = words[rows].iter().map(|&word| Integer::of_word(word, *is_signed));
+                    sign_numbers(collector, batch, keys, values)?;
                 }
                 Some(Data::Wide(values)) => {
-                    let values = &values[rows];
-                    for (key, value) in keys.iter().zip(values) {
-                        collector.check(key, value.number())?;
-                    }
-                    batch.fill(signer, keys, values.iter().map(|value| value.bits as u64));
+                    sign_numbers(collector, batch, keys, values[rows].iter().copied())?;
                 }
                 Some(Data::Strings(values)) => {
                     for (key, value) in keys.iter().zip(values.range(rows)) {
@@ -166,4 +159,17 @@ impl Rows<'_> {
         });
         Ok(())
     }
+}
+
+fn sign_numbers(
+    collector: &Collector,
+    batch: &mut Batch,
+    keys: &[impl Key],
+    values: impl Iterator<Item = Integer> + Clone,
+) -> Result<(), retrieval::Error> {
+    for (key, value) in keys.iter().zip(values.clone()) {
+        collector.check(key, value.number())?;
+    }
+    batch.fill(collector.signer(), keys, values.map(|value| value.bits as u64));
+    Ok(())
 }

@@ -113,6 +113,7 @@ pub mod raw {
     pub use crate::quote::quote;
     pub use crate::rows::batch::Batch;
     pub use crate::rows::budget::default_memory;
+    pub use crate::rows::store::FEW_ROWS;
     #[cfg(feature = "fs")]
     pub use crate::sys::destination::Destination;
     pub use crate::value::NumberType;

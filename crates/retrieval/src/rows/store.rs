@@ -16,8 +16,9 @@ use crate::sys::bytes::Buffer;
 /// The size to which chunks grow. On disk, a partition of a chunk is one read.
 const LARGEST_CHUNK: usize = 16 << 20;
 
-/// Up to this many rows stay in their batches. They fit in the cache, so partitions would gain nothing.
-pub(crate) const FEW_ROWS: u64 = 1 << 17;
+/// Up to this many rows stay in their batches. They fit in the cache, so partitions and threads
+/// would gain nothing.
+pub const FEW_ROWS: u64 = 1 << 17;
 
 /// The hashes whose top `log` bits are `index`.
 #[derive(Clone, Copy)]

@@ -86,23 +86,21 @@ def build(
         "kmer": kmer,
         "seed": seed,
     }
+    job, df = Job(chosen, options), df.toDF(*["key", "value"][: len(df.columns)])
+    # These check the options and the path, before any work is done.
+    Census(0, 0, 0).recipe(job)
+    output = Output(path)
     with ExitStack() as cleanup:
-        driver = _Driver(
-            Job(chosen, options), df.toDF(*["key", "value"][: len(df.columns)]), cleanup
-        )
-        output = Output(path)
         if shared:
             folder = cleanup.enter_context(_fetching.shared_folder(os.fspath(path)))
-            driver.job = replace(driver.job, folder=folder)
-        driver.write(output)
+            job = replace(job, folder=folder)
+        _Driver(job, df, cleanup).write(output)
     return Structure.open(path)
 
 
 class _Driver:
     def __init__(self, job: Job, df: DataFrame, cleanup: ExitStack) -> None:
         self.job, self.df, self.cleanup = job, df, cleanup
-        # This checks the options, before any work is done.
-        Census(0, 0, 0).recipe(job)
         self.labels: list[str] = []
 
     def with_labels(self) -> Job:
@@ -155,10 +153,8 @@ class _Driver:
         """Shuffles rows by hash range, and solves each stretch. A few rows are only gathered."""
         stretch_log = census.recipe(self.job).stretch_log(layers, keys)
         log = min(stretch_log or 0, (_shuffling.tasks_for(source, keys) - 1).bit_length())
-        pieces, each = (
-            _shuffling.shuffle(self.job, source, keys, log),
-            2 ** ((stretch_log or 0) - log),
-        )
+        pieces = _shuffling.shuffle(self.job, source, keys, log)
+        each = 2 ** ((stretch_log or 0) - log)
         task = partial(_tasks.solve, self.job, census, None if stretch_log is None else keys, each)
         return self.run(pieces.mapPartitionsWithIndex(task))
 

@@ -1,4 +1,4 @@
-"""Getting the rows of a DataFrame out of the JVM, which costs more than all the rest of a build."""
+"""Getting the rows of a DataFrame out of the JVM, and to the tasks that sign them."""
 
 import pickle
 from collections.abc import Iterable, Iterator

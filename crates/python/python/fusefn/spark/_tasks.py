@@ -148,26 +148,30 @@ def sign(job: Job, batches: Iterable[Any]) -> Iterator[Result]:
 
 def scatter(job: Job, log: int, pieces: Iterable[Piece]) -> Iterator[Piece]:
     """Cuts rows into 2^`log` ranges of hashes."""
+    for group in _groups(pieces):
+        runs = [rows for _, rows in group]
+        if len(runs) > 1:
+            # The task that solves these rows will meet a conflict too, and report it.
+            with suppress(ConflictError):
+                runs = [_gather(job, group).to_bytes()]
+        for rows in runs:
+            yield from split(rows, log)
 
-    def merged(pieces: list[Piece]) -> list[bytes]:
-        # The task that solves these rows will meet a conflict too, and report it.
-        with suppress(ConflictError):
-            if len(pieces) > 1:
-                return [_gather(job, pieces).to_bytes()]
-        return [rows for _, rows in pieces]
 
+def _groups(pieces: Iterable[Piece]) -> Iterator[list[Piece]]:
+    """A large piece alone, and small ones together, up to the size of a run."""
     waiting: list[Piece] = []
     size = 0
     for piece in pieces:
         if len(piece[1]) >= BYTES_IN_A_RUN // 2:
-            yield from split(piece[1], log)
+            yield [piece]
             continue
         waiting.append(piece)
         size += len(piece[1])
         if size >= BYTES_IN_A_RUN:
-            yield from (each for rows in merged(waiting) for each in split(rows, log))
+            yield waiting
             waiting, size = [], 0
-    yield from (each for rows in merged(waiting) for each in split(rows, log))
+    yield waiting
 
 
 def sample(log: int, result: Result) -> list[Piece]:

@@ -29,6 +29,7 @@ jobs:
         with:
           python-version: "3.11"
       - run: scripts/pack-program
+      - run: scripts/notices fusefn-python >crates/python/python/fusefn/NOTICES
       - uses: PyO3/maturin-action@v1
         with:
           args: --locked --out dist --target-dir target-wheel

@@ -43,8 +43,10 @@ impl Cuckoo {
             [-0.118, -0.068, -0.038, -0.018, -0.008, -0.003, 0.0, 0.003].map(|by| limit + by);
         let mut success =
             Plot::new(format!("Success, k = {arity}, l = {capacity}"), ["load", "share of graphs"]);
-        let mut total = Plot::new("All insertions", ["load", "moves per edge"]).logarithmic();
-        let mut worst = Plot::new("The worst insertion", ["load", "moves"]).logarithmic();
+        let mut total =
+            Plot::new("All insertions", ["load", "moves per edge"]).logarithmic([false, true]);
+        let mut worst =
+            Plot::new("The worst insertion", ["load", "moves"]).logarithmic([false, true]);
         let mut rows = Vec::new();
         for load in self.graphs.loads(usual) {
             let edges = (load * cells as f64 * capacity as f64) as usize;

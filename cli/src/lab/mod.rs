@@ -1,11 +1,13 @@
 //! `fusefn lab`: experiments that reproduce the papers. Nothing else in the program depends on them.
 
 mod cuckoo;
+mod draw;
+mod iblt;
 mod peel;
 mod plot;
 mod report;
 mod retrieval;
-mod schemes;
+mod rounds;
 mod thresholds;
 
 use std::io::{self, Write};
@@ -21,7 +23,8 @@ Examples:
   fusefn lab peel --arity 4 --format csv
   fusefn lab peel --wave --format svg > wave.svg
   fusefn lab cuckoo --arity 2 --capacity 2
-  fusefn lab retrieval --keys 1000000";
+  fusefn lab retrieval --keys 1000000
+  fusefn lab iblt --differences 100,10000";
 
 /// Run the experiments of the papers behind fusefn
 #[derive(Args)]
@@ -41,6 +44,7 @@ enum Experiment {
     Peel(peel::Peel),
     Cuckoo(cuckoo::Cuckoo),
     Retrieval(retrieval::Retrieval),
+    Iblt(iblt::Iblt),
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -60,6 +64,7 @@ impl Lab {
             Experiment::Peel(experiment) => experiment.run(),
             Experiment::Cuckoo(experiment) => experiment.run(),
             Experiment::Retrieval(experiment) => experiment.run(),
+            Experiment::Iblt(experiment) => experiment.run(),
         };
         // The flags are the only input, so a graph that cannot be made is a mistake in them.
         let report = report.map_err(|error| match error.is::<fuse_core::Error>() {

@@ -7,8 +7,8 @@ use plotters::prelude::*;
 
 const PANEL: (u32, u32) = (520, 400);
 
-/// The palette of Okabe and Ito, which suits colour-blind readers, and four more.
-const COLOURS: [RGBColor; 11] = [
+/// The palette of Okabe and Ito, which suits colour-blind readers, and five more.
+const COLOURS: [RGBColor; 12] = [
     RGBColor(0, 114, 178),
     RGBColor(213, 94, 0),
     RGBColor(0, 158, 115),
@@ -20,30 +20,32 @@ const COLOURS: [RGBColor; 11] = [
     RGBColor(90, 50, 140),
     RGBColor(120, 70, 20),
     RGBColor(170, 200, 0),
+    RGBColor(170, 0, 50),
 ];
 
 pub(super) struct Plot {
     title: String,
     axes: [&'static str; 2],
-    logarithmic: bool,
+    logarithmic: [bool; 2],
     series: Vec<(String, Vec<(f64, f64)>)>,
 }
 
 impl Plot {
     pub(super) fn new(title: impl Into<String>, axes: [&'static str; 2]) -> Self {
-        Self { title: title.into(), axes, logarithmic: false, series: Vec::new() }
+        Self { title: title.into(), axes, logarithmic: [false; 2], series: Vec::new() }
     }
 
-    /// Makes the vertical axis logarithmic.
-    pub(super) fn logarithmic(self) -> Self {
-        Self { logarithmic: true, ..self }
+    /// Says of the horizontal and the vertical axis whether it is logarithmic.
+    pub(super) fn logarithmic(self, logarithmic: [bool; 2]) -> Self {
+        Self { logarithmic, ..self }
     }
 
     /// Adds a point to the line of this name.
     pub(super) fn add(&mut self, name: &str, x: f64, y: f64) {
-        let point = (x, if self.logarithmic { y.log10() } else { y });
+        let scale = |axis: usize, at: f64| if self.logarithmic[axis] { at.log10() } else { at };
+        let point = (scale(0, x), scale(1, y));
         match self.series.iter_mut().find(|(known, _)| known == name) {
-            _ if !point.1.is_finite() => {}
+            _ if !(point.0 + point.1).is_finite() => {}
             Some((_, points)) => points.push(point),
             None => self.series.push((name.into(), vec![point])),
         }
@@ -65,16 +67,21 @@ impl Plot {
             .x_label_area_size(42)
             .y_label_area_size(62)
             .build_cartesian_2d(self.range(|point| point.0), self.range(|point| point.1))?;
-        let short = |&number: &f64| ((number * 1e4).round() / 1e4 + 0.0).to_string();
-        let power = |&log: &f64| format!("{:.1$}", 10f64.powf(log), usize::from(log < 1.0));
+        let label = |axis: usize, at: f64| match self.logarithmic[axis] {
+            true => {
+                format!("{:.1$}", 10f64.powf(at), usize::from(at < 1.0) + usize::from(at < 0.0))
+            }
+            false => ((at * 1e4).round() / 1e4 + 0.0).to_string(),
+        };
         chart
             .configure_mesh()
             .max_light_lines(0)
             .label_style(("sans-serif", 15))
             .x_desc(self.axes[0])
             .y_desc(self.axes[1])
-            .x_label_formatter(&short)
-            .y_label_formatter(if self.logarithmic { &power } else { &short })
+            .x_labels(if self.logarithmic[0] { 6 } else { 11 })
+            .x_label_formatter(&|&x| label(0, x))
+            .y_label_formatter(&|&y| label(1, y))
             .draw()?;
         for (index, ((name, points), colour)) in
             (0..).zip(self.series.iter().zip(COLOURS.iter().cycle()))
@@ -82,9 +89,17 @@ impl Plot {
             chart.draw_series(LineSeries::new(points.iter().copied(), colour.stroke_width(2)))?;
             let marked = points.iter().filter(|_| points.len() < 40);
             chart.draw_series(marked.map(|&point| Circle::new(point, 4, colour.filled())))?;
-            let (x, y) = (80 + 220 * (index % 2), 10 + 20 * (index / 2));
+            // Colours alone do not tell a dozen lone points apart.
+            let mut name = name.clone();
+            if let [point] = points[..] {
+                let beside = if index % 2 == 0 { (6, -12) } else { (-16, 5) };
+                let number = Text::new((index + 1).to_string(), beside, ("sans-serif", 14));
+                chart.draw_series([EmptyElement::at(point) + number])?;
+                name = format!("{}. {name}", index + 1);
+            }
+            let (x, y) = (50 + 235 * (index % 2), 10 + 20 * (index / 2));
             legend.draw(&Circle::new((x, y), 5, colour.filled()))?;
-            legend.draw(&Text::new(&**name, (x + 12, y - 5), ("sans-serif", 15)))?;
+            legend.draw(&Text::new(name, (x + 12, y - 5), ("sans-serif", 15)))?;
         }
         Ok(())
     }

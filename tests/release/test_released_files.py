@@ -80,3 +80,15 @@ def test_no_golden_file_has_changed(released_source):
     names = [str(path.relative_to(before)) for path in before.rglob("*") if path.is_file()]
     assert len(names) > 200
     assert filecmp.cmpfiles(before, now, names, shallow=False)[1:] == ([], [])
+
+
+def test_the_release_says_to_upgrade_for_what_it_cannot_open(released):
+    refused = []
+    files = sorted((Path(__file__).parents[2] / "testdata/golden").rglob("*.fuse"))
+    for file in files:
+        outcome = released.run(["verify", file])
+        if outcome.returncode != 0:
+            assert outcome.returncode == 1 and not outcome.stdout, file
+            assert file.name in outcome.stderr.decode() and b"upgrade fusefn" in outcome.stderr
+            refused.append(file)
+    assert 0 < len(refused) < len(files)

@@ -68,7 +68,8 @@ pub fn plot(race: &Race) -> anyhow::Result<String> {
         ["Build, one thread", "One query at a time", "Many queries: a batch, or else a loop"];
     let is_perfect = race.suite == "perfect";
     let space = if is_perfect { "bits a key" } else { "overhead, %" };
-    let mut plots = titles.map(|title| Plot::new(title, [space, "ns a key"]).logarithmic());
+    let mut plots =
+        titles.map(|title| Plot::new(title, [space, "ns a key"]).logarithmic([false, true]));
     let limit = |row: &&Row| row.name.starts_with("bare") || row.name.contains("separate");
     let is_other_kind =
         |row: &Row| ["Filter", "Phf", "not minimal"].iter().any(|kind| row.name.contains(kind));

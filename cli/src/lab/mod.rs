@@ -7,7 +7,6 @@ mod peel;
 mod plot;
 mod report;
 mod retrieval;
-mod rounds;
 mod thresholds;
 
 use std::io::{self, Write};

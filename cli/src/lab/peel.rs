@@ -2,15 +2,14 @@
 
 use anyhow::Result;
 use clap::Args;
-use fuse_core::Hypergraph;
 use fuse_core::random::Random;
 use fuse_core::thresholds::{orientability, peelability};
+use fuse_core::{Hypergraph, Peeled};
 
 use super::Graphs;
 use super::draw::draw;
 use super::plot::Plot;
 use super::report::Report;
-use super::rounds::rounds;
 use crate::commands::usage::usage;
 
 /// How many rounds of a wave are shown.
@@ -145,4 +144,18 @@ impl Peel {
         }
         Ok(Report::new(["round", "segment", "left"], rows, vec![plot]))
     }
+}
+
+/// The round, from 1, in which each edge is peeled, or `None` for an edge of the core. A round peels every leaf.
+/// The peeler works in batches, so where a round has only a few edges, one may be counted a round late.
+fn rounds(graph: &Hypergraph) -> Vec<Option<u32>> {
+    let (mut rounds, mut last_loss) = (vec![None; graph.edge_count()], vec![0; graph.cell_count()]);
+    for &Peeled { edge, pivot, .. } in graph.peel().order() {
+        let round = last_loss[pivot as usize] + 1;
+        rounds[edge as usize] = Some(round);
+        for &cell in graph.edge(edge as usize) {
+            last_loss[cell as usize] = round.max(last_loss[cell as usize]);
+        }
+    }
+    rounds
 }

@@ -126,7 +126,21 @@ impl Table {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::lab::rounds::rounds;
+
+    /// The rounds that a graph takes to peel, with every cell counted afresh in each.
+    fn rounds(graph: &Hypergraph) -> Option<u32> {
+        let (mut left, mut rounds) = (Vec::from_iter(graph.edges()), 0);
+        while !left.is_empty() {
+            let (mut degrees, before) = (vec![0; graph.cell_count()], left.len());
+            left.concat().into_iter().for_each(|cell| degrees[cell as usize] += 1);
+            left.retain(|edge| edge.iter().all(|&cell| degrees[cell as usize] > 1));
+            if left.len() == before {
+                return None;
+            }
+            rounds += 1;
+        }
+        Some(rounds)
+    }
 
     #[test]
     fn the_cells_give_what_the_peeler_finds_in_the_graph() {
@@ -140,11 +154,10 @@ mod tests {
             let [our_table, their_table] =
                 [&ours, &theirs].map(|own| Table::new(shape, own.clone().chain(shared.clone())));
             let graph = shape.graph(ours.start..theirs.end).unwrap();
-            let peeled: Option<Vec<u32>> = rounds(&graph).into_iter().collect();
 
             let found = our_table.difference(&their_table);
-            let expected = peeled.and_then(|rounds| rounds.into_iter().max());
-            assert_eq!(found.as_ref().map(|found| found.rounds), expected, "trial {trial}");
+            assert_eq!(found.is_some(), graph.peel().core().is_none(), "trial {trial}");
+            assert_eq!(found.as_ref().map(|found| found.rounds), rounds(&graph), "trial {trial}");
             if let Some(mut found) = found {
                 found.ours.sort();
                 found.theirs.sort();

@@ -52,6 +52,10 @@ impl Cuckoo {
             let edges = (load * cells as f64 * capacity as f64) as usize;
             let outcomes = self.graphs.each(|seed| {
                 let graph = Hypergraph::random(cells, arity, edges, seed)?;
+                // Every strategy is exact, and a search learns far sooner than a walk that there is no way.
+                if graph.orient(capacity, Strategy::BreadthFirst, 0).is_err() {
+                    return Ok([None; STRATEGIES.len()]);
+                }
                 let work = |found: Orientation| [found.moves, found.most_moves, found.searched];
                 // The walk must not draw the numbers that made the graph.
                 Ok(STRATEGIES

@@ -21,8 +21,8 @@ Examples:
   fusefn lab thresholds
   fusefn lab peel --arity 4 --format csv
   fusefn lab peel --wave --format svg > wave.svg
-  fusefn lab cuckoo --arity 2 --capacity 2
-  fusefn lab retrieval --keys 1000000
+  fusefn lab cuckoo --arity 2 --capacity 2 --cells 10000
+  fusefn lab retrieval --format svg > retrieval.svg
   fusefn lab iblt --differences 100,10000";
 
 /// Run the experiments of the papers behind fusefn

@@ -21,9 +21,14 @@ fn thresholds_are_those_of_the_papers() {
 #[test]
 fn fuse_graphs_peel_where_plain_ones_do_not() {
     let rows = rows("peel --cells 100000 --trials 3 --loads 0.78,0.87,0.96");
-    assert_eq!(rows[0], ["0.78", "1.000", "1.000", "1.000"]);
-    assert_eq!(rows[1], ["0.87", "0.000", "1.000", "1.000"]);
-    assert_eq!(rows[2], ["0.96", "0.000", "0.000", "0.000"]);
+    assert_eq!(
+        rows,
+        [
+            ["0.78", "1.000", "1.000", "1.000"],
+            ["0.87", "0.000", "1.000", "1.000"],
+            ["0.96", "0.000", "0.000", "0.000"]
+        ]
+    );
 }
 
 #[test]
@@ -54,14 +59,14 @@ fn allocation_succeeds_below_the_threshold_alone() {
 
 #[test]
 fn retrieval_says_which_rows_reproduce() {
-    let rows = rows("retrieval --keys 60000");
-    assert_eq!([&rows[0][2], &rows[0][6]], ["23.47", "reproduced"]);
+    let rows = rows("retrieval --keys 200000");
+    assert_eq!([&rows[0][2], &rows[0][6]], ["23.46", "reproduced"]);
     assert_eq!([&rows[3][2], &rows[3][6]], ["", "does not peel"]);
-    assert!(rows[6][0] == "fusefn balanced" && number(&rows[6][2]) < 20.0);
-    // No structure is smaller than its cells, and six chunks add little to those.
+    assert!(rows[6][0] == "fusefn balanced" && number(&rows[6][2]) < 12.0);
+    // No structure is smaller than its cells, and twenty chunks add little to those.
     for (row, load) in rows[9..].iter().zip([0.91, 0.97, 0.9995]) {
         let beyond_cells = number(&row[2]) - 100.0 * (1.0 / load - 1.0);
-        assert!((0.3..0.7).contains(&beyond_cells), "{row:?}");
+        assert!((0.2..0.5).contains(&beyond_cells), "{row:?}");
     }
 }
 

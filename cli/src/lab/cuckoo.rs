@@ -52,14 +52,15 @@ impl Cuckoo {
             let edges = (load * cells as f64 * capacity as f64) as usize;
             let outcomes = self.graphs.each(|seed| {
                 let graph = Hypergraph::random(cells, arity, edges, seed)?;
-                // Every strategy is exact, and a search learns far sooner than a walk that there is no way.
-                if graph.orient(capacity, Strategy::BreadthFirst, 0).is_err() {
-                    return Ok([None; STRATEGIES.len()]);
-                }
                 let work = |found: Orientation| [found.moves, found.most_moves, found.searched];
                 // The walk must not draw the numbers that made the graph.
-                Ok(STRATEGIES
-                    .map(|(strategy, _)| graph.orient(capacity, strategy, !seed).ok().map(work)))
+                let orient = |strategy| graph.orient(capacity, strategy, !seed).ok().map(work);
+                // If a search finds no orientation there is none, which a walk would take far longer to learn.
+                let searched = orient(Strategy::BreadthFirst);
+                Ok(STRATEGIES.map(|(strategy, _)| match strategy {
+                    Strategy::BreadthFirst => searched,
+                    walk => searched.and_then(|_| orient(walk)),
+                }))
             })?;
             for (at, (_, name)) in STRATEGIES.into_iter().enumerate() {
                 let oriented = Vec::from_iter(outcomes.iter().filter_map(|each| each[at]));

@@ -15,3 +15,15 @@ pub(super) fn draw(edge: &mut Vec<u32>, count: usize, range: Range<usize>, rando
         }
     }
 }
+
+/// An edge of a fuse graph: one cell in each of `arity` segments in a row, the first of them below `types`.
+#[inline(always)]
+pub(super) fn fuse_edge(
+    arity: usize,
+    types: usize,
+    segment: usize,
+    mut random: Random,
+) -> impl Iterator<Item = usize> {
+    let first = random.below(types);
+    (first..first + arity).map(move |at| at * segment + random.below(segment))
+}

@@ -141,12 +141,13 @@ impl Trials {
         numbers.map(move |number| mix(first.wrapping_add(number as u64)))
     }
 
-    /// Bisects the length of a segment, to a 500th. A table decodes just if the graph of the difference peels.
+    /// Searches for the shortest segment that serves, to within 0.2%. A table decodes just if the graph of the
+    /// difference peels.
     fn smallest(&self, shape: Shape) -> Result<Shape> {
         let [mut short, mut long] =
             [ROOM.start, ROOM.end].map(|room| with_room(shape, room, self.differences).segment);
         while long - short > (long / 500).max(1) {
-            // The answer is near the short end, and failures show sooner.
+            // A third of the way, since the answer is near the short end, and a size that fails takes few trials.
             let segment = short + (long - short).div_ceil(3);
             match self.nearly_all_peel(Shape { segment, ..shape })? {
                 true => long = segment,

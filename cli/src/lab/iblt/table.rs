@@ -3,6 +3,8 @@
 use fuse_core::Hypergraph;
 use fuse_core::random::{Random, mix};
 
+use crate::lab::draw::fuse_edge;
+
 /// The graph under a table: a key has one cell in each of `arity` segments in a row, and `types` choices for
 /// the first of them. One type gives the plain table, and more give a fuse graph.
 #[derive(Clone, Copy)]
@@ -37,9 +39,7 @@ impl Shape {
     }
 
     fn edge(self, key: u64) -> impl Iterator<Item = usize> {
-        let mut random = Random::new(key);
-        let first = random.below(self.types);
-        (first..first + self.arity).map(move |at| at * self.segment + random.below(self.segment))
+        fuse_edge(self.arity, self.types, self.segment, Random::new(key))
     }
 }
 

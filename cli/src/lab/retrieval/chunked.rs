@@ -42,7 +42,8 @@ impl<const K: usize, const WIDTH: usize> Chunked<K, WIDTH> {
             blocks.extend(solved);
         }
         starts.push((blocks.len() as u32, 0));
-        // The paper's overheads leave room for whole starts with blocks of one bit, but not with two blocks.
+        // The paper's figures leave about 31 bits a chunk for Genuzio et al., which is room for a whole start.
+        // For two blocks they leave 20, so there a start is stored as its distance from the expected one.
         let stride = if WIDTH == 1 { 0 } else { (blocks.len() + chunks / 2) / chunks };
         let word = |blocks: &[u16]| {
             (0..).step_by(WIDTH).zip(blocks).fold(0, |word, (shift, block)| word | block << shift)

@@ -7,8 +7,9 @@ use bitvec::prelude::*;
 /// An entry of fixed width for each chunk, and one for the end.
 pub(super) struct Directory {
     entries: BitVec<u8, Lsb0>,
-    /// An entry holds by how much a start exceeds `stride` times the chunk's number, less `slack`.
+    /// A start is stored as its distance from `stride` times the chunk's number.
     stride: u32,
+    /// Is added to each distance, so that none is negative.
     slack: u32,
     start_bits: u8,
     seed_bits: u8,

@@ -5,7 +5,7 @@ use fuse_core::random::Random;
 use xxhash_rust::xxh3::xxh3_64_with_seed;
 
 use super::structure::{Built, Structure};
-use crate::lab::draw::draw;
+use crate::lab::draw::{draw, fuse_edge};
 
 /// How a key picks its cells.
 #[derive(Clone, Copy)]
@@ -41,22 +41,21 @@ impl Scheme {
     /// Replaces `edge` with the cells of the key with this hash.
     #[inline(always)]
     fn edge(self, cells: usize, hash: u64, edge: &mut Vec<u32>) {
-        let random = &mut Random::new(hash);
+        let mut random = Random::new(hash);
         edge.clear();
         match self {
-            Self::Plain { .. } => draw(edge, 3, 0..cells, random),
+            Self::Plain { .. } => draw(edge, 3, 0..cells, &mut random),
             Self::Fuse { arity, types, .. } => {
-                let (first, segment) = (random.below(types), cells / (types + arity - 1));
-                let cell = |at| (at * segment + random.below(segment)) as u32;
-                edge.extend((first..first + arity).map(cell));
+                let segment = cells / (types + arity - 1);
+                edge.extend(fuse_edge(arity, types, segment, random).map(|cell| cell as u32));
             }
             Self::Luby { d, .. } => {
                 // The chance of at most i is (d + 1) i / (d (i + 1)). This is its inverse.
                 let uniform = (random.word() >> 32) * d as u64;
                 let i = (uniform / (((d as u64 + 1) << 32) - uniform)) as usize + 1;
                 let reserve = cells / (d * d);
-                draw(edge, i + 1, reserve..cells, random);
-                draw(edge, 3, 0..reserve, random);
+                draw(edge, i + 1, reserve..cells, &mut random);
+                draw(edge, 3, 0..reserve, &mut random);
             }
         }
     }

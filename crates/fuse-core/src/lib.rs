@@ -24,7 +24,6 @@ mod error;
 mod generate;
 mod graph;
 mod orientation;
-mod peeler;
 mod peeling;
 pub mod thresholds;
 
@@ -33,6 +32,8 @@ pub mod thresholds;
 pub mod fuse;
 #[doc(hidden)]
 pub mod hints;
+#[doc(hidden)]
+pub mod peeler;
 #[doc(hidden)]
 pub mod random;
 #[doc(hidden)]

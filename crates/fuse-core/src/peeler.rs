@@ -1,13 +1,28 @@
-//! The one peeler. It serves whole graphs and the moving window of the bumped sweep.
+//! The one peeler. It serves whole graphs, the moving window of the bumped sweep, and the lab's lookup tables.
 
 use std::ops::Range;
 
-/// What the peeler knows of a cell, in one word: from the top, the wrapping sum of the ids of its
-/// edges, a bit that says the cell is *closed*, and its degree.
+/// What the peeler knows of a cell: a sum over its edges.
+pub trait State: Copy {
+    /// What names an edge.
+    type Id;
+
+    /// Whether the cell has just one edge, which may be peeled.
+    fn is_leaf(self) -> bool;
+
+    /// The edge of a leaf. For another cell it means nothing.
+    fn id(self) -> Self::Id;
+
+    /// The sum without the edge of `leaf`.
+    fn without(self, leaf: Self) -> Self;
+}
+
+/// A [`State`] in one word: from the top, the wrapping sum of the ids of the cell's edges, a bit that
+/// says the cell is *closed*, and its degree.
 ///
 /// A closed cell may still gain edges, so it must not be peeled. With the bit next to the degree,
 /// one comparison finds the open cells of degree one, and there the sum is the id itself.
-pub(crate) trait State: Copy {
+pub(crate) trait Word: Copy {
     /// The width of the degree and the closed bit together.
     const LOW_BITS: u32;
     const CLOSED: u64 = 1 << (Self::LOW_BITS - 1);
@@ -19,6 +34,11 @@ pub(crate) trait State: Copy {
     fn of_edge(id: usize) -> u64 {
         (id as u64) << Self::LOW_BITS | 1
     }
+}
+
+impl<W: Word> State for W {
+    type Id = usize;
+
     #[inline(always)]
     fn is_leaf(self) -> bool {
         self.widen() & (2 * Self::CLOSED - 1) == 1
@@ -27,10 +47,14 @@ pub(crate) trait State: Copy {
     fn id(self) -> usize {
         (self.widen() >> Self::LOW_BITS) as usize
     }
+    #[inline(always)]
+    fn without(self, leaf: Self) -> Self {
+        Self::narrow(self.widen().wrapping_sub(leaf.widen()))
+    }
 }
 
 /// For ids below 2^24 and degrees below 128.
-impl State for u32 {
+impl Word for u32 {
     const LOW_BITS: u32 = 8;
 
     #[inline(always)]
@@ -44,7 +68,7 @@ impl State for u32 {
 }
 
 /// For ids below 2^32 and degrees below 2^31.
-impl State for u64 {
+impl Word for u64 {
     const LOW_BITS: u32 = 32;
 
     #[inline(always)]
@@ -58,15 +82,17 @@ impl State for u64 {
 }
 
 /// The edges that a [`Peeler`] works on.
-pub(crate) trait Edges {
+pub trait Edges<Id = usize> {
+    /// An edge, with what it takes to find its cells.
     type Edge: Copy + Default;
 
-    /// The edge with this id, or any edge if there is none.
-    fn get(&self, id: usize) -> Self::Edge;
+    /// The edge with this id, which was read from the cell `pivot`, or any edge if there is none.
+    fn get(&self, id: Id, pivot: u32) -> Self::Edge;
 
     /// Says that the edge with this id, if there is one, will soon be wanted.
-    fn prefetch(&self, _id: usize) {}
+    fn prefetch(&self, _id: Id) {}
 
+    /// The cells of an edge.
     fn cells(edge: &Self::Edge) -> impl ExactSizeIterator<Item = usize>;
 
     /// Is told of edges that were peeled, in order, each with its pivot.
@@ -75,9 +101,11 @@ pub(crate) trait Edges {
 
 /// An edge, and a cell in which it is alone.
 #[derive(Clone, Copy, Default)]
-pub(crate) struct Step<E> {
-    pub(crate) edge: E,
-    pub(crate) pivot: u32,
+pub struct Step<E> {
+    /// The edge.
+    pub edge: E,
+    /// The cell.
+    pub pivot: u32,
 }
 
 /// How many leaves are peeled at a time.
@@ -87,14 +115,16 @@ const BATCH: usize = 64;
 ///
 /// Cell numbers are below 2^32, and are taken modulo the size of the ring.
 #[derive(Default)]
-pub(crate) struct Peeler<S> {
+pub struct Peeler<S> {
     states: Vec<S>,
     /// The first `queued` are cells that were leaves when they were put here.
     queue: Vec<u32>,
     queued: usize,
 }
 
-impl<S: State> Peeler<S> {
+/// Building a graph in the ring, edge by edge.
+#[expect(private_bounds, reason = "these methods are as private as the trait")]
+impl<S: Word> Peeler<S> {
     /// Makes a ring of at least `cells` cells, all closed and empty.
     pub(crate) fn reset(&mut self, cells: usize) {
         let ring = cells.next_power_of_two();
@@ -172,20 +202,49 @@ impl<S: State> Peeler<S> {
             self.queued += usize::from(states[cell & mask].is_leaf());
         }
     }
+}
 
-    /// Peels until no open cell is a leaf. The order depends on the cells alone, not on the ids.
-    ///
+/// Peeling.
+impl<S: State> Peeler<S> {
+    /// Takes over cells that hold their sums already. The default state must be that of an empty cell.
+    pub fn of(mut states: Vec<S>) -> Self
+    where
+        S: Default,
+    {
+        let leaves = (0..).zip(&states).filter(|(_, state)| state.is_leaf());
+        let queue = Vec::from_iter(leaves.map(|(cell, _)| cell));
+        states.resize(states.len().next_power_of_two(), S::default());
+        Self { states, queued: queue.len(), queue }
+    }
+
+    /// The whole ring.
+    pub fn states(&self) -> &[S] {
+        &self.states
+    }
+
+    /// Peels until no cell is a leaf. The order depends on the cells alone, not on the ids.
+    #[inline(always)]
+    pub(crate) fn drain(&mut self, edges: &mut impl Edges<S::Id>) {
+        self.peel::<_, false>(edges);
+    }
+
+    /// Peels the cells that are leaves now, and queues the leaves that this makes for the next round.
+    pub fn round(&mut self, edges: &mut impl Edges<S::Id>) {
+        self.peel::<_, true>(edges);
+    }
+
     /// A batch goes through three short loops. In one long loop each load would wait for the stores
     /// before it, whose addresses depend on earlier loads.
     #[inline(always)]
-    pub(crate) fn drain<E: Edges>(&mut self, edges: &mut E) {
+    fn peel<E: Edges<S::Id>, const ONE_ROUND: bool>(&mut self, edges: &mut E) {
         let (states, mask) = ring(&mut self.states);
         let (mut head, mut tail, mut batch) = (0, self.queued, [Step::default(); BATCH]);
-        while head < tail {
-            let pivots = &self.queue[head..tail.min(head + BATCH)];
+        let end = |tail| if ONE_ROUND { self.queued } else { tail };
+        while head < end(tail) {
+            let pivots = &self.queue[head..end(tail).min(head + BATCH)];
             head += pivots.len();
             for (step, &pivot) in batch.iter_mut().zip(pivots) {
-                *step = Step { edge: edges.get(states[pivot as usize & mask].id()), pivot };
+                *step = Step { edge: edges.get(states[pivot as usize & mask].id(), pivot), pivot };
             }
             let (mut peeled, mut touched) = (0, 0);
             for index in 0..pivots.len() {
@@ -196,8 +255,7 @@ impl<S: State> Peeler<S> {
                 let state = states[step.pivot as usize & mask];
                 if state.is_leaf() {
                     for cell in E::cells(&step.edge) {
-                        states[cell & mask] =
-                            S::narrow(states[cell & mask].widen().wrapping_sub(state.widen()));
+                        states[cell & mask] = states[cell & mask].without(state);
                     }
                     batch[peeled % BATCH] = step;
                     (peeled, touched) = (peeled + 1, touched + E::cells(&step.edge).len());
@@ -214,7 +272,8 @@ impl<S: State> Peeler<S> {
             }
             tail += found;
         }
-        self.queued = 0;
+        self.queue.copy_within(head..tail, 0);
+        self.queued = tail - head;
     }
 }
 

@@ -47,7 +47,7 @@ impl Hypergraph {
         assert!(fits, "a degree is at most the limit on edges");
         peeler.open(0..self.cell_count());
         let mut peeling = Peeling { graph: self, order: Vec::with_capacity(self.edge_count()) };
-        peeler.drain(&mut peeling);
+        peeler.drain(&mut Recorder(&mut peeling));
         peeling
     }
 }
@@ -97,13 +97,17 @@ fn widen(cells: &[u32]) -> impl ExactSizeIterator<Item = usize> {
     cells.iter().map(|&cell| cell as usize)
 }
 
-impl<'g> Edges for Peeling<'g> {
+/// Keeps the hidden trait off the public type.
+struct Recorder<'p, 'g>(&'p mut Peeling<'g>);
+
+impl<'g> Edges for Recorder<'_, 'g> {
     /// Its number and its cells.
     type Edge = (u32, &'g [u32]);
 
     #[inline(always)]
-    fn get(&self, id: usize) -> Self::Edge {
-        if id < self.graph.edge_count() { (id as u32, self.graph.edge(id)) } else { (0, &[]) }
+    fn get(&self, id: usize, _pivot: u32) -> Self::Edge {
+        let graph = self.0.graph;
+        if id < graph.edge_count() { (id as u32, graph.edge(id)) } else { (0, &[]) }
     }
 
     #[inline(always)]
@@ -112,7 +116,7 @@ impl<'g> Edges for Peeling<'g> {
     }
 
     fn record(&mut self, peeled: &[Step<Self::Edge>]) {
-        self.order
-            .extend(peeled.iter().map(|step| Peeled { edge: step.edge.0, pivot: step.pivot }));
+        let peeled = peeled.iter().map(|step| Peeled { edge: step.edge.0, pivot: step.pivot });
+        self.0.order.extend(peeled);
     }
 }

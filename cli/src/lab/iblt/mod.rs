@@ -31,8 +31,8 @@ pub(super) struct Iblt {
     #[arg(long, value_name = "N", value_delimiter = ',', default_value = "100,1000,4000,10000,100000,1000000", value_parser = clap::value_parser!(u32).range(10..=10_000_000))]
     differences: Vec<u32>,
 
-    /// The numbers of cells for a key, between commas
-    #[arg(long, value_name = "K", value_delimiter = ',', default_value = "3,4", value_parser = clap::value_parser!(u16).range(3..=7))]
+    /// How many cells a key has, k; several may stand between commas
+    #[arg(long, value_name = "K", value_delimiter = ',', default_value = "3,4", value_parser = clap::value_parser!(u16).range(3..=Shape::MAX_ARITY as i64))]
     arity: Vec<u16>,
 
     /// The number of segments in which an edge of a fuse graph can start, l [default: grows with the differences]

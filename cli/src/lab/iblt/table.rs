@@ -1,6 +1,7 @@
 //! The invertible Bloom lookup table of Goodrich and Mitzenmacher, for keys of 64 bits.
 
 use fuse_core::Hypergraph;
+use fuse_core::peeler::{Edges, Peeler, State, Step};
 use fuse_core::random::{Random, mix};
 
 use crate::lab::draw::fuse_edge;
@@ -15,6 +16,8 @@ pub(super) struct Shape {
 }
 
 impl Shape {
+    pub(super) const MAX_ARITY: usize = 7;
+
     pub(super) fn segments(self) -> usize {
         self.types + self.arity - 1
     }
@@ -56,16 +59,27 @@ impl Cell {
     fn of(key: u64, count: i8) -> Self {
         Self { keys: key, checksums: mix(!key) as u32, count }
     }
+}
 
-    fn subtract(&mut self, other: Self) {
-        self.keys ^= other.keys;
-        self.checksums ^= other.checksums;
-        self.count = self.count.wrapping_sub(other.count);
+impl State for Cell {
+    /// The key, and a count that says which table has it.
+    type Id = Self;
+
+    /// The count alone cannot tell, since the keys of the two tables cancel in it.
+    fn is_leaf(self) -> bool {
+        matches!(self.count, 1 | -1) && self == Self::of(self.keys, self.count)
     }
 
-    /// Whether it has just one key, of either side. The count alone cannot tell, since sides cancel.
-    fn is_pure(self) -> bool {
-        matches!(self.count, 1 | -1) && self == Self::of(self.keys, self.count)
+    fn id(self) -> Self {
+        self
+    }
+
+    fn without(self, other: Self) -> Self {
+        Self {
+            keys: self.keys ^ other.keys,
+            checksums: self.checksums ^ other.checksums,
+            count: self.count.wrapping_sub(other.count),
+        }
     }
 }
 
@@ -82,44 +96,77 @@ pub(super) struct Difference {
     pub(super) rounds: u32,
 }
 
+impl Difference {
+    fn len(&self) -> usize {
+        self.ours.len() + self.theirs.len()
+    }
+}
+
 impl Table {
     pub(super) fn new(shape: Shape, keys: impl Iterator<Item = u64>) -> Self {
         let mut cells = vec![Cell::default(); shape.cells()];
         for key in keys {
-            shape.edge(key).for_each(|at| cells[at].subtract(Cell::of(key, -1)));
+            shape.edge(key).for_each(|at| cells[at] = cells[at].without(Cell::of(key, -1)));
         }
         Self { shape, cells }
     }
 
     /// Reads the difference from the cells alone, or gives `None` if its graph does not peel.
-    ///
-    /// [`Hypergraph::peel`] cannot do this: it must be given the edges, and here they are what is sought.
-    pub(super) fn difference(mut self, theirs: &Self) -> Option<Difference> {
-        self.cells.iter_mut().zip(&theirs.cells).for_each(|(ours, &theirs)| ours.subtract(theirs));
-        let mut found = Difference::default();
-        let mut changed = Vec::from_iter(0..self.cells.len());
-        // Each key empties a cell for good, so more keys than cells mean that a checksum has lied.
-        while found.ours.len() + found.theirs.len() <= self.cells.len() {
-            let mut pure = std::mem::take(&mut changed);
-            pure.retain(|&at| self.cells[at].is_pure());
-            if pure.is_empty() {
+    pub(super) fn difference(self, theirs: &Self) -> Option<Difference> {
+        let Self { shape, mut cells } = self;
+        cells
+            .iter_mut()
+            .zip(&theirs.cells)
+            .for_each(|(ours, &theirs)| *ours = ours.without(theirs));
+        let mut peeler = Peeler::of(cells);
+        let mut decoder = Decoder { shape, found: Difference::default() };
+        loop {
+            let before = decoder.found.len();
+            peeler.round(&mut decoder);
+            // Each key empties a cell for good, so more keys than cells mean that a checksum has lied.
+            if !(before + 1..=shape.cells()).contains(&decoder.found.len()) {
                 break;
             }
-            found.rounds += 1;
-            for at in pure {
-                // It is empty by now if its key was alone in another cell too.
-                let cell = self.cells[at];
-                if cell.is_pure() && self.shape.edge(cell.keys).any(|own| own == at) {
-                    if cell.count == 1 { &mut found.ours } else { &mut found.theirs }
-                        .push(cell.keys);
-                    for at in self.shape.edge(cell.keys) {
-                        self.cells[at].subtract(cell);
-                        changed.push(at);
-                    }
-                }
-            }
+            decoder.found.rounds += 1;
         }
-        self.cells.iter().all(|&cell| cell == Cell::default()).then_some(found)
+        peeler.states().iter().all(|&cell| cell == Cell::default()).then_some(decoder.found)
+    }
+}
+
+/// The edges of a difference. They are not known beforehand: each is hashed from the key in a leaf.
+struct Decoder {
+    shape: Shape,
+    found: Difference,
+}
+
+/// What a leaf held, and the cells of that key, which are the first `arity`.
+#[derive(Clone, Copy, Default)]
+struct Edge {
+    leaf: Cell,
+    cells: [u32; Shape::MAX_ARITY],
+    arity: usize,
+}
+
+impl Edges<Cell> for Decoder {
+    type Edge = Edge;
+
+    fn get(&self, leaf: Cell, pivot: u32) -> Edge {
+        let mut cells = [0; Shape::MAX_ARITY];
+        cells.iter_mut().zip(self.shape.edge(leaf.keys)).for_each(|(cell, at)| *cell = at as u32);
+        // A key that does not belong in the pivot has passed its checksum by chance. It gets no cells.
+        let belongs = cells[..self.shape.arity].contains(&pivot);
+        Edge { leaf, cells, arity: if belongs { self.shape.arity } else { 0 } }
+    }
+
+    fn cells(edge: &Edge) -> impl ExactSizeIterator<Item = usize> {
+        edge.cells[..edge.arity].iter().map(|&cell| cell as usize)
+    }
+
+    fn record(&mut self, peeled: &[Step<Edge>]) {
+        let Difference { ours, theirs, .. } = &mut self.found;
+        for Edge { leaf, .. } in peeled.iter().map(|step| step.edge).filter(|edge| edge.arity > 0) {
+            if leaf.count == 1 { ours.push(leaf.keys) } else { theirs.push(leaf.keys) }
+        }
     }
 }
 
@@ -166,5 +213,16 @@ mod tests {
             }
         }
         assert!((20..180).contains(&successes), "{successes}");
+    }
+
+    #[test]
+    fn a_checksum_that_lies_gives_no_key_and_no_endless_loop() {
+        let shape = Shape { arity: 3, types: 1, segment: 10 };
+        // One of the key's cells holds it and the others do not, or a cell holds it that is not its own.
+        for at in 0..shape.cells() {
+            let [mut ours, theirs] = [(); 2].map(|()| Table::new(shape, std::iter::empty()));
+            ours.cells[at] = Cell::of(7, 1);
+            assert!(ours.difference(&theirs).is_none());
+        }
     }
 }

@@ -258,7 +258,7 @@ impl<C: Cell, const K: usize> Edges for Front<'_, C, K> {
     type Edge = Edge<C, K>;
 
     #[inline(always)]
-    fn get(&self, id: usize) -> Self::Edge {
+    fn get(&self, id: usize, _pivot: u32) -> Self::Edge {
         self.edges.get(id).copied().unwrap_or_default()
     }
 

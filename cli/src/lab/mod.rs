@@ -1,7 +1,7 @@
 //! `fusefn lab`: experiments that reproduce the papers. Nothing else in the program depends on them.
 
 mod cuckoo;
-mod draw;
+mod edge;
 mod iblt;
 mod peel;
 mod plot;

@@ -7,7 +7,6 @@ use fuse_core::thresholds::{orientability, peelability};
 use fuse_core::{Hypergraph, Peeled};
 
 use super::Graphs;
-use super::draw::draw;
 use super::plot::Plot;
 use super::report::Report;
 use crate::commands::usage::usage;
@@ -108,7 +107,7 @@ impl Peel {
         for _ in 0..(load * starts as f64).round() as usize {
             let start = random.below(starts + 1);
             edge.clear();
-            draw(&mut edge, self.arity.into(), start..start + band, &mut random);
+            random.draw(&mut edge, self.arity.into(), start..start + band);
             graph.add_edge(&edge)?;
         }
         Ok(graph)

@@ -22,12 +22,7 @@ impl Hypergraph {
         for size in sizes {
             require(size <= cells, "an edge cannot have more cells than the graph")?;
             edge.clear();
-            while edge.len() < size {
-                let cell = random.below(cells) as u32;
-                if !edge.contains(&cell) {
-                    edge.push(cell);
-                }
-            }
+            random.draw(&mut edge, size, 0..cells);
             graph.add_edge(&edge)?;
         }
         Ok(graph)

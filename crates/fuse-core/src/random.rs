@@ -1,5 +1,7 @@
 //! Mixers and a generator that give the same numbers on every platform and in every release.
 
+use std::ops::Range;
+
 const FIRST: u64 = 0xBF58_476D_1CE4_E5B9;
 const SECOND: u64 = 0x94D0_49BB_1331_11EB;
 
@@ -71,6 +73,18 @@ impl Random {
     #[inline]
     pub fn below(&mut self, limit: usize) -> usize {
         ((u128::from(self.word()) * limit as u128) >> 64) as usize
+    }
+
+    /// Adds `count` random cells of `range` to `edge`, no two the same. A range with fewer gives them all.
+    #[inline(always)]
+    pub fn draw(&mut self, edge: &mut Vec<u32>, count: usize, range: Range<usize>) {
+        let before = edge.len();
+        while edge.len() < before + count.min(range.len()) {
+            let cell = (range.start + self.below(range.len())) as u32;
+            if !edge[before..].contains(&cell) {
+                edge.push(cell);
+            }
+        }
     }
 }
 

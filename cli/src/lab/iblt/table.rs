@@ -4,7 +4,7 @@ use fuse_core::Hypergraph;
 use fuse_core::peeler::{Edges, Peeler, State, Step};
 use fuse_core::random::{Random, mix};
 
-use crate::lab::draw::fuse_edge;
+use crate::lab::edge::fuse_edge;
 
 /// The graph under a table: a key has one cell in each of `arity` segments in a row, and `types` choices for
 /// the first of them. One type gives the plain table, and more give a fuse graph.

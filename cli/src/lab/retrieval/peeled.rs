@@ -5,7 +5,7 @@ use fuse_core::random::Random;
 use xxhash_rust::xxh3::xxh3_64_with_seed;
 
 use super::structure::{Built, Structure};
-use crate::lab::draw::{draw, fuse_edge};
+use crate::lab::edge::fuse_edge;
 
 /// How a key picks its cells.
 #[derive(Clone, Copy)]
@@ -44,7 +44,7 @@ impl Scheme {
         let mut random = Random::new(hash);
         edge.clear();
         match self {
-            Self::Plain { .. } => draw(edge, 3, 0..cells, &mut random),
+            Self::Plain { .. } => random.draw(edge, 3, 0..cells),
             Self::Fuse { arity, types, .. } => {
                 let segment = cells / (types + arity - 1);
                 edge.extend(fuse_edge(arity, types, segment, random).map(|cell| cell as u32));
@@ -54,8 +54,8 @@ impl Scheme {
                 let uniform = (random.word() >> 32) * d as u64;
                 let i = (uniform / (((d as u64 + 1) << 32) - uniform)) as usize + 1;
                 let reserve = cells / (d * d);
-                draw(edge, i + 1, reserve..cells, &mut random);
-                draw(edge, 3, 0..reserve, &mut random);
+                random.draw(edge, i + 1, reserve..cells);
+                random.draw(edge, 3, 0..reserve);
             }
         }
     }

@@ -217,7 +217,7 @@ impl<S: State> Peeler<S> {
         Self { states, queued: queue.len(), queue }
     }
 
-    /// The whole ring.
+    /// The state of every cell, with the empty ones that fill the ring up to a power of two.
     pub fn states(&self) -> &[S] {
         &self.states
     }
@@ -233,6 +233,8 @@ impl<S: State> Peeler<S> {
         self.peel::<_, true>(edges);
     }
 
+    /// Peels the queued leaves and, unless `ONE_ROUND`, those that this makes.
+    ///
     /// A batch goes through three short loops. In one long loop each load would wait for the stores
     /// before it, whose addresses depend on earlier loads.
     #[inline(always)]

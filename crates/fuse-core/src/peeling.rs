@@ -97,7 +97,8 @@ fn widen(cells: &[u32]) -> impl ExactSizeIterator<Item = usize> {
     cells.iter().map(|&cell| cell as usize)
 }
 
-/// Keeps the hidden trait off the public type.
+/// Gives the peeler the edges of a graph, and records their order. It is a type of its own so that
+/// the public `Peeling` need not implement the internal trait `Edges`.
 struct Recorder<'p, 'g>(&'p mut Peeling<'g>);
 
 impl<'g> Edges for Recorder<'_, 'g> {

@@ -106,6 +106,7 @@ impl Table {
     pub(super) fn new(shape: Shape, keys: impl Iterator<Item = u64>) -> Self {
         let mut cells = vec![Cell::default(); shape.cells()];
         for key in keys {
+            // Taking a key away with a count of -1 adds it.
             shape.edge(key).for_each(|at| cells[at] = cells[at].without(Cell::of(key, -1)));
         }
         Self { shape, cells }

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 use std::time::Instant;
 
-use anyhow::{Result, ensure};
+use anyhow::{Context, Result, ensure};
 use dsi_progress_logger::no_logs;
 use fuse_core::random::mix;
 use serde_json::Value;
@@ -33,7 +33,8 @@ pub fn run(
     feed: impl FnOnce(&mut dyn Write) -> Result<()>,
 ) -> Result<[f64; 3]> {
     let clock = Instant::now();
-    let mut child = command.stdin(Stdio::piped()).stdout(Stdio::null()).spawn()?;
+    command.stdin(Stdio::piped()).stdout(Stdio::null());
+    let mut child = command.spawn().with_context(|| format!("cannot start {command:?}"))?;
     feed(&mut child.stdin.take().expect("a pipe"))?;
     let mut status = 0;
     // SAFETY: zeros are a valid `rusage`, and both pointers are to live variables.

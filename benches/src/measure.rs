@@ -16,15 +16,21 @@ pub fn median(samples: &[f64]) -> Option<f64> {
     Some((sorted[(sorted.len() - 1) / 2] + high) / 2.0)
 }
 
-/// Runs `work`, and returns its result and by how many bytes resident memory rose at most. Only
-/// Linux tells.
-pub fn peak_memory<T>(work: impl FnOnce() -> T) -> (T, Option<f64>) {
+/// Lowers this process's peak of resident memory to what it needs now, and returns that in bytes.
+/// Only Linux can.
+pub fn reset_peak() -> Option<f64> {
     #[cfg(all(target_os = "linux", target_env = "gnu"))]
     // SAFETY: this only returns free memory to the system.
     unsafe {
         libc::malloc_trim(0)
     };
-    let before = std::fs::write("/proc/self/clear_refs", "5").ok().and_then(|()| status("VmRSS:"));
+    std::fs::write("/proc/self/clear_refs", "5").ok().and_then(|()| status("VmRSS:"))
+}
+
+/// Runs `work`, and returns its result and by how many bytes resident memory rose at most. Only
+/// Linux tells.
+pub fn peak_memory<T>(work: impl FnOnce() -> T) -> (T, Option<f64>) {
+    let before = reset_peak();
     let result = work();
     (result, before.zip(status("VmHWM:")).map(|(before, peak)| peak - before))
 }

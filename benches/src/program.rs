@@ -14,6 +14,7 @@ use sux::func::{VBuilder, VFunc};
 use sux::utils::{FromSlice, LineLender};
 
 use crate::keys::{value, write_url};
+use crate::measure::reset_peak;
 use crate::report::{Samples, print_ratio, print_samples};
 
 pub const COLUMNS: [&str; 3] = ["seconds", "ns/key", "peak MiB"];
@@ -32,6 +33,8 @@ pub fn run(
     keys: usize,
     feed: impl FnOnce(&mut dyn Write) -> Result<()>,
 ) -> Result<[f64; 3]> {
+    // A child starts with our peak as its own.
+    reset_peak();
     let clock = Instant::now();
     command.stdin(Stdio::piped()).stdout(Stdio::null());
     let mut child = command.spawn().with_context(|| format!("cannot start {command:?}"))?;

@@ -18,6 +18,9 @@ int main(int argc, char **argv) {
                (const char *)value.data);
     }
     if (status == FUSEFN_ERROR) fputs(fusefn_last_error(), stderr);
+    answer = 0;
+    assert(status == FUSEFN_ERROR || fusefn_get_bytes(file, absent.data, absent.length, &answer) == 0);
+    assert(fusefn_value(file, answer).data == NULL);
     assert(fusefn_get_many_bytes(file, &absent, 1, &answer, NULL) == 0);
     assert(fusefn_value(file, answer).data == NULL);
     fusefn_close(file);

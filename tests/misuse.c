@@ -29,7 +29,7 @@ static void options(void) {
     assert(start(FUSEFN_MAP, 77) == NULL && says("no key type 77"));
     assert(fusefn_builder_set(NULL, "bits", "8") == FUSEFN_ERROR && says("builder is NULL"));
     const char *wrong[][3] = {{"colour", "red", "no option \"colour\""},
-                              {"bits", "-1", "bits takes a number, not \"-1\""},
+                              {"bits", "-1", "bits takes a number within its range, not \"-1\""},
                               {"profile", "small", "one of fast, balanced, compact"},
                               {"seed", NULL, "value is NULL"}};
     for (size_t at = 0; at < sizeof wrong / sizeof *wrong; at++)

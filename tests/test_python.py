@@ -167,7 +167,7 @@ def test_files_and_pickles(tmp_path):
         Filter.open(path)
     (tmp_path / "damaged").write_bytes(prices.to_bytes()[:-1] + b"\x07")
     with pytest.raises(fusefn.FormatError, match="damaged"):
-        fusefn.open(tmp_path / "damaged").verify()
+        fusefn.open(tmp_path / "damaged", verify=False).verify()
     with pytest.raises(FileNotFoundError, match="missing"):
         Filter.build(["a"], path=tmp_path / "missing/filter.fuse")
 
@@ -189,13 +189,13 @@ def test_files_and_pickles(tmp_path):
         (lambda: Function(PRICES), TypeError, "Function.build"),
         (lambda: Labels.build({"a": 1}), TypeError, "a label is a str"),
         (lambda: Filter.build("apple"), TypeError, "not one str"),
-        (lambda: Filter.build([1, 2, 3, "a"]), TypeError, "different types|are strings"),
+        (lambda: Filter.build([1, 2, 3, "a"]), TypeError, "different types|is the string"),
         (lambda: Filter.build(np.ones(3)), TypeError, "not float64"),
         (lambda: Filter.build(np.ones((2, 2), int)), TypeError, "one dimension"),
         (lambda: Filter.build(pa.array([1, None])), fusefn.Error, "null"),
         (lambda: Filter.build(np.ma.array([1], mask=[True])), fusefn.Error, "masked"),
         (lambda: Filter.build(["xy"], key_type="hex"), fusefn.Error, "not hexadecimal"),
-        (lambda: Filter.build([1], bits=-1), fusefn.Error, "bits cannot be -1"),
+        (lambda: Filter.build([1], bits=-1), fusefn.Error, 'bits takes a number .* "-1"'),
         (lambda: Filter.build([1], bits=33), fusefn.Error, "1 to 32"),
         (lambda: Filter.build([1], profile="tiny"), fusefn.Error, "compact"),
         (lambda: Filter.build([1], colour="red"), TypeError, "no option"),
@@ -214,7 +214,7 @@ def test_get_many_lets_other_threads_run():
     keys = np.arange(4_000_000, dtype=np.uint64)
     mphf, go, ran = Mphf.build(keys[:1000]), threading.Event(), []
     other = threading.Thread(target=lambda: go.wait() and ran.append(True))
-    column, out, interval = fusefn._native.Column.integers(keys, False), keys.copy(), 0.005
+    column, out, interval = fusefn._native.Column.numbers(keys, "uint64"), keys.copy(), 0.005
     other.start()
     # With this, the other thread gets the GIL only if this one gives it up.
     sys.setswitchinterval(1000)
@@ -222,7 +222,7 @@ def test_get_many_lets_other_threads_run():
         go.set()
         for _ in range(100):
             if not ran:
-                mphf._image.numbers(column, out)
+                mphf._image.numbers(column, 0, out)
         assert ran
     finally:
         sys.setswitchinterval(interval)
@@ -236,20 +236,20 @@ def test_ctrl_c_stops_a_build_and_keeps_the_old_file(tmp_path):
         class Announcing:
             def __init__(self, *arguments, real=fusefn._build.Builder):
                 self.real = real(*arguments)
-                self.add, self.caveat = self.real.add, None
+                self.add = self.real.add
             def finish(self, keys):
                 print("solving", flush=True)
                 return self.real.finish(keys)
         fusefn._build.Builder = Announcing
         fusefn.Mphf.build(numpy.arange(30_000_000), threads=1, path="old")
     """
-    (tmp_path / "old").write_text("old")
+    old = Filter.build(["old"], path=tmp_path / "old").to_bytes()
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
     with subprocess.Popen([sys.executable, "-c", script], cwd=tmp_path, **pipes) as child:
         assert child.stdout.readline() == b"solving\n"
         threading.Timer(0.05, child.send_signal, [signal.SIGINT]).start()
         assert b"KeyboardInterrupt" in child.stderr.read()
-    assert (os.listdir(tmp_path), (tmp_path / "old").read_text()) == (["old"], "old")
+    assert (os.listdir(tmp_path), (tmp_path / "old").read_bytes()) == (["old"], old)
 
 
 def test_the_stub_matches_the_native_module():

@@ -1,11 +1,13 @@
 """Each type of pandas, Polars, Arrow and NumPy column, against a plain list of its items."""
 
 import errno
+import hashlib
 import os
 import uuid
 from datetime import date, datetime
 from decimal import Decimal
 
+import duckdb
 import numpy as np
 import pandas as pd
 import polars as pl
@@ -14,14 +16,13 @@ import pyarrow.compute as pc
 import pytest
 
 import fusefn
-from fusefn import Filter, Function, Index, Labels, _columns
+from fusefn import Filter, Float64Function, Function, Index, Labels, _columns, _containers
 
 TEXT = ["elm", "elm\0", "", "érable"]
 BYTES = [b"elm", b"elm\0", b"", b"\xff"]
 SMALL = [0, 1, 99, 7]
 SIGNED = [-99, 0, 5, -1]
 LARGE = [2**63, 1, 2**64 - 1, 0]
-MIXED = [2**63 + 1, -1, 0, 4]
 WIDTHS = (8, 16, 32, 64)
 
 
@@ -39,7 +40,7 @@ def two_dictionaries(items):
 TYPED = [
     *((SMALL, np.array, f"uint{bits}") for bits in WIDTHS),
     *((SIGNED, np.array, f"int{bits}") for bits in WIDTHS),
-    (MIXED, np.array, object),
+    (LARGE, np.array, object),
     (SIGNED, np.array, ">i4"),
     *((TEXT, pd.Series, name) for name in (object, "string", "string[python]")),
     # pandas itself ends a category at a zero.
@@ -49,12 +50,12 @@ TYPED = [
     (BYTES, pd.Series, object),
     *((SIGNED, pd.Series, name) for name in ("int8", "Int64", "int32[pyarrow]", "category")),
     *((LARGE, pd.Series, name) for name in (object, "uint64", "UInt64")),
-    (MIXED, pd.Series, object),
+    (SIGNED, pd.Series, ">i4"),
     *((TEXT, pl.Series, kind) for kind in (pl.String, pl.Categorical, pl.Enum(TEXT), pl.Object)),
     (BYTES, pl.Series, pl.Binary),
     *((SIGNED, pl.Series, kind) for kind in (pl.Int8, pl.Int64, pl.Int128, pl.Object)),
     (LARGE, pl.Series, pl.UInt64),
-    (MIXED, pl.Series, pl.Int128),
+    (LARGE, pl.Series, pl.Int128),
     *((TEXT, pa.array, kind) for kind in (pa.string(), pa.large_string(), pa.string_view())),
     *((BYTES, pa.array, kind) for kind in (pa.binary(), pa.large_binary(), pa.binary_view())),
     ([b"ab", b"a\0"], pa.array, pa.binary(2)),
@@ -74,12 +75,17 @@ CASES = [
     (SIGNED, decimals(pa.decimal32(2, 0))),
     (SIGNED, decimals(pa.decimal128(9, 2))),
     (LARGE, decimals(pa.decimal128(38, 0))),
-    (MIXED, decimals(pa.decimal256(40, 0))),
+    (LARGE, decimals(pa.decimal256(40, 0))),
     (TEXT, lambda items: pc.run_end_encode(pa.array(["x", "x", *items])).slice(2)),
     ([f"k{number}" for number in range(200)], two_dictionaries),
     (TEXT, lambda items: pd.DataFrame({"key": items})),
     (TEXT, lambda items: pl.DataFrame({"key": items})),
     (TEXT, lambda items: pa.table({"key": items})),
+    (TEXT, lambda items: pa.table({"key": items}).to_reader(3)),
+    (TEXT, lambda items: duckdb.from_arrow(pa.table({"key": items}))),
+    (TEXT, lambda items: pd.DataFrame({"type": items})),
+    ([b"ab", b"a\0", b"\0\0", b"\0b"], lambda items: np.array(items, "V2")),
+    (["NGC 1", "M 31"], lambda items: np.char.array([f"{item}  " for item in items])),
 ]
 
 
@@ -92,7 +98,7 @@ def test_a_column_is_the_list_of_its_items(items, column):
 
 @pytest.mark.parametrize("kind", [pl.String, pl.Categorical])
 def test_polars_without_pyarrow(monkeypatch, kind):
-    monkeypatch.setattr(_columns, "find_spec", lambda name: None)
+    monkeypatch.setattr(_containers, "find_spec", lambda name: None)
     assert Index.build(pl.Series(TEXT, dtype=kind)).to_bytes() == Index.build(TEXT).to_bytes()
 
 
@@ -124,7 +130,17 @@ def test_other_types_are_refused(column):
         Filter.build(column)
 
 
-@pytest.mark.parametrize("frame", [pd.DataFrame, pl.DataFrame, pa.table, pa.record_batch])
+@pytest.mark.parametrize(
+    "frame",
+    [
+        pd.DataFrame,
+        pl.DataFrame,
+        pa.table,
+        pa.record_batch,
+        lambda columns: pa.table(columns).to_reader(1),
+        lambda columns: duckdb.from_arrow(pa.table(columns)),
+    ],
+)
 def test_a_frame_has_a_pair_in_each_row(frame):
     built = Function.build(frame({"id": [1, 2], "count": [30, 40]}))
     assert built.to_bytes() == Function.build({1: 30, 2: 40}).to_bytes()
@@ -139,6 +155,52 @@ def test_uuids_are_their_bytes_and_their_text():
     column = pa.array([each.bytes for each in ids], pa.uuid())
     index = Index.build(column)
     assert (index[ids[1].bytes], index[str(ids[1])], *index.get_many(column)) == (1, 1, 0, 1)
+    table, encoded = pa.table({"id": column}), pa.DictionaryArray.from_arrays([0, 1], column)
+    for same in [table, table.to_reader(), pa.chunked_array([column]), encoded]:
+        assert Index.build(same).to_bytes() == index.to_bytes()
+
+
+def test_no_digest_is_lost_to_numpy():
+    digests = [hashlib.sha1(b"%d" % number).digest() for number in range(3000)]
+    array = np.array(digests, "S20")
+    for lossy in [array, pd.Series(array, dtype="S20")]:
+        with pytest.raises((TypeError, fusefn.Error), match=r"array\.view"):
+            Filter.build(lossy)
+    assert Filter.build(array.view("V20")).to_bytes() == Filter.build(digests).to_bytes()
+
+
+def test_any_byte_but_zero_is_a_true_bool8():
+    flags = pa.ExtensionArray.from_storage(pa.bool8(), pa.array([2, 0, -1], pa.int8()))
+    assert Function.build([1, 2, 3], flags).get_many([1, 2, 3]).tolist() == [1, 0, 1]
+
+
+@pytest.mark.parametrize(
+    "values",
+    [
+        pl.Series([0.5, 2**70], dtype=pl.Object),
+        [Decimal("0.5"), 2**70],
+        pa.array([Decimal("0.5"), Decimal(2**70)]),
+        pd.Series([0.5, 2**70], dtype=object),
+    ],
+)
+def test_any_number_is_a_float(values):
+    assert Float64Function.build([1, 2], values).get_many([1, 2]).tolist() == [0.5, 2.0**70]
+
+
+@pytest.mark.parametrize(
+    "values",
+    [
+        pd.Series(pd.period_range("2024-01", periods=2, freq="M")),
+        pd.Series(pd.date_range("2024", periods=2)),
+        np.array([1, 2], "timedelta64[s]"),
+        np.ma.array([0.5, 1.5], mask=[False, True]),
+        [0.5, np.ma.masked],
+        pd.Series([0.5, None], dtype="Float64"),
+    ],
+)
+def test_what_is_no_number_is_no_float(values):
+    with pytest.raises((TypeError, fusefn.Error)):
+        Float64Function.build([1, 2], values)
 
 
 def test_an_empty_set_answers_any_key():

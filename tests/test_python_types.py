@@ -80,7 +80,7 @@ def test_wide_integers_and_uuids_are_hexadecimal_keys(program):
         [UUID(int=n) for n in numbers],
     )
     assert Index.build(uuids).to_bytes() == expected
-    index = Index.build([5, 2**100, -1, 2**63], key_type="hex")
+    index = Index.build(numbers, key_type="hex")
     assert index.to_bytes() == expected
     for keys in [numbers, uuids, [*map(str, uuids)]]:
         assert index.get_many(keys).tolist() == [index[key] for key in keys] == [0, 1, 2, 3]
@@ -105,7 +105,11 @@ def test_tuples_are_columns_joined_by_tabs(program):
 def test_kmers(program):
     seen = Filter.build(["GATT", "ATTA", "TTAC"], kmer=4, bits=20)
     assert seen.to_bytes() == program("filter --kmer 4 --bits 20", [">read", "GAT", "TAC"])
-    assert (seen.info.kmer, "aatc" in seen, "AAATC" in seen) == (4, True, False)
+    assert (seen.info.kmer, "aatc" in seen, "AAAT" in seen) == (4, True, False)
+    counts = Function.build({"GATT": 7}, kmer=4)
+    for ask in [seen.__contains__, counts.__getitem__, lambda read: counts.get_many([read])]:
+        with pytest.raises(fusefn.Error, match="not 4 of the letters"):
+            ask("GATTACA")
     assert seen.get_many(["GTAA", "CCCC"]).tolist() == [True, False]
 
 

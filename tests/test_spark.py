@@ -2,7 +2,7 @@
 
 import os
 import sys
-from contextlib import nullcontext
+from contextlib import nullcontext, suppress
 from decimal import Decimal
 from pathlib import Path
 
@@ -14,8 +14,8 @@ from pyspark.sql.functions import col, expr
 
 import fusefn
 import fusefn.spark
-from fusefn import _native
-from fusefn.spark import _build, _fetching, _shuffling, _signing, _tasks
+from fusefn import _columns, _native
+from fusefn.spark import _build, _fetching, _folder, _shuffling, _signing, _tasks
 
 
 @pytest.fixture(scope="module")
@@ -105,7 +105,7 @@ def test_parts_may_come_through_a_shared_folder(spark, program, tmp_path, monkey
     assert os.listdir(tmp_path) == ["spark.fuse"]
     assert built.to_bytes() == program("filter --key-type u64", range(100_000))
 
-    monkeypatch.setattr(_fetching, "shared_folder", lambda _: nullcontext(f"{tmp_path}/not/there"))
+    monkeypatch.setattr(_build, "shared_folder", lambda _: nullcontext(f"{tmp_path}/not/there"))
     with pytest.raises(fusefn.Error, match="not: an executor cannot write there"):
         fusefn.spark.build(df, key="id", path=path, bits=3, shared=True)
     assert path.read_bytes() == built.to_bytes()
@@ -163,7 +163,9 @@ def test_typed_values(spark, program, tmp_path, kind, value, values):
 def test_small_inputs(spark, program, tmp_path, count):
     df = spark.range(count).select(expr("lpad(hex(id), 4, '0') as hash"))
     built = fusefn.spark.build(df, key="hash", key_type="hex", path=tmp_path / "spark.fuse")
-    assert built.to_bytes() == program("filter --key-type hex", map("{:04x}".format, range(count)))
+    assert built.to_bytes() == program(
+        "filter --key-type hex --min-keys 0", map("{:04x}".format, range(count))
+    )
 
 
 @pytest.mark.parametrize(
@@ -172,16 +174,16 @@ def test_small_inputs(spark, program, tmp_path, count):
         ("string(id % 9)", "id", 'the key "0" has two values, 0 and 9'),
         ("id % 9", "string(id)", 'the key "0" has two labels, "0" and "9"'),
         ("id", "5 - id", 'is negative.*kind="int"'),
-        ("id % 9", "id / 2", 'the key "0" has two values, 0.0 and 4.5'),
+        ("id % 9", "id / 2", 'the key "0" has two values, 0 and 4.5'),
         ("nullif(id, 3)", "id", "null"),
     ],
 )
 def test_bad_data_is_named_and_leaves_the_old_file(spark, tmp_path, key, value, message):
-    (tmp_path / "old").write_text("old")
+    old = fusefn.Filter.build(["old"], path=tmp_path / "old").to_bytes()
     df = spark.range(10, numPartitions=2)
     with pytest.raises(fusefn.Error, match=message):
         fusefn.spark.build(df, key=expr(key), value=expr(value), path=tmp_path / "old")
-    assert (os.listdir(tmp_path), (tmp_path / "old").read_text()) == (["old"], "old")
+    assert (os.listdir(tmp_path), (tmp_path / "old").read_bytes()) == (["old"], old)
 
 
 def test_lookup_gives_a_column_of_answers(spark, tmp_path):
@@ -207,6 +209,27 @@ def test_lookup_gives_a_column_of_answers(spark, tmp_path):
     ]
 
 
+def test_a_key_of_several_columns(spark, tmp_path):
+    path, table = tmp_path / "f", {("a", 1): 10, ("a", 2): 20, ("é", -1): 30}
+    df = spark.sql("select * from values ('a', 1, 10), ('a', 2, 20), ('é', -1, 30) as t(x, y, n)")
+    built = fusefn.spark.build(df, key=["x", "y"], value="n", path=path, check_bits=20)
+    assert built.to_bytes() == fusefn.Function.build(table, check_bits=20).to_bytes()
+    asked = df.select("x", expr("nullif(y, 2) as y")).coalesce(1)
+    answers = asked.select(fusefn.spark.lookup(path, ["x", "y"])).collect()
+    assert [answer for (answer,) in answers] == [10, None, 30]
+    with pytest.raises(fusefn.Error, match="null"):
+        fusefn.spark.build(asked, key=["x", "y"], path=path)
+
+
+def test_the_shared_folder_has_the_group_and_mode_of_its_parent(tmp_path):
+    with suppress(PermissionError):
+        os.chown(tmp_path, -1, 5678)
+    tmp_path.chmod(0o770)
+    with _folder.shared_folder(tmp_path / "f") as folder:
+        made = os.stat(folder)
+    assert (made.st_gid, made.st_mode & 0o777) == (tmp_path.stat().st_gid, 0o770)
+
+
 def test_what_cannot_work_is_refused_at_once(spark, tmp_path):
     with pytest.raises(TypeError, match="key type is hex"):
         fusefn.spark.build(spark.range(3), key="id", key_type="hex", path=tmp_path / "f")
@@ -217,8 +240,8 @@ def test_what_cannot_work_is_refused_at_once(spark, tmp_path):
 
 def test_as_many_rows_but_other_ones_are_noticed():
     def run(keys):
-        rows = _native.Run(_native.Settings("filter", {"key_type": "u64"}))
-        rows.add(_native.Column.objects(keys), None)
+        rows, settings = _native.Run(), _native.Settings("filter", {"key_type": "u64"})
+        _native.Signing(settings, [], 0).add(rows, next(_columns.columns(keys)), None)
         return rows
 
     def parts(keys):

@@ -1,5 +1,6 @@
 //! The `fusefn` program: arguments, input files and messages.
 
+mod arguments;
 mod commands;
 mod input;
 mod lab;
@@ -49,8 +50,8 @@ enum Command {
     Man(manual::Man),
 }
 
-fn main() -> ExitCode {
-    let outcome = match Arguments::parse().command {
+fn run() -> anyhow::Result<()> {
+    match arguments::parse::<Arguments>()?.command {
         Command::Build(command) => command.run(),
         Command::Preview(command) => command.run(),
         Command::Query(command) => command.run(),
@@ -60,8 +61,11 @@ fn main() -> ExitCode {
         Command::Lab(command) => threads::run(None, || command.run()),
         Command::Completions(command) => command.run::<Arguments>(),
         Command::Man(command) => command.run::<Arguments>(),
-    };
-    let Err(error) = outcome else { return ExitCode::SUCCESS };
+    }
+}
+
+fn main() -> ExitCode {
+    let Err(error) = run() else { return ExitCode::SUCCESS };
     // Whoever closed the pipe, as `head` does, has all the answers that they want.
     if error
         .downcast_ref::<io::Error>()

@@ -74,7 +74,6 @@ impl Console {
                 ));
             }
             bar.set_position(done);
-            true
         })
     }
 }

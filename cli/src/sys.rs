@@ -2,14 +2,16 @@
 
 #![allow(unsafe_code)]
 
+use std::fs::File;
+use std::io;
 use std::path::{Path, PathBuf};
 
-use retrieval::{Error, Image};
+use retrieval::{Error, Image, MapOptions};
 
-pub fn map(path: &Path) -> Result<Image, Error> {
+pub fn open(file: File, name: &Path, options: MapOptions) -> Result<Image, Error> {
     // SAFETY: fusefn replaces files and never writes into them. Against other programs that do,
-    // there is no defence short of reading a copy, which would take the point out of mapping.
-    unsafe { Image::mmap(path) }
+    // there is no defence short of reading a copy, which is done for small files.
+    unsafe { Image::open(file, name, options) }
 }
 
 /// Has a signal that ends the program remove the draft of the output first. The program then dies of that
@@ -58,11 +60,21 @@ pub fn clean_up_on_signals(draft: Option<PathBuf>) {
 }
 
 /// Standard output as a file. Opening `/dev/stdout` again would fail if it is a socket.
-pub fn standard_output() -> std::io::Result<std::fs::File> {
-    #[cfg(unix)]
-    return std::os::fd::AsFd::as_fd(&std::io::stdout()).try_clone_to_owned().map(Into::into);
-    #[cfg(windows)]
-    return std::os::windows::io::AsHandle::as_handle(&std::io::stdout())
-        .try_clone_to_owned()
-        .map(Into::into);
+pub fn standard_output() -> io::Result<File> {
+    as_file(io::stdout())
+}
+
+/// The same for standard input.
+pub fn standard_input() -> io::Result<File> {
+    as_file(io::stdin())
+}
+
+#[cfg(unix)]
+fn as_file(stream: impl std::os::fd::AsFd) -> io::Result<File> {
+    stream.as_fd().try_clone_to_owned().map(Into::into)
+}
+
+#[cfg(windows)]
+fn as_file(stream: impl std::os::windows::io::AsHandle) -> io::Result<File> {
+    stream.as_handle().try_clone_to_owned().map(Into::into)
 }

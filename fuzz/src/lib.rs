@@ -8,7 +8,7 @@ use clap::Parser;
 use indicatif::ProgressBar;
 use retrieval::KeyType;
 
-use crate::input::{Block, Input, InputOptions, Notes, Schema, Source, Values};
+use crate::input::{Block, Input, InputOptions, Notes, Schema, Source, Spelled, Values};
 
 #[derive(Parser)]
 struct Arguments {

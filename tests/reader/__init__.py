@@ -24,7 +24,9 @@ class Reader:
         self.kind, layout, hash_id, self.key_type = data[10:14]
         self.kmer = max(self.key_type - common.KMER, 0)
         seed, keys, _, self.rows, self.extra = struct.unpack_from("<5Q", data, 16)
-        self.salt, self.mixer = mix(seed + GOLDEN), {1: mix, 2: stir}[hash_id]
+        self.salt, self.mixer = mix(seed + GOLDEN), {1: mix, 2: stir, 3: mix, 4: stir}[hash_id]
+
+        self.always_answers = keys > 0 and data[15] == 0 and self.kind != MAP
 
         sections = Sections(data)
         records = sections.take(self.extra if self.kind == MAP else 0)
@@ -60,6 +62,8 @@ class Reader:
         """True or False from a filter. From the other kinds, None means that the key is absent."""
         hash_, spare = self.signature(key)
         x = self.construction.number(hash_, spare)
+        if x is None and self.always_answers:
+            x = 0
         if self.kind == FILTER:
             return x is not None
         if x is not None and self.kind == MAP:

@@ -26,8 +26,12 @@ def bump(hash_: int, spare: int) -> int:
     return mix(hash_ + (spare + 1) * GOLDEN)
 
 
-def fingerprint(hash_: int, spare: int, width: int) -> int:
-    return ((hash_ ^ hash_ >> 32 ^ spare) * GOLDEN % WORD >> 32) % (1 << width)
+def check_factor(header: bytes) -> int:
+    return mix(header[10]) | 1 if header[12] > 2 else GOLDEN
+
+
+def fingerprint(hash_: int, spare: int, width: int, factor: int = GOLDEN) -> int:
+    return ((hash_ ^ hash_ >> 32 ^ spare) * factor % WORD >> 32) % (1 << width)
 
 
 def number(data: bytes) -> int:

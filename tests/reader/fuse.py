@@ -4,7 +4,20 @@ import struct
 from functools import reduce
 from operator import xor
 
-from .common import GOLDEN, MPHF, PHF, WORD, Sections, bump, ceil, cell, fingerprint, mix, number
+from .common import (
+    GOLDEN,
+    MPHF,
+    PHF,
+    WORD,
+    Sections,
+    bump,
+    ceil,
+    cell,
+    check_factor,
+    fingerprint,
+    mix,
+    number,
+)
 
 PAIRED = 2
 
@@ -16,6 +29,7 @@ def plane_xor(plane: bytes, width: int, edge: list[int]) -> int:
 class Fuse:
     def __init__(self, header: bytes, sections: Sections) -> None:
         self.kind, self.span, _, _, self.value_bits, self.check_bits = header[10:16]
+        self.factor = check_factor(header)
         self.keys, listed = number(header[24:32]), number(header[32:40])
         self.layers = [layer for layer in struct.iter_unpack("<IBBH", header[56:112]) if layer[0]]
 
@@ -30,7 +44,7 @@ class Fuse:
 
     def number(self, hash_: int, spare: int) -> int | None:
         hash_, edge = self.find(hash_, spare)
-        expected = fingerprint(hash_, spare, self.check_bits)
+        expected = fingerprint(hash_, spare, self.check_bits, self.factor)
         if not edge or plane_xor(self.checks, self.check_bits, edge) != expected:
             return None
         if self.kind == MPHF:

@@ -2,7 +2,7 @@
 
 import struct
 
-from .common import FIRST, WORD, Sections, bump, ceil, fingerprint, number
+from .common import FIRST, WORD, Sections, bump, ceil, check_factor, fingerprint, number
 
 # For each length of band, how many starts of a bucket each threshold bumps. The last bumps all.
 CUTS = {64: (0, 19, 42, 192), 128: (0, 28, 60, 512)}
@@ -16,7 +16,7 @@ def fold(x: int, factor: int) -> int:
 class Ribbon:
     def __init__(self, data: bytes, sections: Sections) -> None:
         self.value_bits, self.check_bits = data[14:16]
-        self.keys = number(data[24:32])
+        self.keys, self.factor = number(data[24:32]), check_factor(data)
         self.shard_log, _, stages, entry_bytes, tabled = struct.unpack_from("<4BI", data, 32)
         cell_bytes, threshold_bytes, listed = struct.unpack_from("<3Q", data, 56)
         self.ribbons = (self.check_bits > 0) + (stages or self.value_bits > 0)
@@ -45,7 +45,7 @@ class Ribbon:
         listed, first = self.listed.get((bump(hash_, spare), spare)), int(self.check_bits > 0)
         if self.check_bits:
             bits = self.read(0, self.check_bits, self.check_bits == 1, hash_, spare)
-            if listed is None and bits != fingerprint(hash_, spare, self.check_bits):
+            if listed is None and bits != fingerprint(hash_, spare, self.check_bits, self.factor):
                 return None
         if listed is not None or not self.value_bits:
             return listed or 0

@@ -4,7 +4,7 @@ import struct
 from dataclasses import dataclass
 from itertools import pairwise
 
-from .common import MPHF, Sections, bump, ceil, cell, fingerprint, number
+from .common import MPHF, Sections, bump, ceil, cell, check_factor, fingerprint, number
 
 
 @dataclass
@@ -35,6 +35,7 @@ class Layer:
 class Seeds:
     def __init__(self, header: bytes, sections: Sections) -> None:
         self.minimal, self.check_bits = header[10] == MPHF, header[15]
+        self.factor = check_factor(header)
         self.seed_bits = {8: 8, 9: 12}[header[11]]
         left, self.gap_log = number(header[24:32]), number(header[32:40])
         self.layers: list[Layer] = []
@@ -78,7 +79,7 @@ class Seeds:
         layer, first = self.layers[depth], self.first_slots[depth]
         slot = layer.slot(hash_, self.seeds[depth], self.seed_bits)
         if slot is not None:
-            expected = fingerprint(hash_, spare, self.check_bits)
+            expected = fingerprint(hash_, spare, self.check_bits, self.factor)
             if cell(self.checks, self.check_bits, first + slot) != expected:
                 return None
             if not layer.is_ranked:

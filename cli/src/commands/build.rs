@@ -1,21 +1,20 @@
 //! `fusefn build`
 
-use std::io::IsTerminal;
+use std::io::{self, IsTerminal};
 use std::path::{Path, PathBuf};
 use std::sync::mpsc;
 use std::time::Instant;
 
-use anyhow::{Context, Result, bail};
-use clap::{Args, ValueEnum};
+use anyhow::{Context, Error, Result, anyhow, bail};
+use clap::Args;
 use indicatif::HumanBytes;
-use retrieval::raw::{Collector, Destination};
-use retrieval::{ErrorKind, Info, Kind, Layout, Options};
+use retrieval::raw::{Destination, Intake, Readers, Terms};
+use retrieval::{ErrorKind, Info, Kind, Layout, OnConflict, Options, Profile};
 
-use super::common::OnConflict;
 use super::reading::Reading;
 use super::signing::Signing;
 use super::usage::usage;
-use super::{conflict, memory};
+use super::{choices, conflict, memory};
 use crate::input::{Input, InputOptions, Schema, Source, check_order};
 use crate::messages::{Console, counted, say};
 use crate::{sys, threads};
@@ -44,6 +43,14 @@ pub struct Build {
     #[arg(long, short, value_name = "FILE")]
     output: PathBuf,
 
+    /// Replace the output even if it is read-only, or is not a fusefn file
+    #[arg(long)]
+    force: bool,
+
+    /// Fail, and keep the old output, if there are fewer distinct keys than this
+    #[arg(long, value_name = "N", default_value_t = 1)]
+    min_keys: u64,
+
     /// The width of a value, 1 to 64 [default: that of the largest, or of an int's range]; for a filter, 1 to 32 [default: 8]
     #[arg(long, value_name = "R")]
     bits: Option<u32>,
@@ -57,7 +64,7 @@ pub struct Build {
     check_bits: u32,
 
     /// The trade between size and query time
-    #[arg(long, value_enum, default_value = "balanced")]
+    #[arg(long, value_parser = choices::profiles(), default_value = "balanced")]
     profile: Profile,
 
     /// Cells a key, 3 to 7, in place of the profile's choice; a perfect hash is then peeled
@@ -65,7 +72,7 @@ pub struct Build {
     arity: Option<u32>,
 
     /// What to do when a key comes again with another value
-    #[arg(long, value_enum, default_value = "error")]
+    #[arg(long, value_parser = choices::on_conflicts(), default_value = "error")]
     on_conflict: OnConflict,
 
     /// Hash the keys under another seed
@@ -73,14 +80,14 @@ pub struct Build {
     seed: u64,
 
     /// The number of threads [default: one for each core]
-    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(..=1024))]
+    #[arg(long, value_name = "N", value_parser = choices::threads())]
     threads: Option<u16>,
 
     /// Spill to disk to stay within this, such as 256M or 2G [default: 3/4 of what is free]
     #[arg(long, value_name = "SIZE", value_parser = memory::size)]
     memory: Option<u64>,
 
-    /// Where to spill [default: beside the output]
+    /// Where to spill [default: beside the output, unless that folder is in memory]
     #[arg(long, value_name = "DIR")]
     temp_dir: Option<PathBuf>,
 
@@ -92,60 +99,41 @@ pub struct Build {
     input: InputOptions,
 }
 
-#[derive(Clone, Copy, ValueEnum)]
-enum Profile {
-    /// The quickest single query
-    Fast,
-    /// Smaller, and as quick on a large file
-    Balanced,
-    /// The smallest file, and far smaller if the values are skewed
-    Compact,
-}
-
 impl Build {
     pub fn run(self) -> Result<()> {
         let (kind, schema) = self.reading.schema(&self.input, self.bits.unwrap_or(64))?;
         // The options are checked before any file is touched, so that a mistake in them gets status 2.
-        Collector::new(kind, schema.key_type, self.options(schema)).map_err(usage)?;
-        threads::run(self.threads, || self.build(kind, schema))
+        let intake = Intake::new(kind, schema.key_type, self.options(schema)).map_err(usage)?;
+        threads::run(self.threads, || self.build(kind, schema, intake))
     }
 
-    fn build(&self, kind: Kind, schema: Schema) -> Result<()> {
+    fn build(&self, kind: Kind, schema: Schema, mut intake: Intake) -> Result<()> {
         let (clock, console) = (Instant::now(), Console::new(!self.quiet));
         let sources = Source::list(&self.reading.inputs, &console.notes)?;
         if schema.numbers_rows || (schema.has_values() && self.on_conflict != OnConflict::Error) {
             check_order(&sources, &console.notes);
         }
-        let destination = self.destination(&sources)?;
-        destination.caveat().inspect(|caveat| console.notes.warn("owner", caveat));
+        let destination = self.destination(kind, &sources)?;
+        intake.will_go_to(&destination)?;
         let mut input = Input::new(sources, self.input.clone(), schema);
-        input.temp_dir = self.temp_dir.as_deref().or(destination.folder()).map(Into::into);
-        let options = input.temp_dir.iter().fold(self.options(schema), Options::temp_dir);
-        let mut collector = Collector::new(kind, schema.key_type, options)?;
-        collector.will_go_to(&destination)?;
+        input.temp_dir = memory::temp_dir(self.temp_dir.as_deref(), destination.folder());
 
-        let is_watched = !self.quiet && std::io::stderr().is_terminal();
-        let signing = Signing::new(&collector, schema, is_watched);
+        let is_watched = !self.quiet && io::stderr().is_terminal();
+        let signing = Signing::new(&intake, schema, is_watched);
         let reader = input.reader(&console.notes, console.reading(&input.sources));
         let rows = reader.consume(memory::readers(self.memory), || signing.consumer())?;
-        let (first, signer) = (signing.finish()?, collector.signer());
-        collector.on_progress(console.solving());
+        let first = signing.finish()?;
+        intake.on_progress(console.solving());
         let (advise, advice) = mpsc::channel();
         if is_watched {
-            collector.on_advice(Box::new(move |bits| _ = advise.send(bits)));
+            intake.on_advice(Box::new(move |bits| _ = advise.send(bits)));
         }
-        let info = collector.finish_to(destination).map_err(|error| match error.kind() {
-            ErrorKind::Conflict(found) => conflict::explain(found, kind, &input, signer),
-            _ => error.into(),
+        let (info, saved) = intake.finish_to(destination).map_err(|error| match error.kind() {
+            ErrorKind::Conflict(found) => conflict::explain(found, kind, &input),
+            &ErrorKind::TooFewKeys { keys, .. } => self.too_few_keys(keys, &input),
+            _ => with_force(error),
         })?;
-        if rows == 0 {
-            let cause = if schema.kmer > 0 {
-                "no run of bases is long enough"
-            } else {
-                "there are no rows"
-            };
-            console.notes.warn("empty", &format!("the input has no keys: {cause}"));
-        }
+        saved.caveat.inspect(|caveat| console.notes.warn("access", caveat));
         drop(console);
         if !self.quiet {
             say(&self.summary(&info, rows, clock.elapsed().as_secs_f64()));
@@ -171,23 +159,30 @@ impl Build {
         let options = maybe(options, self.fpr, Options::false_positive_rate);
         let options = maybe(options, self.arity, Options::arity);
         let options = maybe(options, (schema.kmer > 0).then_some(schema.kmer), Options::kmer);
-        maybe(options, self.memory, Options::memory)
-            .profile(match self.profile {
-                Profile::Fast => retrieval::Profile::Fast,
-                Profile::Balanced => retrieval::Profile::Balanced,
-                Profile::Compact => retrieval::Profile::Compact,
-            })
-            .on_conflict(match self.on_conflict {
-                OnConflict::Error => retrieval::OnConflict::Error,
-                OnConflict::First => retrieval::OnConflict::First,
-                OnConflict::Last => retrieval::OnConflict::Last,
-            })
+        let options = maybe(options, self.memory, Options::memory);
+        let options = maybe(options, self.temp_dir.as_ref(), Options::temp_dir);
+        options.profile(self.profile).on_conflict(self.on_conflict).min_keys(self.min_keys)
+    }
+
+    fn too_few_keys(&self, keys: u64, input: &Input) -> Error {
+        let name = match &input.sources[..] {
+            [only] => &only.name,
+            _ => "the input",
+        };
+        let problem = match (keys, self.min_keys) {
+            (0, 1) if input.schema.kmer > 0 => {
+                "has no keys, since no run of bases is long enough (--min-keys 0 builds the empty set)".into()
+            }
+            (0, 1) => "has no keys (--min-keys 0 builds the empty set)".into(),
+            (_, least) => format!("has {}, and --min-keys asks for {least}", counted(keys, "distinct key")),
+        };
+        anyhow!("{name} {problem}; nothing was written to {}", self.output.display())
     }
 
     /// Finds every reason why the output cannot be written, before the long work starts.
-    fn destination(&self, sources: &[Source]) -> Result<Destination> {
+    fn destination(&self, kind: Kind, sources: &[Source]) -> Result<Destination> {
         let to_stdout = self.output == Path::new("-");
-        if to_stdout && std::io::stdout().is_terminal() {
+        if to_stdout && io::stdout().is_terminal() {
             bail!(usage("standard output cannot take the file: redirect it, or give -o a name"));
         }
         let path = if to_stdout { Path::new("/dev/stdout") } else { &self.output };
@@ -206,7 +201,10 @@ impl Build {
                 self.temp_dir.as_deref(),
             )?
         } else {
-            Destination::create(path, self.temp_dir.as_deref())?
+            let inputs = sources.iter().filter(|_| kind.holds_text()).map(Source::path);
+            let readers = inputs.fold(Readers::default(), Readers::and_of);
+            let terms = Terms { force: self.force, temp_dir: self.temp_dir.clone(), readers };
+            Destination::create_with(path, terms).map_err(with_force)?
         };
         sys::clean_up_on_signals(destination.draft_path().map(Into::into));
         Ok(destination)
@@ -225,5 +223,15 @@ impl Build {
             _ => info.overhead().map(|overhead| format!("{:.1}% overhead", 100.0 * overhead)),
         });
         format!("{}: {}, {seconds:.2} s", self.output.display(), parts.join(", "))
+    }
+}
+
+/// Names the flag, if an error is about an output that is protected.
+fn with_force(error: retrieval::Error) -> Error {
+    match error.kind() {
+        ErrorKind::Io(cause) if cause.kind() == io::ErrorKind::AlreadyExists => {
+            anyhow!("{error}, or give --force")
+        }
+        _ => error.into(),
     }
 }

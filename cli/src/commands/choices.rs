@@ -1,9 +1,9 @@
-//! The kinds, value types and key types of the library, as the command line names them.
+//! The kinds, value types, key types and options of the library, as the command line names them.
 
 use clap::ValueEnum;
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
-use retrieval::raw::{NumberType, ValueSource};
-use retrieval::{KeyType, Kind};
+use retrieval::raw::{MOST_THREADS, NumberType, ValueSource, choose};
+use retrieval::{KeyType, Kind, OnConflict, Profile};
 
 use super::usage::{Usage, usage};
 
@@ -64,8 +64,38 @@ pub(super) fn with_values(kind: Kind, values: Option<ValueType>) -> Result<Kind,
     })
 }
 
+/// Parses one of the library's choices, each of which has a line of `help`.
+fn named<T: Copy + Send + Sync + 'static>(
+    choices: [(&'static str, T); 3],
+    help: [&'static str; 3],
+) -> impl TypedValueParser<Value = T> {
+    let names =
+        choices.iter().zip(help).map(|((name, _), help)| PossibleValue::new(name).help(help));
+    PossibleValuesParser::new(names).try_map(move |name| choose("it", &name, &choices))
+}
+
 pub(super) fn key_types() -> impl TypedValueParser<Value = KeyType> {
-    let names = KeyType::NAMED.map(|each| PossibleValue::new(each.name()).help(each.summary()));
-    let parse = |name: String| KeyType::NAMED.into_iter().find(|each| each.name() == name);
-    PossibleValuesParser::new(names).map(move |name| parse(name).expect("a possible value"))
+    named(KeyType::NAMED.map(|each| (each.name(), each)), KeyType::NAMED.map(KeyType::summary))
+}
+
+pub(super) fn profiles() -> impl TypedValueParser<Value = Profile> {
+    let help = [
+        "The quickest single query",
+        "Smaller, and as quick on a large file",
+        "The smallest file, and far smaller if the values are skewed",
+    ];
+    named(Profile::NAMED, help)
+}
+
+pub(super) fn on_conflicts() -> impl TypedValueParser<Value = OnConflict> {
+    let help = [
+        "Stop, and name the key and both places",
+        "Keep the value that comes first",
+        "Keep the value that comes last",
+    ];
+    named(OnConflict::NAMED, help)
+}
+
+pub(super) fn threads() -> impl TypedValueParser<Value = u16> {
+    clap::value_parser!(u16).range(..=MOST_THREADS as i64)
 }

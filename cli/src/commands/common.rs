@@ -1,30 +1,34 @@
 //! What several subcommands need.
 
+use std::fs::File;
 use std::path::Path;
 
 use anyhow::{Context, Result};
-use clap::ValueEnum;
-use retrieval::Image;
+use retrieval::raw::default_memory;
+use retrieval::{Image, MapOptions};
+
+use crate::sys;
 
 /// More threads than this only wait for their turn to read.
 pub(super) const MOST_READERS: usize = 8;
 
-#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
-pub(super) enum OnConflict {
-    /// Stop, and name the key and both places
-    Error,
-    /// Keep the value that comes first
-    First,
-    /// Keep the value that comes last
-    Last,
+/// Opens a file that `build` made, and returns its name for messages too. `-` is standard input.
+pub(super) fn open_file(path: &Path) -> Result<(File, &Path)> {
+    let (file, name) = match path == Path::new("-") {
+        true => (sys::standard_input(), Path::new("standard input")),
+        false => (File::open(path), path),
+    };
+    Ok((file.with_context(|| name.display().to_string())?, name))
 }
 
-/// Maps a regular file, and loads anything else.
-pub(super) fn open(path: &Path) -> Result<Image> {
-    if path == Path::new("-") {
-        let mut bytes = Vec::new();
-        std::io::copy(&mut std::io::stdin(), &mut bytes).context("standard input")?;
-        return Image::from_bytes(bytes).context("standard input");
+/// Reads or maps such a file. If `verifies`, its checksum is checked.
+pub(super) fn open(path: &Path, verifies: bool) -> Result<Image> {
+    let (file, name) = open_file(path)?;
+    // Reading ahead in a file that is larger than memory would only push out pages that are needed.
+    let is_random = !verifies && file.metadata()?.len() > default_memory();
+    let image = sys::open(file, name, MapOptions::new().random(is_random))?;
+    if verifies {
+        image.verify().map_err(|error| error.at(name))?;
     }
-    Ok(if path.is_file() { crate::sys::map(path) } else { Image::load(path) }?)
+    Ok(image)
 }

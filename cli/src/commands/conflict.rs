@@ -1,19 +1,19 @@
 //! Naming the key and the places of a conflict. Keys are not stored, so the input is read again.
 
 use anyhow::{Error, anyhow};
-use retrieval::raw::{Signer, quote};
+use retrieval::raw::quote;
 use retrieval::{Conflict, Kind};
 
-use crate::input::{Input, Value, Values};
+use crate::input::{Input, Spelled, Value, Values};
 
-pub(super) fn explain(conflict: &Conflict, kind: Kind, input: &Input, signer: Signer) -> Error {
+pub(super) fn explain(conflict: &Conflict, kind: Kind, input: &Input) -> Error {
     let mut key = None;
     // Each value that the key has, and where it first has it. Each row of an index is a new value.
     let (mut found, mut first_value) = (Vec::new(), None);
     // A file that has changed since can only make the message less exact.
     _ = input.reread(|block| {
         block.visit(&mut |record| {
-            if found.len() < 2 && record.key.sign(signer) == conflict.signature() {
+            if found.len() < 2 && conflict.is_over(&record.key) {
                 // Values that differ may look alike in a message.
                 let exact = Some(format!("{:?}", record.value));
                 if record.value == Value::None || exact != first_value {

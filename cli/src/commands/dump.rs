@@ -19,7 +19,7 @@ Examples:
 
 /// Print the entries of a map, in the order of its input
 ///
-/// Each line is what `query --with-keys` would print for a key. The file's checksum is verified first.
+/// Each line is a key, a tab and its value, escaped as `query` does. The file's checksum is verified first.
 #[derive(Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Dump {
@@ -33,7 +33,7 @@ pub struct Dump {
 
 impl Dump {
     pub fn run(self) -> Result<()> {
-        let image = open(&self.file)?;
+        let image = open(&self.file, true)?;
         let (info, name) = (image.info(), self.file.display());
         let (facts, key_type) = (info.kind.facts(), info.key_type);
         ensure!(
@@ -41,12 +41,12 @@ impl Dump {
             "{name}: the file holds {}, which does not store its keys; only a map does",
             facts.with_article
         );
-        image.verify().map_err(|error| error.at(&self.file))?;
-        let renderer = Renderer { info, with_keys: true, json: self.json };
+        let renderer = Renderer::new(&image, true, self.json);
         let records = std::iter::successors(image.record(0), |last| image.record(last.end as u64));
         renderer.print(
             records
                 .map(|record| (Key::of_stored(record.key, key_type), Answer::Bytes(record.value))),
+            0,
         )
     }
 }

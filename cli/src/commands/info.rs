@@ -5,11 +5,12 @@ use std::path::PathBuf;
 
 use anyhow::{Context, Result};
 use clap::Args;
+use retrieval::Image;
 use retrieval::raw::Task;
 use serde_json::{Value, json};
 
 use super::choices::ValueType;
-use super::common::open;
+use super::common::open_file;
 
 /// Print what a file holds, from its header alone
 #[derive(Args)]
@@ -25,7 +26,8 @@ pub struct Info {
 
 impl Info {
     pub fn run(self) -> Result<()> {
-        let info = open(&self.file)?.info();
+        let (file, name) = open_file(&self.file)?;
+        let info = Image::info_of(&file).map_err(|error| error.at(name))?;
         let (facts, values) = (info.kind.facts(), ValueType::of(info.kind).map(ValueType::name));
         let fields = json!({
             "kind": facts.command.0,
@@ -46,7 +48,8 @@ impl Info {
             "layout": info.layout.to_string(),
             "arity": info.layout.arity(),
             "layers": info.layers,
-            "seed": info.seed,
+            // JavaScript would round a larger number.
+            "seed": if info.seed >> 53 == 0 { json!(info.seed) } else { json!(info.seed.to_string()) },
             "format_version": info.format_version,
         });
         let text = if self.json { format!("{fields}\n") } else { lines(&fields) };

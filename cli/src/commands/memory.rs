@@ -1,8 +1,9 @@
 //! The budget that `build` and `verify` keep to.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use anyhow::{Result, bail};
+use retrieval::raw::folder_on_disk;
 
 use super::common::MOST_READERS;
 
@@ -20,6 +21,11 @@ pub(super) fn check_temp_dir(folder: Option<&Path>) -> Result<()> {
         bail!("{}: cannot make a temporary file there: {}", folder.display(), error.kind());
     }
     Ok(())
+}
+
+/// The folder for the reader's temporary files: the `chosen` one, or else the library's pick.
+pub(super) fn temp_dir(chosen: Option<&Path>, preferred: Option<&Path>) -> Option<PathBuf> {
+    chosen.map(Into::into).or_else(|| folder_on_disk(preferred).ok())
 }
 
 /// Bytes, or a number with K, M, G or T. Every spelling of those is a power of 1024.

@@ -8,7 +8,7 @@ use retrieval::raw::quote;
 
 use super::reading::Reading;
 use crate::input::{
-    BlankWatch, Block, Input, InputOptions, Record, Schema, Source, Value, check_order,
+    BlankWatch, Block, Input, InputOptions, Record, Schema, Source, Spelled, Value, check_order,
 };
 use crate::messages::{Console, counted, printable};
 

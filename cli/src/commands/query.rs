@@ -12,7 +12,7 @@ use super::common::open;
 use super::keys::Keys;
 use super::render::Renderer;
 use super::usage::usage;
-use crate::input::{Block, Input, InputOptions, Schema, Source, parse_key};
+use crate::input::{Block, Input, InputOptions, Key, Schema, Source, parse_key};
 use crate::messages::Console;
 
 const EXAMPLES: &str = "\
@@ -21,23 +21,25 @@ Examples:
   fusefn query prices.fuse --keys basket.txt --with-keys
   cut -f1 orders.tsv | fusefn query prices.fuse --keys - --json";
 
-/// A file up to this size has its checksum verified, since that takes only milliseconds.
-const VERIFIED_UP_TO: u64 = 32 << 20;
-
 /// Print the answer for each key, a line a key
 ///
 /// A key outside the set gets an arbitrary answer, or `-` if it is known to be absent. Tabs, line
 /// ends, other control characters and backslashes in keys and values are escaped with a backslash.
+/// The file's checksum is verified first.
 #[derive(Args)]
 #[command(after_help = EXAMPLES, override_usage = "fusefn query [OPTIONS] <FILE> <KEY>...\n       fusefn query [OPTIONS] <FILE> --keys <INPUT>")]
-#[command(group = ArgGroup::new("asked").required(true).args(["given", "keys"]))]
+#[command(group = ArgGroup::new("asked").required(true).multiple(true).args(["given", "literal", "keys"]))]
 pub struct Query {
     /// A file that `build` made
     file: PathBuf,
 
-    /// The keys; put `--` before any that start with a dash and are no number
-    #[arg(value_name = "KEY", allow_negative_numbers = true, conflicts_with_all = ["format", "Flags"])]
+    /// The keys; put `--` before any that start with a dash and are not a negative whole number
+    #[arg(value_name = "KEY", allow_negative_numbers = true, conflicts_with_all = ["keys", "format", "Flags"])]
     given: Vec<OsString>,
+
+    /// The keys after `--`, which are taken as they are.
+    #[arg(last = true, hide = true, conflicts_with_all = ["keys", "format", "Flags"])]
+    literal: Vec<OsString>,
 
     /// Read the keys from a file or a folder; `-` is standard input
     #[arg(long, value_name = "INPUT")]
@@ -51,20 +53,25 @@ pub struct Query {
     #[arg(long)]
     json: bool,
 
+    /// Do not read the whole file to verify its checksum; for one that is larger than memory
+    #[arg(long)]
+    no_verify: bool,
+
     #[command(flatten)]
     input: InputOptions,
 }
 
 impl Query {
     pub fn run(self) -> Result<()> {
-        let image = open(&self.file)?;
-        let info = image.info();
-        if info.bytes <= VERIFIED_UP_TO {
-            image.verify().map_err(|error| error.at(&self.file))?;
-        }
-        let schema = Schema::of_file(&info).keys_alone();
+        let image = open(&self.file, !self.no_verify)?;
+        let schema = Schema::of_file(&image.info()).keys_alone();
         self.input.check(schema).map_err(usage)?;
-        let renderer = Renderer { info, with_keys: self.with_keys, json: self.json };
+        let mut printer = Printer {
+            image: &image,
+            renderer: Renderer::new(&image, self.with_keys, self.json),
+            keys: Keys::default(),
+            key_tabs: None,
+        };
 
         if self.input.flags.keep_blank && !schema.is_verbatim() {
             bail!(usage(format!(
@@ -72,29 +79,32 @@ impl Query {
                 schema.key_type
             )));
         }
-        let (console, mut keys) = (Console::new(false), Keys::default());
-        for text in &self.given {
-            if let Some(doubt) = doubt(text).filter(|_| schema.is_verbatim()) {
-                console
-                    .notes
-                    .warn(doubt, &format!("the key {} {doubt}", quote(text.as_encoded_bytes())));
+        for text in self.given.iter().filter(|_| schema.is_verbatim()) {
+            if let Some(doubt) = doubt(text) {
+                let key = quote(text.as_encoded_bytes());
+                bail!(usage(format!(
+                    "the key {key} {doubt}; to ask for it as it is, put -- before it"
+                )));
             }
+        }
+        for text in self.given.iter().chain(&self.literal) {
             let mut decoded = Vec::new();
             let key = parse_key(text.as_encoded_bytes(), schema, &mut decoded);
-            keys.push(key.map_err(|problem| {
+            printer.keys.push(key.map_err(|problem| {
                 let advice = doubt(text).map_or(String::new(), |doubt| format!("; it {doubt}"));
                 anyhow!("{} has {} keys: {problem}{advice}", self.file.display(), schema.key_type)
             })?);
         }
-        print(&image, &renderer, &mut keys)?;
+        printer.print(true)?;
 
+        let console = Console::new(false);
         let input = Input::new(Source::list(&self.keys, &console.notes)?, self.input, schema);
         let (mut reader, mut block) =
             (input.reader(&console.notes, console.bar.clone()).eager(), Block::default());
         while reader.read(&mut block)? {
             // The keys before a bad one still get their answers.
-            let parsed = block.parse(|record| keys.push(record.key));
-            print(&image, &renderer, &mut keys)?;
+            let parsed = block.parse(|record| printer.keys.push(record.key));
+            printer.print(block.is_list() || !input.options.flags.further_keys().is_empty())?;
             let parsed = parsed.inspect_err(|error| console.notes.explain(error))?;
             parsed.warn(&console.notes);
             if let Some((line, _)) = parsed
@@ -117,23 +127,41 @@ impl Query {
 /// What else a key on the command line may be meant as.
 fn doubt(key: &OsStr) -> Option<&'static str> {
     match key.as_encoded_bytes() {
-        b"-" => Some("is taken as a key (--keys - reads keys from standard input)"),
-        [.., b'\r'] => Some(
-            "ends in a carriage return, which is a part of the key (--keys reads a Windows file rightly)",
-        ),
-        [0xEF, 0xBB, 0xBF, _, ..] => Some(
-            "starts with a byte-order mark, which is a part of the key (--keys reads a Windows file rightly)",
-        ),
-        _ => Path::new(key).is_file().then_some(
-            "is also the name of a file, but is taken as a key (--keys reads the keys in a file)",
-        ),
+        b"-" => Some("is not standard input (--keys - reads keys from there)"),
+        [.., b'\r'] => Some("ends in a carriage return (--keys reads a Windows file rightly)"),
+        [0xEF, 0xBB, 0xBF, _, ..] => {
+            Some("starts with a byte-order mark (--keys reads a Windows file rightly)")
+        }
+        _ => (Path::new(key).metadata().is_ok_and(|found| !found.is_dir()))
+            .then_some("is also the name of a file (--keys reads the keys in a file)"),
     }
 }
 
-/// Prints the answers for `keys` at once, and forgets the keys.
-fn print(image: &Image, renderer: &Renderer, keys: &mut Keys) -> Result<()> {
-    let answers = keys.answers(image)?.into_iter().enumerate();
-    renderer.print(answers.map(|(index, answer)| (keys.get(index), answer)))?;
-    keys.clear();
-    Ok(())
+struct Printer<'a> {
+    image: &'a Image,
+    renderer: Renderer,
+    keys: Keys,
+    /// The number of tabs that join the columns of a key. The first key sets it, so that no later one can
+    /// move its answer to another column.
+    key_tabs: Option<usize>,
+}
+
+impl Printer<'_> {
+    /// Prints the answers for the keys at once, and forgets the keys. Unless they `may_have_columns`, each is one
+    /// cell of a table, and a tab in it is just a character.
+    fn print(&mut self, may_have_columns: bool) -> Result<()> {
+        let Self { image, renderer, keys, key_tabs } = self;
+        let answers = keys.answers(image)?;
+        if !answers.is_empty() {
+            let count = || match keys.get(0) {
+                Key::Bytes(key) if may_have_columns => memchr::memchr_iter(b'\t', key).count(),
+                _ => 0,
+            };
+            let rows =
+                answers.into_iter().enumerate().map(|(index, answer)| (keys.get(index), answer));
+            renderer.print(rows, *key_tabs.get_or_insert_with(count))?;
+        }
+        keys.clear();
+        Ok(())
+    }
 }

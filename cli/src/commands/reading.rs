@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 use clap::Args;
+use retrieval::raw::LONGEST_KMER;
 use retrieval::{KeyType, Kind};
 
 use super::choices::{self, ValueType};
@@ -29,7 +30,7 @@ pub(super) struct Reading {
     key_type: Option<KeyType>,
 
     /// The keys are runs of K bases, up to 64, on either strand: all those in FASTA or FASTQ, or listed ones
-    #[arg(long, value_name = "K", conflicts_with = "key_type", value_parser = clap::value_parser!(u32).range(1..=64))]
+    #[arg(long, value_name = "K", conflicts_with = "key_type", value_parser = clap::value_parser!(u32).range(1..=i64::from(LONGEST_KMER)))]
     kmer: Option<u32>,
 }
 

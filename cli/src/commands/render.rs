@@ -4,26 +4,47 @@ use std::io::{self, Write};
 
 use anyhow::{Context, Result};
 use retrieval::raw::{NumberType, Task};
-use retrieval::{Answer, Info, KeyType};
+use retrieval::{Answer, Image, Info, KeyType};
 
-use crate::input::{Key, Value};
+use crate::input::{Key, Spelled, Value, has_signature};
 use crate::messages::is_control;
 
 pub(super) struct Renderer {
-    pub(super) info: Info,
-    pub(super) with_keys: bool,
-    pub(super) json: bool,
+    info: Info,
+    with_keys: bool,
+    json: bool,
+    /// Whether whole numbers are printed as strings. JavaScript, jq and many other readers of JSON round a number
+    /// beyond 2^53, and one file's answers should all have one type.
+    quotes_numbers: bool,
 }
 
 impl Renderer {
-    /// Prints a line for each key and its answer.
+    pub(super) fn new(image: &Image, with_keys: bool, json: bool) -> Self {
+        Self {
+            info: image.info(),
+            with_keys,
+            json,
+            quotes_numbers: json && !image.has_small_numbers(),
+        }
+    }
+
+    /// Prints a line for each key and its answer. A key with just `key_tabs` tabs is printed as columns.
     pub(super) fn print<'a>(
         &self,
         answers: impl Iterator<Item = (Key<'a>, Answer<'a>)>,
+        key_tabs: usize,
     ) -> Result<()> {
         let (mut lines, mut stdout) = (Vec::new(), io::stdout().lock());
-        for (key, answer) in answers {
-            self.line(key, answer, &mut lines);
+        for (index, (key, answer)) in answers.enumerate() {
+            self.line(key, key_tabs, answer, &mut lines);
+            // A map is to be read back, so it must not start like an archive or a PDF file.
+            if index == 0
+                && self.with_keys
+                && matches!(answer, Answer::Bytes(_))
+                && has_signature(&lines)
+            {
+                lines.splice(..1, format!("\\x{:02x}", lines[0]).into_bytes());
+            }
             // Values can be far longer than their keys.
             if lines.len() >= 1 << 16 {
                 stdout.write_all(&lines).context("standard output")?;
@@ -34,7 +55,7 @@ impl Renderer {
     }
 
     /// Appends the line for one key.
-    fn line(&self, key: Key<'_>, answer: Answer<'_>, out: &mut Vec<u8>) {
+    fn line(&self, key: Key<'_>, key_tabs: usize, answer: Answer<'_>, out: &mut Vec<u8>) {
         if self.json {
             self.json_key(key, out);
             let is_hex = matches!(answer, Answer::Bytes(bytes) if str::from_utf8(bytes).is_err());
@@ -46,10 +67,18 @@ impl Renderer {
                 matches!(answer, Answer::Bytes(_)) && key.starts_with("\u{FEFF}".as_bytes());
             let (mark, rest) = key.split_at(if is_marked { 3 } else { 0 });
             out.extend(mark.escape_ascii());
-            escape(rest, out);
-            out.push(b'\t');
+            let has_columns = key_tabs > 0 && memchr::memchr_iter(b'\t', rest).count() == key_tabs;
+            for column in rest.split(|&byte| has_columns && byte == b'\t') {
+                escape(column, out);
+                out.push(b'\t');
+            }
         }
         match Value::of_answer(answer) {
+            Value::Number(bits, whole @ (NumberType::Unsigned | NumberType::Signed))
+                if self.quotes_numbers =>
+            {
+                json_string(&whole.spell(bits), out)
+            }
             Value::Number(number, NumberType::Unsigned) => {
                 out.extend(itoa::Buffer::new().format(number).as_bytes())
             }
@@ -78,13 +107,13 @@ impl Renderer {
     }
 
     fn json_key(&self, key: Key<'_>, out: &mut Vec<u8>) {
-        match (key, String::from_utf8(key.spelled(self.info.key_type))) {
-            (Key::Integer(number), _) => _ = write!(out, "{{\"key\":{number}"),
-            (_, Ok(text)) => {
+        // An integer key may pass 2^53, so it too is a string.
+        match String::from_utf8(key.spelled(self.info.key_type)) {
+            Ok(text) => {
                 out.extend(b"{\"key\":");
                 json_string(&text, out);
             }
-            (_, Err(_)) => {
+            Err(_) => {
                 _ = write!(out, "{{\"key_hex\":\"{}\"", key.spelled(KeyType::Hex).escape_ascii())
             }
         }

@@ -3,15 +3,16 @@
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use anyhow::Result;
-use retrieval::raw::{Batch, Collector, Signer};
+use anyhow::{Error, Result, anyhow};
+use retrieval::ErrorKind;
+use retrieval::raw::{Feeder, Given, Intake};
 
 use super::preview::shown;
-use crate::input::{Block, Consumer, Key, Record, Schema, Value};
+use crate::input::{Block, Consumer, Key, Record, Schema};
 
 /// What the threads that sign have in common.
 pub(super) struct Signing<'a> {
-    collector: &'a Collector,
+    intake: &'a Intake,
     schema: Schema,
     /// The first key and its value, if they are to be shown.
     first: Option<OnceLock<String>>,
@@ -20,9 +21,9 @@ pub(super) struct Signing<'a> {
 }
 
 impl<'a> Signing<'a> {
-    pub(super) fn new(collector: &'a Collector, schema: Schema, shows_first: bool) -> Self {
+    pub(super) fn new(intake: &'a Intake, schema: Schema, shows_first: bool) -> Self {
         Self {
-            collector,
+            intake,
             schema,
             first: shows_first.then(OnceLock::new),
             first_blank: AtomicU64::new(u64::MAX),
@@ -33,9 +34,10 @@ impl<'a> Signing<'a> {
     pub(super) fn consumer(&self) -> impl Consumer {
         Signs {
             shared: self,
-            signer: self.collector.signer(),
-            batch: Batch::default(),
+            feeder: self.intake.feeder(),
+            rows: 0,
             first_blank: None,
+            failure: None,
         }
     }
 
@@ -44,9 +46,9 @@ impl<'a> Signing<'a> {
         // Every empty line has taken a row, and the first is also the empty key. If all were, they would conflict.
         let row = self.first_blank.into_inner();
         if row < u64::MAX && self.schema.is_verbatim() {
-            let mut batch = Batch::default();
-            batch.push(self.collector.signer().sign(""), 0);
-            self.collector.add(&mut batch, row)?;
+            let mut feeder = self.intake.feeder();
+            feeder.push("", Given::Nothing)?;
+            feeder.hand_in(row)?;
         }
         Ok(self.first.and_then(OnceLock::into_inner))
     }
@@ -54,38 +56,36 @@ impl<'a> Signing<'a> {
 
 struct Signs<'a> {
     shared: &'a Signing<'a>,
-    signer: Signer,
-    batch: Batch,
-    /// The place in the block of its first empty line.
+    feeder: Feeder<'a>,
+    /// The number of rows in the block so far, and the place of its first empty line.
+    rows: u64,
     first_blank: Option<u64>,
+    /// The line of the first row that the builder refused, and why.
+    failure: Option<(u64, retrieval::Error)>,
 }
 
 impl Consumer for Signs<'_> {
     #[inline(always)]
     fn record(&mut self, record: Record<'_>) {
         if record.is_blank {
-            self.first_blank.get_or_insert(self.batch.len() as u64);
-            return self.batch.skip_row();
+            self.first_blank.get_or_insert(self.rows);
+            self.feeder.skip_row();
+        } else if let Err(error) = self.feeder.push(&record.key, record.value.given()) {
+            self.failure.get_or_insert((record.line, error));
         }
-        let signature = record.key.sign(self.signer);
-        match record.value {
-            Value::None => self.batch.push(signature, 0),
-            Value::Number(number, _) => self.batch.push(signature, number),
-            Value::Label(label) => self.batch.push_label(signature, label),
-            Value::Bytes(value) => match record.key {
-                Key::Bytes(key) => self.batch.push_record(signature, key, value),
-                Key::Integer(key) => self.batch.push_record(signature, &key, value),
-                Key::Kmer(_) => unreachable!("the options of a map were checked"),
-            },
-        }
+        self.rows += 1;
     }
 
     fn is_ordered(&self) -> bool {
-        self.shared.collector.is_ordered()
+        self.feeder.is_ordered()
     }
 
     fn end_block(&mut self, block: &Block, first_row: u64) -> Result<()> {
-        let Signing { collector, schema, first, first_blank } = self.shared;
+        let Signing { schema, first, first_blank, .. } = self.shared;
+        if let Some((line, error)) = self.failure.take() {
+            return Err(anyhow!("{}: {error}", block.place(line)));
+        }
+        self.rows = 0;
         if let Some(place) = self.first_blank.take() {
             first_blank.fetch_min(first_row + place, Ordering::Relaxed);
         }
@@ -94,6 +94,26 @@ impl Consumer for Signs<'_> {
                 _ = first.get_or_init(|| shown(&record, *schema, schema.numbers_rows.then_some(0)))
             })?;
         }
-        Ok(collector.add(&mut self.batch, first_row)?)
+        self.feeder.hand_in(first_row).map_err(|error| match error.kind() {
+            ErrorKind::MixedSigns { .. } => locate_mixed_signs(error, block),
+            _ => error.into(),
+        })
     }
+}
+
+/// Names the first negative key of a block and its first large one, as far as it has them.
+fn locate_mixed_signs(error: retrieval::Error, block: &Block) -> Error {
+    let mut found = [None, None];
+    _ = block.visit(&mut |Record { line, key, .. }| match key {
+        Key::Signed(number @ ..0) => _ = found[0].get_or_insert((line, i128::from(number))),
+        Key::Integer(number) if number >> 63 == 1 => {
+            _ = found[1].get_or_insert((line, number.into()))
+        }
+        _ => {}
+    });
+    let places = found
+        .iter()
+        .flatten()
+        .map(|&(line, key)| format!("{} has the key {key}", block.place(line)));
+    anyhow!("{}: {error} (--key-type bytes)", Vec::from_iter(places).join(", and "))
 }

@@ -29,6 +29,7 @@ pub use options::InputOptions;
 pub use pipeline::blanks::BlankWatch;
 pub use pipeline::block::Block;
 pub use pipeline::input::Input;
+pub use pipeline::opening::has_signature;
 pub use pipeline::parallel::Consumer;
-pub use record::{Key, Record, Schema, Value, Values};
+pub use record::{Key, Record, Schema, Spelled, Value, Values};
 pub use source::paths::Source;

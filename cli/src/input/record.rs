@@ -2,11 +2,15 @@
 
 use std::fmt;
 
-use retrieval::raw::{self, Kmer, NumberType, Signature, Signer, Spelling, quote};
+pub use retrieval::raw::AnyKey as Key;
+use retrieval::raw::{self, Given, NumberType, Spelling, quote};
 use retrieval::{Answer, Info, KeyType, Kind};
 
 /// The limit on the length of a record.
 pub const LONGEST_RECORD: usize = 16 << 20;
+
+/// The same for the lines that `dump` prints, in which an escape has up to six bytes for one.
+pub const LONGEST_DUMPED_RECORD: usize = 8 * LONGEST_RECORD;
 
 /// What each record must have.
 #[derive(Clone, Copy)]
@@ -109,36 +113,16 @@ pub struct Record<'a> {
     pub is_blank: bool,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Key<'a> {
-    Bytes(&'a [u8]),
-    Integer(u64),
-    /// One from a sequence. A k-mer that is listed by itself stays text.
-    Kmer(Kmer),
+pub trait Spelled {
+    /// The key as one would type it.
+    fn spelled(self, key_type: KeyType) -> Vec<u8>;
 }
 
-impl<'a> Key<'a> {
-    /// A key as a map has stored it.
-    pub fn of_stored(bytes: &'a [u8], key_type: KeyType) -> Self {
-        match key_type.spelling() {
-            Spelling::Integer => Self::Integer(raw::stored_integer(bytes)),
-            Spelling::Verbatim | Spelling::Hexadecimal | Spelling::Bases => Self::Bytes(bytes),
-        }
-    }
-
-    #[inline(always)]
-    pub fn sign(self, signer: Signer) -> Signature {
-        match self {
-            Self::Bytes(bytes) => signer.sign(bytes),
-            Self::Integer(number) => signer.sign(&number),
-            Self::Kmer(kmer) => signer.sign_kmer(kmer),
-        }
-    }
-
-    /// The key as one would type it.
-    pub fn spelled(self, key_type: KeyType) -> Vec<u8> {
+impl Spelled for Key<'_> {
+    fn spelled(self, key_type: KeyType) -> Vec<u8> {
         match (self, key_type.spelling()) {
             (Self::Integer(number), _) => number.to_string().into(),
+            (Self::Signed(number), _) => number.to_string().into(),
             (Self::Bytes(bytes), Spelling::Hexadecimal) => const_hex::encode(bytes).into(),
             (Self::Bytes(bytes), Spelling::Verbatim | Spelling::Integer | Spelling::Bases) => {
                 bytes.into()
@@ -166,6 +150,20 @@ impl<'a> Value<'a> {
     #[inline(always)]
     pub fn signed(number: i64) -> Self {
         Self::Number(number as u64, NumberType::Signed)
+    }
+
+    /// The value as the builder takes it.
+    #[inline(always)]
+    pub fn given(self) -> Given<'a> {
+        match self {
+            Self::None => Given::Nothing,
+            Self::Number(bits, NumberType::Unsigned) => Given::Integer(bits.into()),
+            Self::Number(bits, NumberType::Signed) => Given::Integer((bits as i64).into()),
+            Self::Number(bits, NumberType::Float32) => Given::Float32(f32::from_bits(bits as u32)),
+            Self::Number(bits, NumberType::Float64) => Given::Float64(f64::from_bits(bits)),
+            Self::Label(label) => Given::Text(label),
+            Self::Bytes(bytes) => Given::Bytes(bytes),
+        }
     }
 
     /// The value in an answer, if it has one.

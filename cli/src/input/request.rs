@@ -5,7 +5,7 @@ use std::sync::OnceLock;
 
 use super::flags::Flags;
 use super::notes::Notes;
-use super::record::{Schema, Values};
+use super::record::{LONGEST_DUMPED_RECORD, LONGEST_RECORD, Schema, Values};
 
 /// What `preview` prints of a file: pairs such as "format" and "CSV".
 pub type About = Vec<(&'static str, String)>;
@@ -27,6 +27,8 @@ pub struct Request<'a> {
     pub schema: Schema,
     /// Whether to hand over the lines of a pipe as soon as they come.
     pub eager: bool,
+    /// Whether a flag or the name of the file says that it is JSON Lines.
+    pub is_json_lines: bool,
     /// Whether the folders above the file give the key or the value, so that it lacks a column.
     pub is_partitioned: bool,
     /// Whether other files are in another format, and so may be what a flag is meant for.
@@ -42,6 +44,13 @@ impl Request<'_> {
     /// Whether the text may come from `fusefn dump`. Then a row with a tab is an entry, even if it is blank.
     pub fn is_dump(&self) -> bool {
         self.schema.values == Values::Bytes && self.flags.unescape
+    }
+
+    /// The limit on the length of a line.
+    pub fn longest_record(&self) -> usize {
+        let may_be_dumped =
+            self.is_dump() || (self.schema.values == Values::Bytes && self.is_json_lines);
+        if may_be_dumped { LONGEST_DUMPED_RECORD } else { LONGEST_RECORD }
     }
 
     /// Says what was decided, where the flags left it open.

@@ -77,8 +77,6 @@ fn a_filter_of_a_million_copies_is_tiny() {
     folder.pipe("same\n".repeat(1_000_000), "build filter - -o out --fpr 0.0001").succeeds();
     assert!(folder.read("out").len() < 400 && folder.stdout("info out").contains("bits: 14\n"));
     assert_eq!(folder.stdout("query out same other"), "true\nfalse\n");
-    folder.run("build filter - -o out").succeeds().says(&["no keys"]);
-    assert_eq!(folder.stdout("query out same"), "false\n");
 }
 
 #[test]

@@ -114,19 +114,6 @@ fn digests_of_two_lengths_are_reported() {
 }
 
 #[test]
-fn an_argument_that_may_be_no_key_is_answered_and_reported() {
-    let folder = Folder::new();
-    folder.write("in", "-\nin\nelm\n").run("build index in -o out").succeeds();
-    for (key, answer) in [("-", "0\n"), ("in", "1\n")] {
-        let outcome = folder.run(&format!("query out {key}")).succeeds().says(&["--keys"]);
-        assert_eq!(outcome.stdout, answer);
-    }
-    folder.run("query out elm").succeeds().warns(0);
-    let output = folder.command("query out").arg("elm\r").output().unwrap();
-    assert!(String::from_utf8_lossy(&output.stderr).contains("carriage return"));
-}
-
-#[test]
 fn clean_files_are_quiet() {
     let folder = Folder::new();
     for (kind, name, text) in [

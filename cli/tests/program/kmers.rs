@@ -96,7 +96,7 @@ fn bad_input_is_named() {
         .fails(1, &["FASTA, which has no values"]);
     folder.pipe(">a\nACGT\n", &format!("{build} --skip 1")).fails(1, &["--skip has no meaning"]);
     folder.pipe(">a\nACG\n>b\nACGU\n", build).succeeds().says(&["record 2", "RNA"]);
-    folder.pipe(">a\nAC\n>b\nGT\n", build).succeeds().says(&["no run of bases"]);
+    folder.pipe(">a\nAC\n>b\nGT\n", build).fails(1, &["no run of bases"]);
     folder.pipe(">a\nACGT\n", "build mphf - -o out").succeeds().says(&["--kmer K"]);
     for flags in ["--kmer 0", "--kmer 65", "--kmer 3 --key-type hex", "--kmer 3 --format u64le"] {
         folder.pipe("", &format!("build mphf - -o out {flags}")).fails(2, &[]);

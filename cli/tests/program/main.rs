@@ -1,5 +1,7 @@
 //! The real program, run as a user would run it.
 
+#[cfg(target_os = "linux")]
+mod access;
 mod archives;
 mod build;
 mod doubts;
@@ -19,6 +21,7 @@ mod parquet;
 #[cfg(all(feature = "parquet", target_endian = "little"))]
 mod parquet_types;
 mod preview;
+mod protection;
 mod query;
 mod readings;
 mod spreadsheets;
@@ -117,6 +120,13 @@ impl Folder {
             stdout: text(output.stdout),
             stderr: text(output.stderr),
         }
+    }
+
+    /// Runs a shell script, in which `$0` is the program.
+    #[cfg(unix)]
+    fn shell(&self, script: &str) -> std::process::Output {
+        let mut command = Command::new("sh");
+        command.args(["-c", script]).arg(program()).current_dir(self.path("")).output().unwrap()
     }
 
     #[track_caller]

@@ -97,13 +97,13 @@ fn any_bytes_that_are_dumped_can_be_built_from_again() {
         folder.write("map", map.as_bytes());
         folder.assert_builds(
             map.as_bytes(),
-            "map --format tsv --no-header --unescape",
+            "map --format tsv --no-header --unescape --min-keys 0",
             "in",
             folder.stdout("dump map"),
         );
         folder.assert_builds(
             map.as_bytes(),
-            "map --format jsonl",
+            "map --format jsonl --min-keys 0",
             "in",
             folder.stdout("dump map --json"),
         );
@@ -145,4 +145,26 @@ fn mistakes_are_refused() {
     let mut damaged = Map::build([("a", "value")]).unwrap().as_bytes().to_vec();
     damaged[133] ^= 1;
     assert_eq!(folder.write("map", damaged).run("dump map").fails(1, &["damaged"]).stdout, "");
+}
+
+#[test]
+fn a_dump_builds_again_whatever_it_starts_with_and_however_long_it_grows() {
+    let folder = Folder::new();
+    let long = vec![0xFF; 9 << 20];
+    let firsts: [(&[u8], &[u8]); 5] = [
+        (b"BZh91AY&SY", b"x"),
+        (b"PAR1", b"x"),
+        (b"SQLite format 3", b"x"),
+        (b"%PDF-1.7", b"x"),
+        (b"a", &long),
+    ];
+    for first in firsts {
+        let map = retrieval::Map::build([first, (b"second", b"y")]).unwrap();
+        folder.write("f", map.as_bytes());
+        for (flag, reading) in [("", "tsv --no-header --unescape"), ("--json", "jsonl")] {
+            let dump = folder.stdout(&format!("dump f {flag}"));
+            folder.pipe(dump, &format!("build map - --format {reading} -o again")).succeeds();
+            assert!(folder.read("again") == map.as_bytes());
+        }
+    }
 }

@@ -35,3 +35,25 @@ fn a_spill_that_fails_names_the_folder() {
     folder.pipe("a", "build filter - -o f --temp-dir gone").fails(1, &["gone", "temporary file"]);
     folder.pipe("a", "build filter - -o f --memory 255M").fails(2, &["at least 256 MiB"]);
 }
+
+/// Under emulation, the limit would apply to the emulator.
+#[cfg(all(target_os = "linux", target_arch = "x86_64"))]
+#[test]
+fn under_a_limit_on_addresses_a_build_succeeds_or_says_why() {
+    let folder = Folder::new();
+    folder
+        .write("records", records())
+        .write("rows", crate::lines(1_500_000, |row| format!("{row}\t{row}")));
+    let build = |kib: u64, arguments: &str| {
+        folder.shell(&format!(
+            "ulimit -v {kib}; RAYON_NUM_THREADS=16 \"$0\" build {arguments} -q -o f"
+        ))
+    };
+    let output = build(600_000, "function records --format u64le");
+    assert!(output.status.success(), "{output:?}");
+    for kib in [150_000, 220_000, 300_000] {
+        let output = build(kib, "map rows");
+        let is_explained = output.status.code() == Some(1) && output.stderr.starts_with(b"error: ");
+        assert!(output.status.success() || is_explained, "{kib}: {output:?}");
+    }
+}

@@ -5,9 +5,8 @@
 use std::io::{Read, Write};
 use std::os::unix::fs::FileTypeExt;
 use std::os::unix::process::ExitStatusExt;
-use std::process::Command;
 
-use crate::{Folder, PRICES, lines, prices, program};
+use crate::{Folder, PRICES, lines, prices};
 
 fn names(folder: &Folder) -> Vec<String> {
     let entries = std::fs::read_dir(folder.path("")).unwrap();
@@ -17,15 +16,10 @@ fn names(folder: &Folder) -> Vec<String> {
     names
 }
 
-fn shell(folder: &Folder, script: &str) -> std::process::Output {
-    let mut command = Command::new("sh");
-    command.args(["-c", script]).arg(program()).current_dir(folder.path("")).output().unwrap()
-}
-
 #[test]
 fn an_interrupted_or_killed_build() {
     let folder = Folder::new();
-    folder.write("out", "old");
+    folder.write("out", prices());
     let signals = [libc::SIGINT, libc::SIGTERM]
         .into_iter()
         .chain(cfg!(target_os = "linux").then_some(libc::SIGKILL));
@@ -42,23 +36,20 @@ fn an_interrupted_or_killed_build() {
         assert!(
             status.signal() == Some(signal) || (signal == libc::SIGINT && status.code() == Some(1))
         );
-        assert_eq!((names(&folder), folder.read("out")), (vec!["out".into()], b"old".into()));
+        assert_eq!((names(&folder), folder.read("out")), (vec!["out".into()], prices()));
     }
 }
 
 #[test]
 fn a_build_that_runs_out_of_space() {
     let folder = Folder::new();
-    folder.write("out", "old").write("keys", lines(100_000, |key| key.to_string()));
-    let output = shell(&folder, "ulimit -f 16; \"$0\" build filter keys -o out");
+    folder.write("out", prices()).write("keys", lines(100_000, |key| key.to_string()));
+    let output = folder.shell("ulimit -f 16; \"$0\" build filter keys -o out");
     assert!(
         output.status.code() == Some(1) && output.stderr.starts_with(b"error: out: "),
         "{output:?}"
     );
-    assert_eq!(
-        (names(&folder), folder.read("out")),
-        (vec!["keys".into(), "out".into()], b"old".into())
-    );
+    assert_eq!((names(&folder), folder.read("out")), (vec!["keys".into(), "out".into()], prices()));
 }
 
 #[test]
@@ -83,10 +74,7 @@ fn an_output_that_is_an_input_is_refused_under_any_name() {
     {
         folder.run(&format!("build function {arguments}")).fails(1, &["also an input"]);
     }
-    assert_eq!(
-        shell(&folder, "\"$0\" build function - -o data/in < data/in").status.code(),
-        Some(1)
-    );
+    assert_eq!(folder.shell("\"$0\" build function - -o data/in < data/in").status.code(), Some(1));
     assert_eq!(folder.read("data/in"), PRICES.as_bytes());
 }
 
@@ -99,13 +87,10 @@ fn special_files_are_written_to_and_never_replaced() {
         "\"$0\" build function in -o - > saved; cat saved",
         "mkfifo fifo; \"$0\" build function in -o fifo & cat fifo; wait",
     ] {
-        assert_eq!(shell(&folder, script).stdout, prices(), "{script}");
+        assert_eq!(folder.shell(script).stdout, prices(), "{script}");
     }
     assert!(folder.path("fifo").metadata().unwrap().file_type().is_fifo());
-    assert_eq!(
-        shell(&folder, "\"$0\" build function in -o - | \"$0\" query - pear").stdout,
-        b"5\n"
-    );
+    assert_eq!(folder.shell("\"$0\" build function in -o - | \"$0\" query - pear").stdout, b"5\n");
 }
 
 #[test]
@@ -126,7 +111,7 @@ fn standard_output_may_be_a_socket() {
 #[test]
 fn a_folder_called_fd_is_an_ordinary_one() {
     let folder = Folder(tempfile::tempdir_in("/dev/shm").unwrap());
-    folder.write("in", PRICES).write("fd/1", "old");
+    folder.write("in", PRICES).write("fd/1", "");
     folder.run(&format!("build function in -o {}", folder.path("fd/1").display())).succeeds();
     assert!(folder.read("fd/1") == prices());
 }
@@ -140,4 +125,13 @@ fn without_threads_the_build_goes_on() {
     let output =
         command.env("RUST_MIN_STACK", (usize::MAX - (1 << 24)).to_string()).output().unwrap();
     assert!(output.status.success() && folder.read("out") == prices(), "{output:?}");
+}
+
+#[test]
+fn a_full_temporary_folder_is_named() {
+    let folder = Folder::new();
+    folder.write("scratch/.keep", "").write("in", lines(100_000, |key| format!("{key}\tvalue")));
+    let output = folder.shell("ulimit -f 16; TMPDIR=scratch \"$0\" build map in -o - | cat");
+    let message = String::from_utf8(output.stderr).unwrap();
+    assert!(message.starts_with("error: scratch: ") && message.contains("--temp-dir"), "{message}");
 }

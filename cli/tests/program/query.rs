@@ -49,7 +49,7 @@ fn a_file_of_keys_is_answered_in_order_with_the_key_type_of_the_file() {
     );
     assert_eq!(
         folder.pipe(5u64.to_le_bytes(), "query f --keys - --format u64le --json").stdout,
-        "{\"key\":5,\"value\":5}\n"
+        "{\"key\":\"5\",\"value\":5}\n"
     );
     assert_eq!(
         folder.pipe("1\n2\nthree\n", "query f --keys -").fails(1, &["line 3", "\"three\""]).stdout,
@@ -93,4 +93,64 @@ fn keys_and_labels_cannot_forge_a_row() {
         folder.pipe(b"\xFF\n", "query f --keys - --json").stdout,
         "{\"key_hex\":\"ff\",\"value\":null}\n"
     );
+}
+
+#[test]
+fn a_likely_slip_is_a_key_only_after_two_dashes() {
+    let folder = Folder::new();
+    let keys = ["-hot-dog", "-Vx", "-0x10", "-1e-5", "-", "basket.txt", "pear\r"];
+    folder.write("f", crate::function(keys.into_iter().zip(0..))).write("basket.txt", "pear\n");
+    for (value, key) in keys.into_iter().enumerate() {
+        let ask = |arguments| folder.command(arguments).arg(key).output().unwrap();
+        let refused = ask("query f");
+        assert_eq!((refused.status.code(), refused.stdout.len()), (Some(2), 0), "{refused:?}");
+        assert!(
+            String::from_utf8_lossy(&refused.stderr).contains("put -- before it"),
+            "{refused:?}"
+        );
+        assert_eq!(ask("query f --").stdout, format!("{value}\n").as_bytes());
+    }
+}
+
+#[test]
+fn json_has_no_number_that_javascript_would_round() {
+    let folder = Folder::new();
+    for (values, value, printed) in [
+        ("uint", "9007199254740991", "9007199254740991"),
+        ("uint", "9007199254740993", "\"9007199254740993\""),
+        ("int", "-9007199254740993", "\"-9007199254740993\""),
+        ("int", "-5", "-5"),
+    ] {
+        let build = format!("build function - --key-type u64 --values {values} -o f");
+        folder.pipe(format!("9007199254740993\t{value}\n"), &build).succeeds();
+        assert_eq!(
+            folder.stdout("query f 9007199254740993 --json"),
+            format!("{{\"key\":\"9007199254740993\",\"value\":{printed}}}\n")
+        );
+    }
+}
+
+#[test]
+fn a_printed_key_of_two_columns_is_found_again() {
+    let folder = Folder::new();
+    folder.write("in.csv", "x,y,value\na,b,1\nc,d,2\n");
+    folder.run("build function in.csv --key x --key y --check-bits 32 -o f").succeeds();
+    let printed = folder.stdout("query f --keys in.csv --key x --key y --with-keys");
+    assert_eq!(printed, "a\tb\t1\nc\td\t2\n");
+    assert_eq!(folder.pipe("a\tb\nc\td\n", "query f --keys - --with-keys").stdout, printed);
+    folder.pipe(printed, "verify f - --format tsv --key 1 --key 2 --value 3").succeeds();
+}
+
+#[test]
+fn a_refused_argument_cannot_steer_the_terminal() {
+    let folder = Folder::new();
+    for arguments in [
+        "\x1b[2J",
+        "query f --\x1b[2J",
+        "build \x1b[2J in -o f",
+        "build map in -o f --bits \x1b[2J",
+    ] {
+        let outcome = folder.run(arguments).fails(2, &["[2J"]);
+        assert!(!outcome.stderr.contains('\x1b'), "{outcome:?}");
+    }
 }

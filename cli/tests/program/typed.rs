@@ -145,7 +145,14 @@ fn several_columns_make_one_key() {
     );
 
     let build = "build filter - --format csv --key 1 --key 2 -o out";
-    folder.pipe("a,b\nc,d\te\n", build).fails(1, &["line 2", r#""d\te" has a tab"#]);
+    folder.pipe("a,b\nc,d\te\n", build).fails(1, &["line 2", r#""c\td\te" has a tab"#]);
     folder.pipe("a,b\nc\n", build).fails(1, &["line 2", "no column 2"]);
     folder.pipe("1,2\n", &format!("{build} --key-type u64")).fails(2, &["several columns"]);
+}
+
+#[test]
+fn negative_keys_do_not_mix_with_those_from_2_to_the_63() {
+    let folder = Folder::new();
+    folder.write("in", "7\n-1\n18446744073709551615\n");
+    folder.run("build filter in --key-type u64 -o f").fails(1, &["line 2", "line 3"]);
 }

@@ -52,3 +52,45 @@ fn damage_is_reported() {
     bytes[8] = 2;
     folder.write("f", &bytes).run("info f").fails(1, &["version 2", "upgrade"]);
 }
+
+#[test]
+fn the_input_must_have_every_key_unless_it_is_a_subset() {
+    let folder = Folder::new();
+    let row = |row| format!("key {row}\t{}", row % 50);
+    folder.write("all", lines(3000, row)).write("half", lines(1500, row));
+    folder.write("half-twice", lines(1500, row).repeat(2)).write("none", "");
+    for kind in ["function", "function --values label", "filter", "mphf", "phf", "index", "map"] {
+        folder.run(&format!("build {kind} all --key 1 -o f")).succeeds();
+        for (part, keys) in [("half", 1500), ("half-twice --on-conflict first", 1500), ("none", 0)]
+        {
+            let verify = format!("verify f {part} --key 1");
+            folder.run(&verify).fails(1, &["3000 keys", &format!("only {keys} "), "--subset"]);
+            folder.stdout(&format!("{verify} --subset"));
+        }
+    }
+}
+
+/// A pipe can be read only once, so this also shows that the input is not read again for each million keys.
+#[test]
+fn repeats_are_settled_in_one_pass() {
+    let folder = Folder::new();
+    let rows =
+        (0..2).flat_map(|round| (0..1_200_000u64).flat_map(move |key| [key, key % 9 + round]));
+    let records = Vec::from_iter(rows.flat_map(u64::to_le_bytes));
+    folder.pipe(&records, "build function - --format u64le --on-conflict last -o f").succeeds();
+    folder.pipe(&records, "verify f - --format u64le --on-conflict last").succeeds();
+    folder
+        .pipe(&records, "verify f - --format u64le --on-conflict first")
+        .fails(1, &["should give 0"]);
+}
+
+#[test]
+fn a_query_checks_a_large_file_too() {
+    let folder = Folder::new();
+    let value = "x".repeat(1 << 20);
+    let map = retrieval::Map::build((0..34).map(|key| (key.to_string(), &value))).unwrap();
+    let mut bytes = map.as_bytes().to_vec();
+    bytes[33 << 20] = b'y';
+    folder.write("f", bytes).run("query f 0").fails(1, &["f: the file is damaged"]);
+    assert_eq!(folder.stdout("query f 0 --no-verify").len(), value.len() + 1);
+}

@@ -9,6 +9,21 @@
 #include <stdint.h>
 
 /**
+ * The version of this header. `fusefn_version` gives the version of the library.
+ */
+#define FUSEFN_VERSION_MAJOR 0
+
+/**
+ * See FUSEFN_VERSION_MAJOR.
+ */
+#define FUSEFN_VERSION_MINOR 2
+
+/**
+ * See FUSEFN_VERSION_MAJOR.
+ */
+#define FUSEFN_VERSION_PATCH 0
+
+/**
  * A kind of file: its answer is the key's value.
  */
 #define FUSEFN_FUNCTION 1
@@ -112,6 +127,11 @@ extern "C" {
 #endif // __cplusplus
 
 /**
+ * The version of the library, such as "0.2.0".
+ */
+const char *fusefn_version(void);
+
+/**
  * Maps a file and checks its header, in constant time. Returns NULL on failure.
  *
  * # Safety
@@ -177,7 +197,8 @@ uint64_t fusefn_range(const struct fusefn_file *file);
 
 /**
  * Looks up a byte string. Returns 1 and sets `*answer`, unless `answer` is NULL; or returns 0 if the
- * key is known to be absent, and leaves `*answer` as it was; or returns FUSEFN_ERROR.
+ * key is known to be absent; or returns FUSEFN_ERROR. For an absent key, a map sets `*answer` to a number for
+ * which `fusefn_value` gives NULL, and the other kinds leave it as it was.
  *
  * Without check bits, a key outside the set is found too, and gets an arbitrary answer.
  *
@@ -280,7 +301,7 @@ struct fusefn_builder *fusefn_builder_new(int kind,
  *
  * They mean what the flags of `fusefn build` do. "profile" is "fast", "balanced" or "compact". "on_conflict" is
  * "error", "first" or "last". "temp_dir" is a path. "bits", "fpr", "check_bits", "arity", "kmer", "seed",
- * "threads" and "memory", in bytes, are decimal numbers.
+ * "min_keys", "threads" and "memory", in bytes, are decimal numbers.
  *
  * # Safety
  * `name` and `value` are NULL or end in a zero.
@@ -352,7 +373,8 @@ struct fusefn_file *fusefn_builder_finish(struct fusefn_builder *builder);
 
 /**
  * Builds the file straight to `path`, which afterwards holds either what it held before or the whole new file.
- * Returns 0, or FUSEFN_ERROR. The builder must still be freed.
+ * It replaces only a fusefn file or an empty one, and never a read-only one. Returns 0, or FUSEFN_ERROR. The builder
+ * must still be freed.
  *
  * # Safety
  * `path` is NULL or ends in a zero.

@@ -3,13 +3,13 @@
 use std::ffi::{c_char, c_int, c_void};
 use std::ptr::null_mut;
 
-use retrieval::raw::Intake;
+use retrieval::raw::Destination;
 use retrieval::{KeyType, Kind};
 
 use crate::builder::fusefn_builder;
 use crate::guard::{FUSEFN_ERROR, Result, as_path, given, guard, slice, string};
 use crate::types::{fusefn_bytes, fusefn_file};
-use crate::values::{Array, Value};
+use crate::values::{Array, Form};
 
 #[inline(always)]
 fn status(
@@ -40,7 +40,7 @@ pub extern "C" fn fusefn_builder_new(kind: c_int, key_type: c_int) -> *mut fusef
 ///
 /// They mean what the flags of `fusefn build` do. "profile" is "fast", "balanced" or "compact". "on_conflict" is
 /// "error", "first" or "last". "temp_dir" is a path. "bits", "fpr", "check_bits", "arity", "kmer", "seed",
-/// "threads" and "memory", in bytes, are decimal numbers.
+/// "min_keys", "threads" and "memory", in bytes, are decimal numbers.
 ///
 /// # Safety
 /// `name` and `value` are NULL or end in a zero.
@@ -74,12 +74,11 @@ pub unsafe extern "C" fn fusefn_builder_add_bytes(
     value_size: usize,
 ) -> c_int {
     status(builder, |builder| {
-        builder.expect(false)?;
         // SAFETY: the caller's promise.
         let (key, value) = unsafe {
             (slice(key.cast::<u8>(), length, "key")?, slice(value.cast(), value_size, "value")?)
         };
-        builder.add(key, Value::new(builder.kind, value)?)
+        builder.add(key, Form::of(builder.kind, value_size)?.read(value))
     })
 }
 
@@ -95,10 +94,9 @@ pub unsafe extern "C" fn fusefn_builder_add_u64(
     value_size: usize,
 ) -> c_int {
     status(builder, |builder| {
-        builder.expect(true)?;
         // SAFETY: the caller's promise.
         let value = unsafe { slice(value.cast(), value_size, "value") }?;
-        builder.add(key, Value::new(builder.kind, value)?)
+        builder.add(key, Form::of(builder.kind, value_size)?.read(value))
     })
 }
 
@@ -119,7 +117,6 @@ pub unsafe extern "C" fn fusefn_builder_add_many_bytes(
 ) -> c_int {
     // SAFETY: the caller's promise.
     status(builder, |builder| unsafe {
-        builder.expect(false)?;
         let values = Array::new(builder.kind, values, count, value_size)?;
         builder.add_many(slice(keys, count, "keys")?, |key| key.bytes("a key"), values)
     })
@@ -139,7 +136,6 @@ pub unsafe extern "C" fn fusefn_builder_add_many_u64(
 ) -> c_int {
     // SAFETY: the caller's promise.
     status(builder, |builder| unsafe {
-        builder.expect(true)?;
         let values = Array::new(builder.kind, values, count, value_size)?;
         builder.add_many(slice(keys, count, "keys")?, |&key| Ok(key), values)
     })
@@ -151,12 +147,13 @@ pub unsafe extern "C" fn fusefn_builder_add_many_u64(
 pub extern "C" fn fusefn_builder_finish(builder: Option<&mut fusefn_builder>) -> *mut fusefn_file {
     guard(null_mut(), || {
         let builder = given(builder, "builder")?;
-        builder.call(|builder| builder.finish(Intake::finish)).map(fusefn_file::boxed)
+        builder.call(|builder| Ok(builder.finish()?.finish()?)).map(fusefn_file::boxed)
     })
 }
 
 /// Builds the file straight to `path`, which afterwards holds either what it held before or the whole new file.
-/// Returns 0, or FUSEFN_ERROR. The builder must still be freed.
+/// It replaces only a fusefn file or an empty one, and never a read-only one. Returns 0, or FUSEFN_ERROR. The builder
+/// must still be freed.
 ///
 /// # Safety
 /// `path` is NULL or ends in a zero.
@@ -168,7 +165,8 @@ pub unsafe extern "C" fn fusefn_builder_finish_to(
     status(builder, |builder| {
         // SAFETY: the caller's promise.
         let path = as_path(unsafe { string(path, "path") }?)?;
-        builder.finish(|intake| intake.finish_to(path)).map(drop)
+        builder.finish()?.finish_to(Destination::create(path)?)?;
+        Ok(())
     })
 }
 

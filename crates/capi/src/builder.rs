@@ -1,27 +1,25 @@
-//! A build in progress: its stages, and its threads. `build.rs` has the functions of the header.
+//! A build in progress, and its stages. `build.rs` has the functions of the header.
 
 use std::ffi::CStr;
 
-use retrieval::raw::{FEW_ROWS, Intake};
-use retrieval::{Key, KeyType, Kind};
+use retrieval::raw::{Given, Intake, quote};
+use retrieval::{Key, KeyType, Kind, Options};
 
-use crate::guard::{Result, caught};
-use crate::options::Settings;
-use crate::values::{Array, Value};
+use crate::guard::{Result, as_path, caught};
+use crate::values::Array;
 
-/// The rows of an array that are checked and added at a time, which bounds the memory for that.
+/// The rows of an array that are converted and added at a time, which bounds the memory for that.
 const PART: usize = 1 << 19;
 
 /// A build in progress. One thread at a time may use it.
 pub struct fusefn_builder {
     pub(crate) kind: Kind,
     key_type: KeyType,
-    settings: Settings,
     stage: Stage,
 }
 
 enum Stage {
-    Setting,
+    Setting(Options),
     Adding(Box<Intake>),
     /// What every further call says.
     Over(String),
@@ -29,7 +27,8 @@ enum Stage {
 
 impl fusefn_builder {
     pub(crate) fn new(kind: Kind, key_type: KeyType) -> Self {
-        Self { kind, key_type, settings: Settings::default(), stage: Stage::Setting }
+        // The build has threads of its own, which end with each call. So a program may `fork`, or unload the library.
+        Self { kind, key_type, stage: Stage::Setting(Options::new().threads(0)) }
     }
 
     /// Runs one call of the header. A failure ends the build, so that no file can lack a key or an
@@ -45,18 +44,21 @@ impl fusefn_builder {
     }
 
     pub(crate) fn set(&mut self, name: &CStr, value: &CStr) -> Result<()> {
-        match self.stage {
-            Stage::Setting => self.settings.set(name, value),
-            _ => Err("options must be set before the first key is added".into()),
-        }
+        let Stage::Setting(options) = &mut self.stage else {
+            return Err("options must be set before the first key is added".into());
+        };
+        let name = name.to_string_lossy();
+        let changed = options.clone().set(&name, as_path(value)?.as_os_str());
+        *options = changed.ok_or_else(|| format!("there is no option {}", quote(&*name)))??;
+        Ok(())
     }
 
     /// The first call of this checks the options.
     #[inline(always)]
     fn intake(&mut self) -> Result<&mut Intake> {
-        if let Stage::Setting = self.stage {
-            let options = self.settings.options.clone();
-            self.stage = Stage::Adding(Intake::new(self.kind, self.key_type, options)?.into());
+        if let Stage::Setting(options) = &self.stage {
+            self.stage =
+                Stage::Adding(Intake::new(self.kind, self.key_type, options.clone())?.into());
         }
         match &mut self.stage {
             Stage::Adding(intake) => Ok(intake),
@@ -64,83 +66,34 @@ impl fusefn_builder {
         }
     }
 
-    /// Fails unless the file takes keys of this sort.
     #[inline(always)]
-    pub(crate) fn expect(&self, integers: bool) -> Result<()> {
-        if integers == (self.key_type == KeyType::U64) {
-            return Ok(());
-        }
-        let given = if integers { "an integer" } else { "a byte string" };
-        Err(format!("the key type is {}, but the key is {given}", self.key_type).into())
+    pub(crate) fn add(&mut self, key: impl Key, value: Given<'_>) -> Result<()> {
+        Ok(self.intake()?.add(&key, value)?)
     }
 
-    #[inline(always)]
-    pub(crate) fn add(&mut self, key: impl Key, value: Value<'_>) -> Result<()> {
-        let intake = self.intake()?;
-        value.check(intake.collector(), &key)?;
-        Ok(intake.add(&key, |batch, signature| value.push(batch, signature, &key))?)
-    }
-
-    pub(crate) fn add_many<'a, T: Sync, K: Key + Sync>(
+    pub(crate) fn add_many<'a, T, K: Key + Sync>(
         &mut self,
         keys: &'a [T],
-        convert: impl Fn(&'a T) -> Result<K> + Sync,
+        convert: impl Fn(&'a T) -> Result<K>,
         values: Array<'_>,
     ) -> Result<()> {
-        let (kind, threads) = (self.kind, self.settings.threads);
-        if keys.len() as u64 <= FEW_ROWS {
-            let values = values.part(kind, 0..keys.len())?;
-            self.intake()?;
-            let mut rows = keys.iter().enumerate();
-            return rows.try_for_each(|(row, key)| self.add(convert(key)?, values.get(row)));
+        let (intake, mut converted) = (self.intake()?, Vec::new());
+        for (start, keys) in (0..).step_by(PART).zip(keys.chunks(PART)) {
+            converted.clear();
+            keys.iter().try_for_each(|key| convert(key).map(|key| converted.push(key)))?;
+            let values = values.part(start..start + keys.len())?;
+            intake.add_many(&converted, |row| values.get(row))?;
         }
-        let intake = self.intake()?;
-        on_threads(threads, || {
-            let mut converted = Vec::new();
-            for (start, keys) in (0..).step_by(PART).zip(keys.chunks(PART)) {
-                converted.clear();
-                keys.iter().try_for_each(|key| convert(key).map(|key| converted.push(key)))?;
-                let values = values.part(kind, start..start + keys.len())?;
-                intake.add_in_parallel(&converted, |batch, collector, rows| {
-                    let signer = collector.signer();
-                    rows.into_iter().try_for_each(|row| {
-                        let (key, value) = (&converted[row], values.get(row));
-                        value.check(collector, key)?;
-                        value.push(batch, signer.sign(key), key);
-                        Ok(())
-                    })
-                })?;
-            }
-            Ok(())
-        })
+        Ok(())
     }
 
-    /// Has `build` make the file, on the threads that the options allow.
-    pub(crate) fn finish<T: Send>(
-        &mut self,
-        build: impl FnOnce(Intake) -> std::result::Result<T, retrieval::Error> + Send,
-    ) -> Result<T> {
-        let is_few = self.intake()?.rows() <= FEW_ROWS;
+    /// Ends the build, and returns all that it has been given.
+    pub(crate) fn finish(&mut self) -> Result<Intake> {
+        self.intake()?;
         let over = Stage::Over("the build is finished already".into());
-        let Stage::Adding(intake) = std::mem::replace(&mut self.stage, over) else {
-            unreachable!("`intake` has begun that stage")
-        };
-        on_threads(if is_few { 1 } else { self.settings.threads }, || Ok(build(*intake)?))
+        match std::mem::replace(&mut self.stage, over) {
+            Stage::Adding(intake) => Ok(*intake),
+            _ => unreachable!("`intake` has begun that stage"),
+        }
     }
-}
-
-/// Runs `work` on threads that have ended when this returns. So a program may `fork`, or unload the library.
-fn on_threads<T: Send>(threads: u16, work: impl FnOnce() -> Result<T> + Send) -> Result<T> {
-    let mut started = Vec::new();
-    let pool = rayon::ThreadPoolBuilder::new()
-        .num_threads(threads.into())
-        .spawn_handler(|thread| {
-            started.push(std::thread::Builder::new().spawn(|| thread.run())?);
-            Ok(())
-        })
-        .build();
-    let outcome = pool.map(|pool| caught(|| pool.install(work)));
-    // The pool has been dropped, which tells its threads to end.
-    started.into_iter().for_each(|thread| _ = thread.join());
-    outcome.map_err(|error| format!("cannot start the threads: {error}"))?
 }

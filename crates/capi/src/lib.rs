@@ -6,17 +6,23 @@ mod answers;
 mod build;
 mod builder;
 mod guard;
-mod options;
 mod types;
 mod values;
 
 use std::ffi::{c_char, c_int, c_void};
 use std::ptr::null_mut;
 
-use retrieval::{Image, Key};
+use retrieval::{Image, Key, Kind};
 
 use crate::guard::{FUSEFN_ERROR, Result, as_path, given, guard, slice, string};
 use crate::types::{fusefn_bytes, fusefn_file};
+
+/// The version of this header. `fusefn_version` gives the version of the library.
+pub const FUSEFN_VERSION_MAJOR: u32 = 0;
+/// See FUSEFN_VERSION_MAJOR.
+pub const FUSEFN_VERSION_MINOR: u32 = 2;
+/// See FUSEFN_VERSION_MAJOR.
+pub const FUSEFN_VERSION_PATCH: u32 = 0;
 
 /// A kind of file: its answer is the key's value.
 pub const FUSEFN_FUNCTION: c_int = 1;
@@ -50,6 +56,12 @@ pub const FUSEFN_KEY_KMER: c_int = 4;
 
 /// How many keys are answered at a time.
 const CHUNK: usize = 1024;
+
+/// The version of the library, such as "0.2.0".
+#[unsafe(no_mangle)]
+pub extern "C" fn fusefn_version() -> *const c_char {
+    concat!(env!("CARGO_PKG_VERSION"), "\0").as_ptr().cast()
+}
 
 /// Maps a file and checks its header, in constant time. Returns NULL on failure.
 ///
@@ -133,7 +145,8 @@ pub extern "C" fn fusefn_range(file: Option<&fusefn_file>) -> u64 {
 }
 
 /// Looks up a byte string. Returns 1 and sets `*answer`, unless `answer` is NULL; or returns 0 if the
-/// key is known to be absent, and leaves `*answer` as it was; or returns FUSEFN_ERROR.
+/// key is known to be absent; or returns FUSEFN_ERROR. For an absent key, a map sets `*answer` to a number for
+/// which `fusefn_value` gives NULL, and the other kinds leave it as it was.
 ///
 /// Without check bits, a key outside the set is found too, and gets an arbitrary answer.
 ///
@@ -209,8 +222,10 @@ pub unsafe extern "C" fn fusefn_get_many_u64(
 /// # Safety
 /// `answer` is null or can be written.
 unsafe fn get(file: Option<&fusefn_file>, key: impl Key, answer: *mut u64) -> Result<c_int> {
-    let number = given(file, "file")?.0.number(key)?;
-    if let Some(number) = number.filter(|_| !answer.is_null()) {
+    let image = &given(file, "file")?.0;
+    let number = image.number(key)?;
+    let no_record = || (image.info().kind == Kind::Map).then_some(u64::MAX);
+    if let Some(number) = number.or_else(no_record).filter(|_| !answer.is_null()) {
         // SAFETY: the caller's promise.
         unsafe { answer.write(number) };
     }

@@ -28,3 +28,12 @@ fn every_kind_and_key_type_has_its_constant() {
         );
     }
 }
+
+#[test]
+fn the_header_has_the_version_of_the_library() {
+    let parts = ["MAJOR", "MINOR", "PATCH"].into_iter().zip(env!("CARGO_PKG_VERSION").split('.'));
+    for (part, number) in parts {
+        let line = format!("#define FUSEFN_VERSION_{part} {number}\n");
+        assert!(include_str!("../include/fusefn.h").contains(&line), "{line}");
+    }
+}

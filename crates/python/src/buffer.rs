@@ -3,6 +3,7 @@
 
 #![allow(unsafe_code)]
 
+use std::fs::File;
 use std::ops::{Deref, Range};
 use std::path::Path;
 
@@ -84,7 +85,11 @@ pub(crate) fn with_strings<T>(
     Some(work(&strings))
 }
 
-pub(crate) fn map(path: &Path, options: MapOptions) -> Result<retrieval::Image, retrieval::Error> {
-    // SAFETY: the documentation of `open` asks that no one write to the file, as `mmap`'s does.
-    unsafe { retrieval::Image::mmap_with(path, options) }
+pub(crate) fn open(
+    file: File,
+    path: &Path,
+    options: MapOptions,
+) -> Result<retrieval::Image, retrieval::Error> {
+    // SAFETY: the documentation of `open` asks that no one write to a large file, as `mmap`'s does.
+    unsafe { retrieval::Image::open(file, path, options) }
 }

@@ -2,7 +2,7 @@
 
 use std::io;
 
-use pyo3::exceptions::{PyOSError, PyTypeError, PyValueError};
+use pyo3::exceptions::{PyMemoryError, PyOSError, PyTypeError, PyValueError};
 use pyo3::prelude::*;
 use retrieval::ErrorKind;
 
@@ -18,6 +18,9 @@ pyo3::create_exception!(
 pub(crate) fn raise(error: retrieval::Error) -> PyErr {
     let message = error.to_string();
     match error.kind() {
+        ErrorKind::Io(cause) if cause.kind() == io::ErrorKind::OutOfMemory => {
+            PyMemoryError::new_err(message)
+        }
         ErrorKind::Io(cause) => match errno(cause) {
             // From the number, Python picks the subclass, such as FileNotFoundError.
             Some(errno) => {
@@ -33,7 +36,9 @@ pub(crate) fn raise(error: retrieval::Error) -> PyErr {
         ErrorKind::NotAFuseFile | ErrorKind::Unsupported(_) | ErrorKind::Damaged(_) => {
             FormatError::new_err(message)
         }
-        ErrorKind::WrongKeyType { .. } => PyTypeError::new_err(message),
+        ErrorKind::WrongKeyType { .. } | ErrorKind::WrongValueType(_) => {
+            PyTypeError::new_err(message)
+        }
         ErrorKind::Conflict(_) => ConflictError::new_err(message),
         _ => Error::new_err(message),
     }

@@ -1,18 +1,19 @@
 //! Opening, saving and querying.
 
-use std::path::PathBuf;
+use std::fs::File;
+use std::path::{Path, PathBuf};
 
 use pyo3::buffer::{Element, PyBuffer};
-use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
 use pyo3::types::{PyBytes, PyDict, PyList, PyString};
-use retrieval::raw::stored_integer;
-use retrieval::{Answer, KeyType, MapOptions};
+use retrieval::raw::{AnyKey, Destination, Saved};
+use retrieval::{Answer, Key, KeyType, MapOptions};
 
 use crate::buffer;
-use crate::column::{Column, with_keys};
+use crate::column::Column;
 use crate::error::raise;
 use crate::item::{Item, unhex};
+use crate::keys::{Visitor, wrong_type};
 
 /// How many keys are answered at a time.
 const CHUNK: usize = 4096;
@@ -31,7 +32,41 @@ impl From<retrieval::Image> for Image {
     }
 }
 
+/// Sets each answer to `convert` of a key's number, and of whether the key may be in the set.
+struct Asking<'a, T, F> {
+    image: &'a retrieval::Image,
+    checked: bool,
+    answers: &'a mut [T],
+    convert: F,
+}
+
+impl<T, F: Fn(u64, bool) -> T> Visitor for Asking<'_, T, F> {
+    const MOST: usize = CHUNK;
+
+    fn visit<Q: Key>(&mut self, keys: &[Q], first: usize) -> PyResult<()> {
+        let answers = &mut self.answers[first..][..keys.len()];
+        self.image.map_many(self.checked, keys, answers, &self.convert).map_err(raise)
+    }
+}
+
+/// `PyBytes::new` would panic if there is no memory.
+#[inline]
+fn new_bytes<'py>(py: Python<'py>, bytes: &[u8]) -> PyResult<Bound<'py, PyBytes>> {
+    PyBytes::new_with(py, bytes.len(), |copy| {
+        copy.copy_from_slice(bytes);
+        Ok(())
+    })
+}
+
 impl Image {
+    /// The file that has just been written, and the caveat about it.
+    pub(crate) fn of_saved(
+        saved: Saved,
+        path: &Path,
+    ) -> Result<(Self, Option<String>), retrieval::Error> {
+        Ok((buffer::open(saved.file, path, MapOptions::new())?.into(), saved.caveat))
+    }
+
     /// The number of a key, unless it is known to be absent.
     #[inline(always)]
     pub(crate) fn number(&self, key: &Bound<'_, PyAny>) -> PyResult<Option<u64>> {
@@ -46,19 +81,18 @@ impl Image {
     fn number_of_any(&self, key: &Bound<'_, PyAny>) -> PyResult<Option<u64>> {
         match (Item::of(key)?, self.key_type) {
             _ if self.image.is_empty() => Ok(None),
+            (Item::Integer(number), KeyType::U64) => self.image.number(number.word()?),
             (Item::Integer(number), KeyType::Hex) => self.image.number(number.bits),
-            (Item::Integer(number), _) => self.image.number(number.word()?),
             (Item::Uuid(bits), KeyType::Hex) => self.image.number(bits),
-            (Item::Uuid(_), other) => {
-                return Err(PyTypeError::new_err(format!(
-                    "the key type is {other}, but this key is a UUID"
-                )));
-            }
             (Item::Text(text), KeyType::Hex) => self.image.number(unhex(text.as_bytes())?),
             (Item::Joined(text), KeyType::Hex) => self.image.number(unhex(&text)?),
+            (Item::Integer(_) | Item::Uuid(_), key_type) | (_, key_type @ KeyType::U64) => {
+                let found = format!("the key {} is a {}", key.repr()?, key.get_type().name()?);
+                return Err(wrong_type(key_type, &found));
+            }
             (Item::Text(text), _) => self.image.number(text.as_bytes()),
             (Item::Joined(text), _) => self.image.number(text),
-            (Item::Bytes(bytes), _) => self.image.number(bytes),
+            (Item::Bytes(bytes), _) => self.image.number(&*bytes),
         }
         .map_err(raise)
     }
@@ -75,9 +109,21 @@ impl Image {
             Answer::Float32Bits(bits) => f32::from_bits(bits).into_pyobject(py)?.into_any(),
             Answer::Float64Bits(bits) => f64::from_bits(bits).into_pyobject(py)?.into_any(),
             Answer::Label(label) => PyString::new(py, label).into_any(),
-            Answer::Bytes(bytes) => PyBytes::new(py, bytes).into_any(),
+            Answer::Bytes(bytes) => new_bytes(py, bytes)?.into_any(),
             _ => return Ok(None),
         }))
+    }
+
+    /// The object for the key of a map's record.
+    pub(crate) fn stored_key<'py>(
+        &self,
+        py: Python<'py>,
+        key: &[u8],
+    ) -> PyResult<Bound<'py, PyAny>> {
+        Ok(match AnyKey::of_stored(key, self.key_type) {
+            AnyKey::Integer(number) => number.into_pyobject(py)?.into_any(),
+            _ => new_bytes(py, key)?.into_any(),
+        })
     }
 
     /// As [`fill`](Self::fill) for a list of plain strings, which are read where they are. Returns false if it
@@ -113,9 +159,9 @@ impl Image {
         &self,
         py: Python<'_>,
         checked: bool,
-        keys: &Column,
+        (keys, first_row): (&Column, usize),
         mut out: PyBuffer<T>,
-        convert: impl Fn(u64, bool) -> T + Sync,
+        convert: impl Fn(u64, bool) -> T + Send,
     ) -> PyResult<()> {
         let out = buffer::output(&mut out, keys.len())?;
         if self.image.is_empty() {
@@ -123,13 +169,8 @@ impl Image {
             out.iter_mut().for_each(|answer| *answer = convert(0, false));
             return Ok(());
         }
-        py.detach(|| {
-            keys.as_keys(self.key_type, |keys| {
-                (0..).step_by(CHUNK).zip(out.chunks_mut(CHUNK)).try_for_each(|(start, out)| {
-                    with_keys!(keys, start..start + out.len(), keys => self.image.map_many(checked, keys, out, &convert))
-                }).map_err(raise)
-            })
-        })
+        let mut asking = Asking { image: &self.image, checked, answers: out, convert };
+        py.detach(|| keys.visit(self.key_type, first_row, &mut asking))
     }
 }
 
@@ -142,9 +183,14 @@ impl Image {
         populate: bool,
         random: bool,
         lock: bool,
+        verify: bool,
     ) -> PyResult<Self> {
         let options = MapOptions::new().populate(populate).random(random).lock(lock);
-        py.detach(|| buffer::map(&path, options)).map(Self::from).map_err(raise)
+        let open = || {
+            let image = buffer::open(File::open(&path)?, &path, options)?;
+            if verify { image.verify().map(|()| image) } else { Ok(image) }
+        };
+        py.detach(open).map(Self::from).map_err(|error| raise(error.at(&path)))
     }
 
     #[staticmethod]
@@ -157,8 +203,8 @@ impl Image {
         py.detach(|| retrieval::Image::copy_of(bytes)).map(Self::from).map_err(raise)
     }
 
-    fn to_bytes(&self) -> &[u8] {
-        self.image.as_bytes()
+    fn to_bytes<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyBytes>> {
+        new_bytes(py, self.image.as_bytes())
     }
 
     /// The two checksums, which stand for the whole content.
@@ -166,8 +212,9 @@ impl Image {
         self.image.as_bytes()[112..128].iter().map(|byte| format!("{byte:02x}")).collect()
     }
 
-    fn save(&self, py: Python<'_>, path: PathBuf) -> PyResult<()> {
-        py.detach(|| self.image.save(path)).map_err(raise)
+    /// Returns what the user should be told about the file that it has replaced.
+    fn save(&self, py: Python<'_>, path: PathBuf) -> PyResult<Option<String>> {
+        py.detach(|| Ok(self.image.save_to(Destination::create(&path)?)?.caveat)).map_err(raise)
     }
 
     fn verify(&self, py: Python<'_>) -> PyResult<()> {
@@ -216,18 +263,21 @@ impl Image {
     ) -> PyResult<(Bound<'py, PyList>, u64)> {
         let (entries, mut next) = (PyList::empty(py), start);
         while let Some(record) = self.image.record(next).filter(|_| next - start < 1 << 16) {
-            let key = match self.key_type {
-                KeyType::U64 => stored_integer(record.key).into_pyobject(py)?.into_any(),
-                _ => PyBytes::new(py, record.key).into_any(),
-            };
-            entries.append((key, with_values.then(|| PyBytes::new(py, record.value))))?;
+            let key = self.stored_key(py, record.key)?;
+            entries.append((key, with_values.then(|| new_bytes(py, record.value)).transpose()?))?;
             next = record.end as u64;
         }
         Ok((entries, next))
     }
 
-    fn numbers(&self, py: Python<'_>, keys: &Column, out: PyBuffer<u64>) -> PyResult<()> {
-        self.fill(py, false, keys, out, |number, _| number)
+    fn numbers(
+        &self,
+        py: Python<'_>,
+        keys: &Column,
+        first_row: usize,
+        out: PyBuffer<u64>,
+    ) -> PyResult<()> {
+        self.fill(py, false, (keys, first_row), out, |number, _| number)
     }
 
     fn numbers_of_list(&self, keys: &Bound<'_, PyList>, out: PyBuffer<u64>) -> PyResult<bool> {
@@ -238,7 +288,13 @@ impl Image {
         self.fill_from_list(true, keys, out, |_, admitted| admitted.into())
     }
 
-    fn admits(&self, py: Python<'_>, keys: &Column, out: PyBuffer<u8>) -> PyResult<()> {
-        self.fill(py, true, keys, out, |_, admitted| admitted.into())
+    fn admits(
+        &self,
+        py: Python<'_>,
+        keys: &Column,
+        first_row: usize,
+        out: PyBuffer<u8>,
+    ) -> PyResult<()> {
+        self.fill(py, true, (keys, first_row), out, |_, admitted| admitted.into())
     }
 }

@@ -1,17 +1,19 @@
 //! One key or value, as Python has it.
 
+use std::borrow::Cow;
+
 use pyo3::exceptions::{PyOverflowError, PyTypeError};
 use pyo3::prelude::*;
 use pyo3::sync::PyOnceLock;
-use pyo3::types::{PyBool, PyBytes, PyString, PyTuple, PyType};
-use retrieval::raw::quote;
+use pyo3::types::{PyBool, PyBytes, PyFloat, PyInt, PyString, PyTuple, PyType};
+use retrieval::raw::{Given, Parts, quote};
 
 use crate::error::Error;
 
 pub(crate) enum Item<'a> {
     Integer(Integer),
     Text(&'a str),
-    Bytes(&'a [u8]),
+    Bytes(Cow<'a, [u8]>),
     Uuid(u128),
     /// The text of the parts of a tuple, with tabs between them.
     Joined(Vec<u8>),
@@ -25,12 +27,13 @@ pub(crate) struct Integer {
     pub(crate) is_negative: bool,
 }
 
-impl Integer {
-    pub(crate) fn of_word(word: u64, is_signed: bool) -> Self {
-        let number = if is_signed { i128::from(word as i64) } else { word.into() };
+impl From<i128> for Integer {
+    fn from(number: i128) -> Self {
         Self { bits: number as u128, is_negative: number < 0 }
     }
+}
 
+impl Integer {
     /// The number, or the nearest that an `i128` has.
     pub(crate) fn number(self) -> i128 {
         if self.is_negative { self.bits as i128 } else { self.bits.try_into().unwrap_or(i128::MAX) }
@@ -45,9 +48,17 @@ impl Integer {
         Err(Error::new_err(format!("{} {problem}", self.digits())))
     }
 
-    fn digits(self) -> String {
+    pub(crate) fn digits(self) -> String {
         if self.is_negative { (self.bits as i128).to_string() } else { self.bits.to_string() }
     }
+}
+
+/// Whether an object is of a class that is imported when it is first needed.
+macro_rules! is_instance {
+    ($object:expr, $module:literal, $class:literal) => {{
+        static CLASS: PyOnceLock<Py<PyType>> = PyOnceLock::new();
+        $object.is_instance(CLASS.import($object.py(), $module, $class)?)?
+    }};
 }
 
 impl<'a> Item<'a> {
@@ -64,33 +75,35 @@ impl<'a> Item<'a> {
             return Ok(Self::Text(text.to_str()?));
         }
         if let Ok(bytes) = object.cast::<PyBytes>() {
-            return Ok(Self::Bytes(bytes.as_bytes()));
+            return Ok(Self::Bytes(bytes.as_bytes().into()));
         }
         if let Ok(parts) = object.cast::<PyTuple>() {
             return join(parts).map(Self::Joined);
         }
-        let word = (object.extract::<u64>().map(|word| Integer::of_word(word, false)))
-            .or_else(|_| object.extract::<i64>().map(|word| Integer::of_word(word as u64, true)));
-        word.map(Self::Integer).or_else(|error| Self::of_rare(object, &error))
+        let word = object
+            .extract::<u64>()
+            .map(i128::from)
+            .or_else(|_| object.extract::<i64>().map(i128::from));
+        word.map(|number| Self::Integer(number.into()))
+            .or_else(|error| Self::of_rare(object, &error))
     }
 
     /// `error` says why it is no integer of 64 bits.
     fn of_rare(object: &Bound<'_, PyAny>, error: &PyErr) -> PyResult<Self> {
-        static UUID: PyOnceLock<Py<PyType>> = PyOnceLock::new();
         if error.is_instance_of::<PyOverflowError>(object.py()) {
             let wide = (object.extract::<u128>().map(|bits| Integer { bits, is_negative: false }))
-                .or_else(|_| {
-                    object
-                        .extract::<i128>()
-                        .map(|bits| Integer { bits: bits as u128, is_negative: true })
-                });
+                .or_else(|_| object.extract::<i128>().map(Integer::from));
             let problem = "does not fit in 64 bits, nor in the 128 of the widest key";
             wide.map(Self::Integer).map_err(|_| Error::new_err(format!("{object} {problem}")))
-        } else if object.extract::<bool>().is_ok() {
+        } else if let Ok(truth) = object.extract::<bool>() {
             // NumPy's booleans are no integers to Python, as its own are.
-            Ok(Self::Integer(Integer::of_word(object.is_truthy()?.into(), false)))
-        } else if object.is_instance(UUID.import(object.py(), "uuid", "UUID")?)? {
+            Ok(Self::Integer(i128::from(truth).into()))
+        } else if is_instance!(object, "uuid", "UUID") {
             Ok(Self::Uuid(object.getattr("int")?.extract()?))
+        } else if is_instance!(object, "numpy", "void")
+            && object.getattr("dtype")?.getattr("names")?.is_none()
+        {
+            Ok(Self::Bytes(object.call_method0("tobytes")?.extract::<Vec<u8>>()?.into()))
         } else {
             let (text, name) = (object.repr()?, object.get_type().name()?);
             Err(PyTypeError::new_err(format!("{text} is a {name}, not a str, bytes or int")))
@@ -98,8 +111,50 @@ impl<'a> Item<'a> {
     }
 }
 
+/// A value for a function of floats, in the form that loses nothing of it.
+pub(crate) enum Number {
+    Integer(i64),
+    Float32(f32),
+    Float64(f64),
+    Decimal(Box<str>),
+}
+
+impl Number {
+    /// Other things that convert to a float, such as a masked item or a `timedelta64`, are not numbers.
+    pub(crate) fn of(object: &Bound<'_, PyAny>) -> PyResult<Self> {
+        if let Ok(float) = object.cast::<PyFloat>() {
+            return Ok(Self::Float64(float.value()));
+        }
+        if let Ok(number) =
+            object.extract::<i64>().or_else(|_| object.extract::<bool>().map(i64::from))
+        {
+            return Ok(Self::Integer(number));
+        }
+        let is_numpy_float = is_instance!(object, "numpy", "floating");
+        if is_numpy_float && object.getattr("itemsize")?.extract::<usize>()? <= 4 {
+            return Ok(Self::Float32(object.extract()?));
+        }
+        let is_long =
+            object.is_instance_of::<PyInt>() || is_instance!(object, "numpy", "unsignedinteger");
+        if is_numpy_float || is_long || is_instance!(object, "decimal", "Decimal") {
+            return Ok(Self::Decimal(object.str()?.to_str()?.into()));
+        }
+        Err(PyTypeError::new_err(format!("a value is a float, not {}", object.repr()?)))
+    }
+
+    pub(crate) fn given(&self) -> Given<'_> {
+        match self {
+            Self::Integer(number) => Given::Integer((*number).into()),
+            Self::Float32(number) => Given::Float32(*number),
+            Self::Float64(number) => Given::Float64(*number),
+            Self::Decimal(text) => Given::Decimal(text),
+        }
+    }
+}
+
 fn join(parts: &Bound<'_, PyTuple>) -> PyResult<Vec<u8>> {
-    let mut text = Vec::new();
+    let mut key = Vec::new();
+    let mut joined = Parts::new(&mut key);
     for part in parts {
         // True is 1 to Python, and "true" or "True" in a file.
         let is_truth = part.is_instance_of::<PyBool>() || part.extract::<bool>().is_ok();
@@ -107,23 +162,16 @@ fn join(parts: &Bound<'_, PyTuple>) -> PyResult<Vec<u8>> {
             let problem = "is in a tuple, whose parts must be str, bytes, int or UUID";
             return Err(PyTypeError::new_err(format!("{} {problem}", part.repr()?)));
         }
-        let start = text.len();
+        let text = joined.next_part();
         match Item::of(&part)? {
             Item::Text(part) => text.extend(part.as_bytes()),
-            Item::Bytes(part) => text.extend(part),
+            Item::Bytes(part) => text.extend(&*part),
             Item::Integer(part) => text.extend(part.digits().as_bytes()),
             Item::Uuid(_) | Item::Joined(_) => text.extend(part.str()?.to_str()?.as_bytes()),
         }
-        if text[start..].contains(&b'\t') {
-            let part = quote(&text[start..]);
-            return Err(Error::new_err(format!(
-                "{part} has a tab, which also joins the parts of a key"
-            )));
-        }
-        text.push(b'\t');
     }
-    text.pop();
-    Ok(text)
+    joined.finish().map_err(Error::new_err)?;
+    Ok(key)
 }
 
 pub(crate) fn unhex(text: &[u8]) -> PyResult<Vec<u8>> {

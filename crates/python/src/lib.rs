@@ -5,22 +5,26 @@ mod buffer;
 mod build;
 mod column;
 mod error;
+mod gather;
 mod image;
 mod item;
+mod keys;
 mod lookup;
 mod parts;
 mod settings;
 
-#[pyo3::pymodule]
+// `buffer::with_strings` reads a list in place, which is safe only while no other thread can change it.
+#[pyo3::pymodule(gil_used = true)]
 mod _native {
     #[pymodule_export]
     use crate::{
         build::Builder,
         column::Column,
         error::{ConflictError, Error, FormatError},
+        gather::{gather, gather_pairs},
         image::Image,
         lookup::{Answering, Held},
-        parts::{Output, Recipe, Run, split},
+        parts::{Output, Recipe, Run, Signing, split},
         settings::Settings,
     };
 }

@@ -4,76 +4,110 @@ use std::path::PathBuf;
 
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
-use retrieval::ErrorKind;
-use retrieval::raw::{self, Batch, Destination, Spelling};
+use retrieval::raw::{self, Clash, Destination, Signs};
+use retrieval::{ErrorKind, Key, KeyType};
 
-use crate::column::Column;
+use crate::column::{Column, Values};
 use crate::error::{ConflictError, Error, raise};
+use crate::image::Image;
+use crate::keys::{Visitor, name_key};
 use crate::settings::Settings;
 
 /// Signed rows.
 #[pyclass]
-pub(crate) struct Run {
-    settings: Py<Settings>,
-    rows: raw::Run,
-}
+#[derive(Default)]
+pub(crate) struct Run(raw::Run);
 
-/// A conflict also carries its key's signature, by which [`Run::find`] can name the key.
-fn raise_signed(error: retrieval::Error) -> PyErr {
-    match error.kind() {
-        ErrorKind::Conflict(conflict) => {
-            let values = conflict.values().map(String::from);
-            ConflictError::new_err((conflict.signature().to_number(), values))
-        }
-        _ => raise(error),
+impl Run {
+    /// The rows, unless a key has two values. That error carries the clash, for [`Signing::conflict`].
+    fn settled(&mut self) -> PyResult<&mut raw::Run> {
+        self.0.clash().map_or(Ok(&mut self.0), |clash| Err(ConflictError::new_err(clash)))
     }
 }
 
 #[pymethods]
 impl Run {
     #[new]
-    fn new(settings: Py<Settings>) -> Self {
-        Self { settings, rows: raw::Run::default() }
-    }
-
-    fn add(&mut self, py: Python<'_>, keys: &Column, values: Option<&Column>) -> PyResult<()> {
-        let (settings, mut batch) = (self.settings.get(), Batch::default());
-        py.detach(|| {
-            let collector = settings.collector()?;
-            settings
-                .with_rows(keys, values, |rows| rows.sign(&collector, &mut batch, 0..keys.len()))?;
-            self.rows.add_batch(&batch).map_err(raise_signed)
-        })
+    fn new() -> Self {
+        Self::default()
     }
 
     fn add_bytes(&mut self, bytes: &[u8]) -> PyResult<()> {
-        self.rows.add_bytes(bytes).map_err(raise_signed)
+        self.0.add_bytes(bytes).map_err(raise)
     }
 
     fn census(&mut self) -> PyResult<(u64, u64)> {
-        self.rows.census().map_err(raise_signed)
+        Ok(self.settled()?.census())
     }
 
     fn digest(&mut self) -> PyResult<u64> {
-        self.rows.digest().map_err(raise_signed)
+        Ok(self.settled()?.digest())
     }
 
     #[pyo3(name = "to_bytes")]
     fn bytes(&mut self) -> PyResult<Vec<u8>> {
-        self.rows.to_bytes().map_err(raise_signed)
+        Ok(self.settled()?.to_bytes())
+    }
+}
+
+/// Checks rows and signs them.
+#[pyclass(frozen)]
+pub(crate) struct Signing {
+    signing: raw::Signing,
+    key_type: KeyType,
+}
+
+struct Adding<'a> {
+    signing: &'a raw::Signing,
+    run: &'a mut raw::Run,
+    values: Values<'a>,
+    signs: Signs,
+}
+
+impl Visitor for Adding<'_> {
+    fn visit<Q: Key>(&mut self, keys: &[Q], first: usize) -> PyResult<()> {
+        self.signs |=
+            self.signing.add(self.run, keys, |row| self.values.get(first + row)).map_err(raise)?;
+        Ok(())
+    }
+}
+
+#[pymethods]
+impl Signing {
+    #[classattr]
+    const CHANGED: &'static str = raw::Signing::CHANGED;
+
+    #[new]
+    fn new(settings: &Settings, labels: Vec<String>, least: i64) -> PyResult<Self> {
+        let &Settings { kind, key_type, ref options } = settings;
+        let signing =
+            raw::Signing::new(kind, key_type, options.clone(), labels, least).map_err(raise)?;
+        Ok(Self { signing, key_type })
     }
 
-    /// The key with this signature, quoted, if it is among `keys`.
-    fn find(&self, keys: &Column, signature: u128) -> PyResult<Option<String>> {
-        let (settings, signature) = (self.settings.get(), raw::Signature::from_number(signature));
-        let signer = settings.collector()?.signer();
-        let key = match settings.key_type.spelling() {
-            Spelling::Integer => Some(signer.integer_of(signature).to_string().into()),
-            Spelling::Verbatim | Spelling::Hexadecimal | Spelling::Bases => {
-                keys.as_keys(settings.key_type, |keys| Ok(keys.find(signer, signature)))?
-            }
-        };
-        Ok(key.map(raw::quote))
+    /// Returns the signs of the keys. The OR of all those must be given to `check_signs`.
+    fn add(
+        &self,
+        py: Python<'_>,
+        run: &mut Run,
+        keys: &Column,
+        values: Option<&Column>,
+    ) -> PyResult<u8> {
+        let values = Values::of(values, keys)?;
+        let mut adding =
+            Adding { signing: &self.signing, run: &mut run.0, values, signs: Signs::default() };
+        py.detach(|| keys.visit(self.key_type, 0, &mut adding))?;
+        Ok(adding.signs.0)
+    }
+
+    fn check_signs(&self, signs: u8) -> PyResult<()> {
+        Signs(signs).check(self.key_type).map_err(raise)
+    }
+
+    /// The message for a clash, and whether it names the key. That is looked for among `keys`, which are columns.
+    fn conflict(&self, clash: Clash, keys: &Bound<'_, PyAny>) -> (String, bool) {
+        let error = name_key(self.signing.conflict(clash.0, clash.1), self.key_type, keys);
+        (error.to_string(), !error.lacks_key())
     }
 }
 
@@ -84,13 +118,13 @@ pub(crate) fn split(bytes: &[u8], stretch_log: u32) -> PyResult<Vec<(u64, Vec<u8
 
 /// A place that has been found writable.
 #[pyclass]
-pub(crate) struct Output(Option<Destination>);
+pub(crate) struct Output(Option<Destination>, PathBuf);
 
 #[pymethods]
 impl Output {
     #[new]
     fn new(path: PathBuf) -> PyResult<Self> {
-        Ok(Self(Some(Destination::create(&path, None).map_err(raise)?)))
+        Ok(Self(Some(Destination::create(&path).map_err(raise)?), path))
     }
 }
 
@@ -108,7 +142,7 @@ impl Recipe {
         least: i64,
         coding: Option<&[u8]>,
     ) -> PyResult<Self> {
-        let Settings { kind, key_type, options, .. } = settings;
+        let Settings { kind, key_type, options } = settings;
         let totals = raw::Totals { keys, all_values, labels, least };
         raw::Recipe::new(*kind, *key_type, options.clone(), totals, coding).map(Self).map_err(raise)
     }
@@ -118,7 +152,7 @@ impl Recipe {
     }
 
     fn code(&self, sample: &mut Run) -> PyResult<Vec<u8>> {
-        self.0.code(&mut sample.rows).map_err(raise_signed)
+        Ok(self.0.code(sample.settled()?))
     }
 
     fn stretch_log(&self, layers: usize, keys: u64) -> Option<u32> {
@@ -126,10 +160,11 @@ impl Recipe {
     }
 
     fn solve(&self, keys: u64, start: u64, end: u64, run: &mut Run) -> PyResult<(Vec<u8>, Run)> {
-        let (part, rows) = self.0.solve(keys, start..end, &mut run.rows).map_err(raise_signed)?;
-        Ok((part, Run { settings: Python::attach(|py| run.settings.clone_ref(py)), rows }))
+        let (part, bumped) = self.0.solve(keys, start..end, run.settled()?).map_err(raise)?;
+        Ok((part, Run(bumped)))
     }
 
+    /// Returns the file, and what the user should be told about the one that it has replaced.
     fn write(
         &self,
         output: &mut Output,
@@ -137,7 +172,7 @@ impl Recipe {
         parts: &Bound<'_, PyAny>,
         rest: &mut Run,
         labels: Vec<String>,
-    ) -> PyResult<()> {
+    ) -> PyResult<(Image, Option<String>)> {
         let destination =
             output.0.take().ok_or_else(|| Error::new_err("the file has been written"))?;
         let (py, parts, mut failure) = (parts.py(), parts.try_iter()?.unbind(), None);
@@ -158,8 +193,12 @@ impl Recipe {
         });
         let labels = Vec::from_iter(labels.into_iter().map(Box::from));
         // Another thread fetches the next parts meanwhile.
-        let outcome =
-            py.detach(|| self.0.write(destination, layers, parts, &mut rest.rows, &labels));
-        outcome.map(drop).map_err(|error| failure.unwrap_or_else(|| raise(error)))
+        let write = || {
+            Image::of_saved(
+                self.0.write(destination, layers, parts, &mut rest.0, &labels)?.1,
+                &output.1,
+            )
+        };
+        py.detach(write).map_err(|error| failure.unwrap_or_else(|| raise(error)))
     }
 }

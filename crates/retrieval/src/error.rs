@@ -2,8 +2,9 @@ use std::fmt;
 use std::io;
 use std::path::{Path, PathBuf};
 
+use crate::keys::key::Key;
 use crate::keys::key_type::KeyType;
-use crate::keys::signature::Signature;
+use crate::keys::signature::{Signature, Signer};
 use crate::kinds::list::Kind;
 use crate::quote::quote;
 
@@ -36,7 +37,7 @@ pub enum ErrorKind {
         wanted: Kind,
     },
     /// The file was built from another type of key.
-    #[error("the file's key type is {found}, so it cannot answer {wanted} keys")]
+    #[error("the file's key type is {found}, so it takes no {wanted} keys: give it {}", .found.wanted())]
     #[non_exhaustive]
     WrongKeyType {
         /// The file's key type.
@@ -75,6 +76,30 @@ pub enum ErrorKind {
         /// How many did fit.
         count: u64,
     },
+    /// There are fewer distinct keys than [`Options::min_keys`](crate::Options::min_keys) asks for.
+    #[error("min_keys asks for {least} distinct keys, but the input has only {keys}")]
+    #[non_exhaustive]
+    TooFewKeys {
+        /// How many there are.
+        keys: u64,
+        /// How many there must be.
+        least: u64,
+    },
+    /// A value is not of the type that the kind stores. Rust's own types rule that out.
+    #[doc(hidden)]
+    #[error("{0}")]
+    WrongValueType(String),
+    /// Some integer keys are negative, and others too large for a signed integer.
+    #[error(
+        "some keys are negative and others are 2^{top} or more, but -1 and 2^{bits} - 1 would be one key: \
+         make them all signed or all unsigned, or use their text as keys",
+        top = .bits - 1
+    )]
+    #[non_exhaustive]
+    MixedSigns {
+        /// The width of the keys.
+        bits: u32,
+    },
 }
 
 fn misfit(value: i128, bits: u32) -> String {
@@ -102,13 +127,20 @@ impl Error {
         self
     }
 
-    /// If this is a conflict over an unnamed key, asks `find` for the key.
+    /// If this is a conflict over an unnamed key, searches `keys` for it.
     #[doc(hidden)]
-    pub fn name_key(mut self, find: impl FnOnce(Signature) -> Option<Vec<u8>>) -> Self {
+    pub fn name_key(mut self, keys: impl IntoIterator<Item = impl Key>) -> Self {
         if let ErrorKind::Conflict(conflict @ Conflict { key: None, .. }) = &mut self.0.0 {
-            conflict.key = find(conflict.signature);
+            let found = keys.into_iter().find(|key| conflict.is_over(key));
+            conflict.key = found.map(|key| key.plain().to_name());
         }
         self
+    }
+
+    /// Whether [`name_key`](Self::name_key) has anything to look for.
+    #[doc(hidden)]
+    pub fn lacks_key(&self) -> bool {
+        matches!(self.kind(), ErrorKind::Conflict(Conflict { key: None, .. }))
     }
 
     pub(crate) fn damaged(evidence: impl Into<String>) -> Self {
@@ -129,8 +161,10 @@ impl Error {
         if holds { Ok(()) } else { Err(Self::options(rule)) }
     }
 
-    pub(crate) fn wrong_length(found: u64, stated: u64) -> Self {
-        Self::damaged(format!("it has {found} bytes, but its header says {stated}"))
+    /// Fails unless a file has the length that its header states.
+    pub(crate) fn check_length(found: u64, stated: u64) -> Result<(), Self> {
+        let wrong = || Self::damaged(format!("it has {found} bytes, but its header says {stated}"));
+        if found == stated { Ok(()) } else { Err(wrong()) }
     }
 
     pub(crate) fn options(problem: impl Into<String>) -> Self {
@@ -172,6 +206,7 @@ impl std::error::Error for Error {}
 #[derive(Clone, Debug)]
 pub struct Conflict {
     pub(crate) signature: Signature,
+    pub(crate) signer: Signer,
     pub(crate) kind: Kind,
     pub(crate) key: Option<Vec<u8>>,
     pub(crate) values: [String; 2],
@@ -191,9 +226,10 @@ impl Conflict {
         [&self.values[0], &self.values[1]]
     }
 
+    /// Whether this is the key that came twice.
     #[doc(hidden)]
-    pub fn signature(&self) -> Signature {
-        self.signature
+    pub fn is_over(&self, key: &(impl Key + ?Sized)) -> bool {
+        self.signer.sign(key) == self.signature
     }
 }
 
@@ -204,6 +240,9 @@ impl fmt::Display for Conflict {
         write!(f, "{key} {}", (self.kind.facts().conflict)(first, second))
     }
 }
+
+/// Turns a failure to write a file into an error that names the right place.
+pub(crate) type Explain = std::sync::Arc<dyn Fn(io::Error) -> Error + Send + Sync>;
 
 /// An error of the same kind that says what was being done. It keeps the first one as its source.
 pub(crate) fn explained(error: &io::Error, doing: &str) -> io::Error {

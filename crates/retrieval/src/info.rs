@@ -54,7 +54,7 @@ impl Info {
 
     /// The entropy of the values, in bits a key: the least that they can be stored in. Only a function or
     /// labels of the [compact](crate::Profile::Compact) profile has counted its values. Beyond two million
-    /// keys that is done on a sample of one to two million, which overlooks the rarest values.
+    /// keys that is done on a sample, and it is `None` if the values are too many for the sample to tell.
     pub fn entropy(&self) -> Option<f64> {
         self.entropy.map(f64::from_bits)
     }

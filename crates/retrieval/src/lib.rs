@@ -41,8 +41,8 @@
 //! All but `uuid` are on by default. With none, the crate starts no thread and touches no file.
 //!
 //! - `fs`: saving, loading, mapping, and building in bounded memory.
-//! - `parallel`: building on the current rayon pool. The threads of rayon's global pool do not survive
-//!   `fork`, so a child process must build within a pool of its own, or it may wait for ever.
+//! - `parallel`: the calling thread builds, and any free threads of the current rayon pool help it. It never waits
+//!   for a busy one, so a build may hold a lock that other jobs of the pool want. After `fork`, build within a new pool.
 //! - `serde`: a structure serialises as the bytes of its file.
 //! - `uuid`: a `Uuid`, from version 1 of that crate, is a key.
 
@@ -99,22 +99,28 @@ struct Readme;
 /// Shared with the program and the bindings, which pin this crate's version. Not a stable interface.
 #[doc(hidden)]
 pub mod raw {
-    pub use crate::build::collector::Collector;
+    pub use crate::build::collector::Distinct;
     #[cfg(feature = "_spark")]
-    pub use crate::build::distributed::{packed::split, recipe::Recipe, recipe::Totals, run::Run};
-    pub use crate::build::intake::Intake;
+    pub use crate::build::distributed::{
+        packed::split, recipe::Recipe, recipe::Totals, run::Clash, run::Run, signing::Signing,
+    };
+    pub use crate::build::intake::{Feeder, Intake};
     pub use crate::build::solving::{Advice, Progress};
     pub use crate::format::records::Record;
+    pub use crate::keys::any::AnyKey;
     pub use crate::keys::key_type::Spelling;
-    pub use crate::keys::kmer::Kmer;
-    pub use crate::keys::plain::stored_integer;
-    pub use crate::keys::signature::{Signature, Signer};
+    pub use crate::keys::kmer::{Kmer, LONGEST as LONGEST_KMER};
+    pub use crate::keys::parts::Parts;
+    pub use crate::keys::signs::Signs;
     pub use crate::kinds::facts::{Facts, Task, ValueSource};
+    pub use crate::options::{MOST_THREADS, choose};
     pub use crate::quote::quote;
-    pub use crate::rows::batch::Batch;
+    pub use crate::rows::batch::BATCH_ROWS;
     pub use crate::rows::budget::default_memory;
-    pub use crate::rows::store::FEW_ROWS;
     #[cfg(feature = "fs")]
-    pub use crate::sys::destination::Destination;
-    pub use crate::value::NumberType;
+    pub use crate::sys::destination::{Destination, Readers, Saved, Terms};
+    pub use crate::sys::memory::{ensure_room, most_threads};
+    #[cfg(feature = "fs")]
+    pub use crate::sys::temporary::folder_on_disk;
+    pub use crate::value::{Given, Misfit, NumberType};
 }

@@ -1,6 +1,10 @@
+//! The options of a build. `build/settings.rs` checks that they suit the kind and each other.
+
 use std::path::PathBuf;
+use std::str::FromStr;
 
 use crate::format::layout::Layout;
+use crate::quote::quote;
 
 /// A trade between the size of the file and the time of a query.
 ///
@@ -22,7 +26,7 @@ pub enum Profile {
 
 #[doc(hidden)]
 impl Profile {
-    /// Each with its name in the bindings.
+    /// Each with its name in the program and the bindings.
     pub const NAMED: [(&str, Self); 3] =
         [("fast", Self::Fast), ("balanced", Self::Balanced), ("compact", Self::Compact)];
 }
@@ -42,7 +46,7 @@ pub enum OnConflict {
 
 #[doc(hidden)]
 impl OnConflict {
-    /// Each with its name in the bindings.
+    /// Each with its name in the program and the bindings.
     pub const NAMED: [(&str, Self); 3] =
         [("error", Self::Error), ("first", Self::First), ("last", Self::Last)];
 }
@@ -74,12 +78,18 @@ pub struct Options {
     pub(crate) kmer: Option<u32>,
     pub(crate) seed: u64,
     pub(crate) on_conflict: OnConflict,
+    pub(crate) min_keys: u64,
+    /// `None` stands for the current rayon pool, and zero for a thread on each core.
+    pub(crate) threads: Option<usize>,
     pub(crate) memory: Option<u64>,
     pub(crate) temp_dir: Option<PathBuf>,
 }
 
 /// The least memory that a build can be held to.
 pub(crate) const LEAST_MEMORY: u64 = 256 << 20;
+
+/// The most threads that a build can be told to start.
+pub const MOST_THREADS: usize = 1024;
 
 impl Options {
     /// The defaults.
@@ -151,6 +161,25 @@ impl Options {
         Self { on_conflict, ..self }
     }
 
+    /// Fails the build if there are fewer distinct keys than this, as after a download that was cut short.
+    /// By default an empty set builds too.
+    ///
+    /// ```
+    /// use retrieval::{Filter, Options};
+    ///
+    /// assert!(Filter::build_with(Options::new().min_keys(3), ["a", "b", "a"]).is_err());
+    /// ```
+    pub fn min_keys(self, min_keys: u64) -> Self {
+        Self { min_keys, ..self }
+    }
+
+    /// Builds on this many threads of its own, or with 0 on one for each core, in place of the current rayon
+    /// pool. They have ended whenever a call returns.
+    #[doc(hidden)]
+    pub fn threads(self, threads: usize) -> Self {
+        Self { threads: Some(threads), ..self }
+    }
+
     /// Holds the build to this many bytes, at least 256 MiB, by spilling to temporary files. The
     /// default on Linux is three quarters of what the machine, or its control group, has free, and
     /// elsewhere no limit. A 32-bit program takes at most 1 GiB.
@@ -162,9 +191,48 @@ impl Options {
         Self { memory: Some(bytes), ..self }
     }
 
-    /// The folder for temporary files. By default it is the system's.
+    /// The folder for temporary files. By default it is the system's, or `/var/tmp` if that one is in memory.
     #[cfg(feature = "fs")]
     pub fn temp_dir(self, folder: impl Into<PathBuf>) -> Self {
         Self { temp_dir: Some(folder.into()), ..self }
     }
+
+    /// Sets an option by its name and the text of its value. `None` if there is no such option.
+    #[doc(hidden)]
+    #[cfg(feature = "fs")]
+    pub fn set(self, name: &str, value: &std::ffi::OsStr) -> Option<Result<Self, String>> {
+        let text = &*value.to_string_lossy();
+        Some(match name {
+            "bits" => number(name, text).map(|bits| self.bits(bits)),
+            "fpr" => number(name, text).map(|rate| self.false_positive_rate(rate)),
+            "check_bits" => number(name, text).map(|bits| self.check_bits(bits)),
+            "profile" => choose(name, text, &Profile::NAMED).map(|profile| self.profile(profile)),
+            "arity" => number(name, text).map(|arity| self.arity(arity)),
+            "kmer" => number(name, text).map(|length| self.kmer(length)),
+            "seed" => number(name, text).map(|seed| self.seed(seed)),
+            "on_conflict" => {
+                choose(name, text, &OnConflict::NAMED).map(|rule| self.on_conflict(rule))
+            }
+            "min_keys" => number(name, text).map(|count| self.min_keys(count)),
+            "threads" => number(name, text).map(|count| self.threads(count)),
+            "memory" => number(name, text).map(|bytes| self.memory(bytes)),
+            "temp_dir" => Ok(self.temp_dir(value)),
+            _ => return None,
+        })
+    }
+}
+
+#[cfg_attr(not(feature = "fs"), allow(dead_code))]
+fn number<T: FromStr>(option: &str, text: &str) -> Result<T, String> {
+    text.parse()
+        .map_err(|_| format!("{option} takes a number within its range, not {}", quote(text)))
+}
+
+/// The choice that is called `text`. `option` is for the error.
+pub fn choose<T: Copy>(option: &str, text: &str, choices: &[(&str, T)]) -> Result<T, String> {
+    let found = choices.iter().find(|choice| choice.0 == text).map(|choice| choice.1);
+    found.ok_or_else(|| {
+        let names = Vec::from_iter(choices.iter().map(|choice| choice.0)).join(", ");
+        format!("{option} is one of {names}, not {}", quote(text))
+    })
 }

@@ -2,7 +2,7 @@
 //! scripts/test-platforms compares the lines of each platform with those of its own.
 
 use fuse_core::random::mix;
-use retrieval::raw::{Intake, NumberType, ValueSource};
+use retrieval::raw::{Given, Intake, NumberType, ValueSource};
 use retrieval::{Answer, Error, Image, Key, KeyType, Kind, Layout, Options, Profile};
 use xxhash_rust::xxh3::{Xxh3, xxh3_64};
 
@@ -74,19 +74,24 @@ fn build(
     for (key, random) in keys.iter().zip((1..).map(mix)) {
         // These are skewed, so that the compact profile gives them a code.
         let small = u64::from(random.trailing_zeros());
-        intake.add(key, |batch, signature| match kind.facts().values {
-            ValueSource::Nothing | ValueSource::Rows => batch.push(signature, 0),
-            ValueSource::Numbers(NumberType::Unsigned) => batch.push(signature, small),
+        let (label, bytes) = (format!("label {small}"), random.to_le_bytes());
+        let value = match kind.facts().values {
+            ValueSource::Nothing | ValueSource::Rows => Given::Nothing,
+            ValueSource::Numbers(NumberType::Unsigned) => Given::Integer(small.into()),
             ValueSource::Numbers(NumberType::Signed) => {
-                batch.push(signature, (random as i64 >> 43) as u64)
+                Given::Integer((random as i64 >> 43).into())
             }
-            ValueSource::Numbers(NumberType::Float32) => batch.push(signature, random >> 32),
-            ValueSource::Numbers(NumberType::Float64) => batch.push(signature, mix(small)),
-            ValueSource::Labels => batch.push_label(signature, &format!("label {small}")),
-            ValueSource::Records => {
-                batch.push_record(signature, key, &random.to_le_bytes()[..small.min(8) as usize])
+            // With its lowest exponent bit clear, a float is no NaN, whose bits a platform may change.
+            ValueSource::Numbers(NumberType::Float32) => {
+                Given::Float32(f32::from_bits((random >> 32) as u32 & !(1 << 23)))
             }
-        })?;
+            ValueSource::Numbers(NumberType::Float64) => {
+                Given::Float64(f64::from_bits(mix(small) & !(1 << 52)))
+            }
+            ValueSource::Labels => Given::Text(&label),
+            ValueSource::Records => Given::Bytes(&bytes[..small.min(8) as usize]),
+        };
+        intake.add(key, value)?;
     }
     intake.finish()
 }

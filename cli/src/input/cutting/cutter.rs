@@ -1,7 +1,7 @@
 //! Cutting a stream into blocks of whole records.
 
 use anyhow::{Result, anyhow, bail, ensure};
-use retrieval::raw::Batch;
+use retrieval::raw::BATCH_ROWS;
 
 use super::content::{Content, Cut, LARGEST_BLOCK, SMALLEST_BLOCK};
 use super::dialect::Dialect;
@@ -24,6 +24,8 @@ pub struct Cutter {
     stream: Stream,
     /// For text, it is set once a sample has shown the dialect.
     pub framing: Framing,
+    /// The limit on the length of a record.
+    pub longest: usize,
     pending: Vec<u8>,
     /// The line, or the binary record, at which `pending` starts.
     line: u64,
@@ -38,6 +40,7 @@ impl Cutter {
         Self {
             stream,
             framing,
+            longest: LONGEST_RECORD,
             pending: Vec::new(),
             line: 1,
             eager,
@@ -94,8 +97,8 @@ impl Cutter {
         enough: impl Fn(&[u8], bool) -> bool,
     ) -> Result<()> {
         // Room for a line end, and for finding that nothing follows.
-        const MOST: usize = LONGEST_RECORD + 3;
-        let mut wanted = self.block_bytes.max(self.pending.len()).min(MOST);
+        let most = self.longest + 3;
+        let mut wanted = self.block_bytes.max(self.pending.len()).min(most);
         block.room.resize(block.room.len().max(wanted), 0);
         block.length = self.pending.len();
         block.room[..block.length].copy_from_slice(&self.pending);
@@ -105,19 +108,23 @@ impl Cutter {
         while !self.ended {
             let full = block.length == wanted;
             if (full || (self.eager && worth_asking))
-                && enough(block.bytes(), self.eager || wanted == MOST)
+                && enough(block.bytes(), self.eager || wanted == most)
             {
                 break;
             }
-            if full && wanted == MOST {
+            if full && wanted == most {
                 let cause = if lines.quoted {
                     " (is a quote never closed?)"
                 } else {
                     " (if it is a JSON document, give --format json)"
                 };
-                bail!("line {}: the record is longer than the limit of 16 MiB{cause}", self.line);
+                bail!(
+                    "line {}: the record is longer than the limit of {} MiB{cause}",
+                    self.line,
+                    self.longest >> 20
+                );
             } else if full {
-                wanted = (2 * wanted).min(MOST);
+                wanted = (2 * wanted).min(most);
                 block.room.resize(block.room.len().max(wanted), 0);
             }
             let count = read_some(&mut self.stream, &mut block.room[block.length..wanted])
@@ -167,7 +174,7 @@ impl Cut for Cutter {
         };
         self.line += count;
         let each = whole.div_ceil(count.max(1) as usize);
-        self.block_bytes = each.saturating_mul(Batch::ROWS).clamp(SMALLEST_BLOCK, LARGEST_BLOCK);
+        self.block_bytes = each.saturating_mul(BATCH_ROWS).clamp(SMALLEST_BLOCK, LARGEST_BLOCK);
         Ok(whole > 0)
     }
 }

@@ -7,7 +7,7 @@ use std::io::{self, BufRead, BufReader};
 
 use anyhow::{Context, Result, bail, ensure};
 use noodles_fasta::record::Definition;
-use retrieval::raw::Batch;
+use retrieval::raw::BATCH_ROWS;
 
 use super::content::{Content, Cut};
 use crate::input::source::stream::Stream;
@@ -117,7 +117,7 @@ impl SequenceCutter {
 
 impl Cut for SequenceCutter {
     fn cut(&mut self, content: &mut Content) -> Result<bool> {
-        let (bases, wanted) = (&mut content.room, Batch::ROWS + self.overlap);
+        let (bases, wanted) = (&mut content.room, BATCH_ROWS + self.overlap);
         bases.clear();
         bases.append(&mut self.carried);
         content.first_line = self.record + u64::from(!self.is_open);

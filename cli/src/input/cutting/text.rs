@@ -41,6 +41,7 @@ impl Text {
             Framing::Rows(Dialect::default()),
             request.eager,
         );
+        cutter.longest = request.longest_record();
         let (text, lines, first_line) =
             cutter.sample(flags.skip, flags.keep_blank || request.is_dump())?;
         let sample = Sample {

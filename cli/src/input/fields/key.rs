@@ -16,7 +16,7 @@ pub fn parse_key<'a>(
     match schema.key_type.spelling() {
         Spelling::Verbatim => Ok(Key::Bytes(text)),
         Spelling::Integer => {
-            decimal(text).map_or_else(|| unusual_integer(text), Ok).map(Key::Integer)
+            decimal(text).map_or_else(|| unusual_integer(text), |number| Ok(Key::Integer(number)))
         }
         Spelling::Hexadecimal => {
             decoded.resize(text.len() / 2, 0);
@@ -33,30 +33,34 @@ pub fn parse_key<'a>(
 #[inline(never)]
 fn listed_kmer(field: &[u8], length: u32) -> Result<&[u8], String> {
     let text = trim(field);
-    Kmer::parse(text, length).map(|_| text).ok_or_else(|| {
-        let is_long = text.len() > length as usize && text.iter().all(u8::is_ascii_alphabetic);
-        let advice = if is_long {
-            "; to take each k-mer of a sequence, give it as FASTA or FASTQ"
+    Kmer::of_key(text, length).map(|_| text).map_err(|problem| {
+        let advice = if text.len() > length as usize {
+            " (a sequence is read as FASTA or FASTQ)"
         } else {
             ""
         };
-        format!("the key {} is not {length} of the letters A, C, G and T{advice}", quote(field))
+        problem + advice
     })
 }
 
 #[inline(never)]
-fn unusual_integer(field: &[u8]) -> Result<u64, String> {
+fn unusual_integer(field: &[u8]) -> Result<Key<'static>, String> {
     let text = trim(field);
-    parse_integer_key(text).or_else(|| Some(integer_as_float(text)? as u64)).ok_or_else(|| {
-        let is_float = text.iter().any(|byte| b".eE".contains(byte))
-            && str::from_utf8(text).is_ok_and(|text| text.parse::<f64>().is_ok());
-        let cause = if is_float {
-            "; written as a float it may have lost digits, so export it as an integer"
-        } else {
-            ""
-        };
-        format!("the key {} is not an integer from -2^63 to 2^64 - 1{cause}", quote(field))
-    })
+    let key = |bits: u64| {
+        if text.starts_with(b"-") { Key::Signed(bits as i64) } else { Key::Integer(bits) }
+    };
+    parse_integer_key(text).or_else(|| Some(integer_as_float(text)? as u64)).map(key).ok_or_else(
+        || {
+            let is_float = text.iter().any(|byte| b".eE".contains(byte))
+                && str::from_utf8(text).is_ok_and(|text| text.parse::<f64>().is_ok());
+            let cause = if is_float {
+                "; written as a float it may have lost digits, so export it as an integer"
+            } else {
+                ""
+            };
+            format!("the key {} is not an integer from -2^63 to 2^64 - 1{cause}", quote(field))
+        },
+    )
 }
 
 #[inline(never)]

@@ -35,7 +35,7 @@ impl Rules {
     ) -> Result<Cow<'t, [u8]>, String> {
         match field {
             _ if !self.unescape => Ok(field.into()),
-            NULL => Err("a key or a value is null (\\N)".into()),
+            NULL => Err("a key or a value is null (\\N): leave such rows out of the export".into()),
             _ => Ok(if is_text { unescape(field) } else { field.into() }),
         }
     }

@@ -5,7 +5,7 @@
 
 use std::io::Write;
 
-use retrieval::raw::NumberType;
+use retrieval::raw::{Given, NumberType};
 
 use crate::input::record::{Value, Values};
 
@@ -74,22 +74,21 @@ impl<'a> Field<'a> {
     /// The value that it is, unless its text has to tell. A float is kept bit for bit, or widened exactly.
     #[inline]
     pub fn as_value(self, values: Values) -> Option<Value<'static>> {
-        match (values, self) {
-            (Values::Numbers(_), _) => self.unsigned().map(Value::unsigned),
-            (Values::Signed, Self::Signed(number)) => Some(Value::signed(number)),
-            (Values::Float32, Self::Float(number)) => {
-                Some(Value::Number(number.to_bits().into(), NumberType::Float32))
-            }
-            (Values::Float64, Self::Float(number)) => Self::Double(number.into()).as_value(values),
-            (Values::Float64, Self::Double(number)) => {
-                Some(Value::Number(number.to_bits(), NumberType::Float64))
-            }
-            // Rounding its shortest text could give a neighbouring float.
-            (Values::Float32, Self::Double(number)) if (number as f32).is_normal() => {
-                Self::Float(number as f32).as_value(values)
-            }
-            _ => None,
-        }
+        let number_type = match values {
+            Values::Numbers(_) => return self.unsigned().map(Value::unsigned),
+            Values::Signed => NumberType::Signed,
+            Values::Float32 => NumberType::Float32,
+            Values::Float64 => NumberType::Float64,
+            Values::None | Values::Labels | Values::Bytes => return None,
+        };
+        let given = match self {
+            Self::Signed(number) => Given::Integer(number.into()),
+            Self::Unsigned(number) => Given::Integer(number.into()),
+            Self::Float(number) => Given::Float32(number),
+            Self::Double(number) => Given::Float64(number),
+            Self::Text(_) | Self::Bytes(_) | Self::Bool(_) => return None,
+        };
+        number_type.encode(given, 64).ok().map(|bits| Value::Number(bits, number_type))
     }
 }
 

@@ -1,6 +1,6 @@
 //! From a field to a value.
 
-use retrieval::raw::quote;
+use retrieval::raw::{Given, Misfit, NumberType, quote};
 
 use super::text::{integer, integer_as_float, trim};
 
@@ -17,19 +17,18 @@ pub fn parse_value(text: &[u8], bits: u32, point_is_decimal: bool) -> Result<u64
 
 #[inline(always)]
 pub fn fitting(value: u64, bits: u32) -> Result<u64, String> {
-    match value.unbounded_shr(bits) {
-        0 => Ok(value),
-        _ => Err(format!(
+    NumberType::Unsigned.encode(Given::Integer(value.into()), bits).map_err(|_| {
+        format!(
             "the value {value} does not fit in {bits} bits: it needs --bits {}",
             value.ilog2() + 1
-        )),
-    }
+        )
+    })
 }
 
 #[inline(never)]
 fn unusual_value(field: &[u8], point_is_decimal: bool) -> Result<u64, String> {
-    let number = whole_number(field, point_is_decimal)?.and_then(|number| number.try_into().ok());
-    number.ok_or_else(|| refusal(field, "a whole number from 0 to 2^64 - 1"))
+    let bits = encode_whole(NumberType::Unsigned, field, point_is_decimal)?;
+    bits.ok_or_else(|| refusal(field, "a whole number from 0 to 2^64 - 1"))
 }
 
 /// Reads a value for `--values int`.
@@ -38,8 +37,18 @@ pub fn parse_signed(text: &[u8], point_is_decimal: bool) -> Result<i64, String> 
     if let Ok(number) = atoi_simd::parse::<i64, false, false>(text) {
         return Ok(number);
     }
-    let number = whole_number(text, point_is_decimal)?.and_then(|number| number.try_into().ok());
-    number.ok_or_else(|| refusal(text, "a whole number from -2^63 to 2^63 - 1"))
+    let bits = encode_whole(NumberType::Signed, text, point_is_decimal)?;
+    bits.map(u64::cast_signed).ok_or_else(|| refusal(text, "a whole number from -2^63 to 2^63 - 1"))
+}
+
+/// The bits of a whole number, if the type can hold it.
+fn encode_whole(
+    number_type: NumberType,
+    field: &[u8],
+    point_is_decimal: bool,
+) -> Result<Option<u64>, String> {
+    let number = whole_number(field, point_is_decimal)?;
+    Ok(number.and_then(|number| number_type.encode(Given::Integer(number), 64).ok()))
 }
 
 /// A whole number in any spelling. Fails if it could be two.
@@ -70,25 +79,15 @@ fn whole_number(field: &[u8], point_is_decimal: bool) -> Result<Option<i128>, St
     }
 }
 
-/// Reads the bits of a float of either width. It is rounded to the nearest, but never to zero or infinity.
+/// Reads the bits of a float of either width.
 #[inline]
-pub fn parse_float(field: &[u8], is_wide: bool) -> Result<u64, String> {
-    let (wanted, text) = (if is_wide { "a float64" } else { "a float32" }, trim(field));
-    let read = str::from_utf8(text).ok().and_then(|text| match is_wide {
-        true => text.parse().ok().map(|number: f64| (number.to_bits(), number)),
-        false => text.parse().ok().map(|number: f32| (number.to_bits().into(), number.into())),
-    });
-    let mantissa = || text.iter().take_while(|byte| !b"eE".contains(byte));
-    match read {
-        Some((_, number))
-            if (number == 0.0 || number.is_infinite())
-                && mantissa().any(|digit| (b'1'..=b'9').contains(digit)) =>
-        {
-            Err(refusal(field, &format!("within the range of {wanted}")))
-        }
-        Some((bits, _)) => Ok(bits),
-        None => Err(refusal(field, wanted)),
-    }
+pub fn parse_float(field: &[u8], number_type: NumberType) -> Result<u64, String> {
+    let text = str::from_utf8(trim(field)).unwrap_or_default();
+    let wanted = if number_type == NumberType::Float64 { "a float64" } else { "a float32" };
+    number_type.encode(Given::Decimal(text), 64).map_err(|misfit| match misfit {
+        Misfit::OutOfRange => refusal(field, &format!("within the range of {wanted}")),
+        Misfit::WrongType => refusal(field, wanted),
+    })
 }
 
 /// Whether a number has one point, with up to three digits before it and just three after.

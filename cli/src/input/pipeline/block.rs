@@ -42,6 +42,11 @@ impl Block {
         self.origin().rules.unit
     }
 
+    /// Whether each whole line is a key.
+    pub fn is_list(&self) -> bool {
+        matches!(self.origin().syntax, Syntax::Lines(_))
+    }
+
     /// Names the file and the line, for a message.
     pub fn place(&self, line: u64) -> String {
         self.origin().rules.place(line)

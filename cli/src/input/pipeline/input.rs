@@ -32,9 +32,4 @@ impl Input {
         let (temp_dir, precedent, kept) = Default::default();
         Self { sources, options, schema, temp_dir, precedent, has_several_formats, kept }
     }
-
-    /// Whether all sources are regular files.
-    pub fn can_be_read_again(&self) -> bool {
-        self.sources.iter().all(|source| source.length.is_some())
-    }
 }

@@ -3,6 +3,6 @@
 pub mod blanks;
 pub mod block;
 pub mod input;
-mod opening;
+pub(super) mod opening;
 pub mod parallel;
 pub mod reader;

@@ -75,6 +75,7 @@ impl Opening<'_> {
             flags,
             schema,
             eager,
+            is_json_lines: format == Some(Format::Jsonl),
             is_partitioned: remainder.is_some(),
             is_among_other_formats: input.has_several_formats,
             is_alone,
@@ -109,4 +110,9 @@ impl Opening<'_> {
         };
         Ok(Found::File(cutter, Box::new(Origin { source: self.index, syntax, rules, about })))
     }
+}
+
+/// Whether text that starts like this would be taken for a file of another format.
+pub fn has_signature(start: &[u8]) -> bool {
+    archives::has_magic(start) || foreign::advice(start, None, false).is_some()
 }

@@ -67,6 +67,10 @@ pub fn unpack(
     Ok((peeked, undone))
 }
 
+pub fn has_magic(start: &[u8]) -> bool {
+    Compression::of(start).is_some()
+}
+
 #[derive(Clone, Copy)]
 enum Compression {
     Gzip,

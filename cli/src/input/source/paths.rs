@@ -96,6 +96,11 @@ impl Source {
         Ok(file)
     }
 
+    /// Its path, or the one that leads to standard input.
+    pub fn path(&self) -> &Path {
+        self.path.as_deref().unwrap_or(Path::new("/dev/stdin"))
+    }
+
     /// Whether this is the regular file at `path`, under any name.
     pub fn is_at(&self, path: &Path) -> bool {
         // Opening a pipe to ask would block, or cut off its writer.

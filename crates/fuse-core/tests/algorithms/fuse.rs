@@ -1,9 +1,11 @@
 //! The bumped sweep, on ordinary and on hostile sets of hashes.
 
+use std::io;
+
 use fuse_core::for_layout;
 use fuse_core::fuse::{EdgeLayout as Layout, Entry, Plan, Solver, Source, Window, Xor};
 use fuse_core::random::{Random, mix};
-use fuse_core::workers::run_in_order;
+use fuse_core::workers::{Crew, run_in_order};
 
 struct Hashes<'a> {
     hashes: &'a [u64],
@@ -12,17 +14,21 @@ struct Hashes<'a> {
 }
 
 impl Source<u32> for Hashes<'_> {
-    type Error = u64;
+    type Error = io::Error;
 
     fn slice_log(&self) -> u32 {
         self.slice_log
     }
 
-    fn read(&self, slice: u64, window: &mut Window<u32>) -> Result<(), u64> {
+    fn read(&self, slice: u64, window: &mut Window<u32>) -> io::Result<()> {
         let within =
             self.hashes.iter().filter(|hash| hash.unbounded_shr(64 - self.slice_log) == slice);
         window.extend(within.map(|&hash| Entry { hash, spare: 0, value: mix(hash) as u32 }));
-        self.failing_slice.filter(|&failing| failing == slice).map_or(Ok(()), Err)
+        if self.failing_slice == Some(slice) {
+            Err(io::Error::other(slice.to_string()))
+        } else {
+            Ok(())
+        }
     }
 }
 
@@ -33,7 +39,7 @@ struct Layer {
     bumped: Vec<u64>,
 }
 
-fn solve_stretches(plan: &Plan, source: &Hashes<'_>, workers: usize) -> Result<Layer, u64> {
+fn solve_stretches(plan: &Plan, source: &Hashes<'_>, workers: usize) -> io::Result<Layer> {
     let mut layer = Layer::default();
     let solve = |(solver, part): &mut (Solver<u32>, Layer), stretch| {
         let solved = solver.solve::<Xor, _>(plan, stretch, source)?;
@@ -42,7 +48,7 @@ fn solve_stretches(plan: &Plan, source: &Hashes<'_>, workers: usize) -> Result<L
         part.bumped.extend(solved.bumped.iter().map(|entry| entry.hash));
         Ok(())
     };
-    run_in_order(plan.stretches(), workers, Default::default, solve, |(_, part)| {
+    run_in_order(plan.stretches(), Crew::of_own(workers), Default::default, solve, |(_, part)| {
         layer.cells.append(&mut part.cells);
         layer.thresholds.append(&mut part.thresholds);
         layer.bumped.append(&mut part.bumped);
@@ -133,6 +139,7 @@ fn an_error_stops_every_worker() {
     for failing in 0..plan.stretches() {
         let source =
             Hashes { hashes: &hashes, slice_log: plan.stretch_log(), failing_slice: Some(failing) };
-        assert_eq!(solve_stretches(&plan, &source, 4).err(), Some(failing));
+        let error = solve_stretches(&plan, &source, 4).err().unwrap();
+        assert_eq!(error.to_string(), failing.to_string());
     }
 }

@@ -1,6 +1,7 @@
 """From Arrow arrays to the columns that the native module reads. It needs pyarrow."""
 
 from collections.abc import Iterator
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -8,41 +9,93 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from pyarrow import types
 
-from ._native import Column, Error
+from ._native import Column, Error, gather
+from ._nulls import null_error
 
 _TEXT = (pa.string(), pa.large_string(), pa.string_view())
 _BINARY = (pa.binary(), pa.large_binary(), pa.binary_view())
 
 
-def columns(items: Any, rows: int) -> Iterator[Column]:
-    """At least one column. All but the last have so many `rows`."""
-    return map(_of_plain, arrays(items, rows))
+def batches(stream: Any) -> Iterator[Any] | None:
+    """The record batches of a stream, and at least one. None if it is a stream of one column."""
+    try:
+        reader = pa.RecordBatchReader.from_stream(stream)
+    except pa.ArrowInvalid:
+        return None
+    return chain(reader, [pa.RecordBatch.from_pylist([], reader.schema)])
 
 
-def arrays(items: Any, rows: int) -> Iterator[Any]:
-    """The same as arrays without an encoding."""
+def columns(
+    items: Any, role: str, first_row: int, most_rows: int, most_bytes: int
+) -> Iterator[Column]:
+    """At least one column."""
     try:
         chunked = pa.chunked_array([items] if isinstance(items, pa.Array) else items)
     except pa.ArrowException as error:
         raise TypeError(f"expected integers or strings, but Arrow says: {error}") from None
-    for start in range(0, max(len(chunked), 1), rows):
-        # Each chunk may have its own dictionary, so they are made plain before they are joined.
-        chunks = chunked.slice(start, rows).chunks or [pa.nulls(0, chunked.type)]
-        plain = [_plain(chunk) for chunk in chunks]
-        yield plain[0] if len(plain) == 1 else pa.concat_arrays(plain)
+    for chunk in [each for each in chunked.chunks if len(each)] or [pa.nulls(0, chunked.type)]:
+        step = max(1, min(most_rows, most_bytes // _item_bytes(chunk)))
+        for start in range(0, max(len(chunk), 1), step):
+            yield column(chunk.slice(start, step), role, first_row + start)
+        first_row += len(chunk)
 
 
-def column(array: Any) -> Column:
-    return _of_plain(_plain(array))
+def column(array: Any, role: str = "key", first_row: int = 0) -> Column:
+    """One column from one array. `first_row` is for errors."""
+    is_uuid, array = _is_uuid(array.type), _plain(array)
+    kind = array.type
+    if array.null_count:
+        raise null_error(role, first_row + pc.index(array.is_null(), True).as_py())
+    if types.is_decimal(kind):
+        return _of_decimals(array, role)
+    if types.is_integer(kind) or types.is_boolean(kind):
+        return _of_numbers(array, "int64" if types.is_signed_integer(kind) else "uint64")
+    if types.is_floating(kind) and role != "key":
+        return _of_numbers(array, "float64" if types.is_float64(kind) else "float32")
+    if kind in (pa.large_string(), pa.large_binary()):
+        _, ends, data = array.buffers()
+        ends = (
+            np.frombuffer(ends, np.int64, len(array) + 1, 8 * array.offset)
+            if len(array)
+            else np.zeros(1, np.int64)
+        )
+        sort = "uuids" if is_uuid else "text" if kind == pa.large_string() else "bytes"
+        content = np.frombuffer(data or b"", np.uint8)
+        return Column.strings(np.require(ends, None, "A"), content, sort)
+    if not len(array):
+        return _of_objects([], role)
+    wanted = "numbers" if role == "float" else "integers or strings"
+    raise TypeError(f"expected {wanted}, not {kind}")
+
+
+def _is_uuid(kind: Any) -> bool:
+    if types.is_dictionary(kind) or types.is_run_end_encoded(kind):
+        return _is_uuid(kind.value_type)
+    return getattr(kind, "extension_name", "") == "arrow.uuid"
+
+
+def _item_bytes(array: Any) -> int:
+    """About how many bytes an item takes once it is plain. It is at least one."""
+    kind = array.type
+    if types.is_dictionary(kind) or types.is_run_end_encoded(kind):
+        # Any of the distinct values may be the one that most rows have.
+        values = _plain(array.dictionary if types.is_dictionary(kind) else array.values)
+        are_strings = values.type in (pa.large_string(), pa.large_binary())
+        return (are_strings and pc.max(pc.binary_length(values)).as_py()) or 1
+    # Other strings are read where they are.
+    is_copied = kind in (pa.string_view(), pa.binary_view())
+    return 1 + (array.get_total_buffer_size() // len(array) if is_copied and len(array) else 0)
 
 
 def _plain(array: Any) -> Any:
     """The same items without an encoding, and in the widest type of their sort."""
     kind = array.type
     if isinstance(kind, pa.BaseExtensionType):
+        if kind.extension_name == "arrow.bool8":
+            return pc.not_equal(array.storage, 0)
         # Others, such as pandas' periods, are not what they are stored as.
-        known = ("arrow.uuid", "arrow.json", "arrow.bool8")
-        return _plain(array.storage) if kind.extension_name in known else array
+        is_known = kind.extension_name in ("arrow.uuid", "arrow.json")
+        return _plain(array.storage) if is_known else array
     if types.is_dictionary(kind):
         return _plain(array.dictionary).take(array.indices)
     if types.is_run_end_encoded(kind):
@@ -65,38 +118,25 @@ def _cast(array: Any, kind: Any) -> Any:
         return pa.array(array.to_pylist(), kind)
 
 
-def _of_plain(array: Any) -> Column:
-    kind = array.type
-    if array.null_count:
-        raise Error("a key or a value is null")
-    if types.is_decimal(kind):
-        return _of_decimals(array)
-    if types.is_integer(kind) or types.is_boolean(kind):
-        signed = types.is_signed_integer(kind)
-        wide = array.cast(pa.int64() if signed else pa.uint64()).to_numpy()
-        return Column.integers(np.require(wide, None, "A").view(np.uint64), signed)
-    if kind in (pa.large_string(), pa.large_binary()):
-        _, ends, data = array.buffers()
-        ends = (
-            np.frombuffer(ends, np.int64, len(array) + 1, 8 * array.offset)
-            if len(array)
-            else np.zeros(1, np.int64)
-        )
-        content = np.frombuffer(data or b"", np.uint8)
-        return Column.strings(np.require(ends, None, "A"), content, kind == pa.large_string())
-    if not len(array):
-        return Column.objects([])
-    raise TypeError(f"expected integers or strings, not {kind}")
+def _of_numbers(array: Any, dtype: str) -> Column:
+    items = array.to_numpy(zero_copy_only=False)
+    return Column.numbers(np.require(items, dtype, ["C", "A"]), dtype)
 
 
-def _of_decimals(array: Any) -> Column:
-    is_signed = len(array) > 0 and pc.min(array).as_py() < 0
+def _of_objects(items: list[Any], role: str) -> Column:
+    return gather(iter(items), role, (0, len(items), 1 << 30))
+
+
+def _of_decimals(array: Any, role: str) -> Column:
+    if role == "float":
+        return _of_objects(array.to_pylist(), role)
+    dtype = "int64" if len(array) > 0 and pc.min(array).as_py() < 0 else "uint64"
     try:
-        return _of_plain(array.cast(pa.int64() if is_signed else pa.uint64()))
+        return _of_numbers(array.cast(dtype), dtype)
     except pa.ArrowInvalid:
         # Only Python's integers can be both negative and beyond 2^63.
         numbers = array.to_pylist()
     for number in numbers:
         if number != int(number):
             raise Error(f"the decimal {number} is not a whole number")
-    return Column.objects([int(number) for number in numbers])
+    return _of_objects([int(number) for number in numbers], role)

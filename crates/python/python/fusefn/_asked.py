@@ -33,7 +33,7 @@ class Asked:
         self,
         dtype: type[_Item],
         fill_from_list: Callable[[list[Any], NDArray[_Item]], bool],
-        fill: Callable[[Column, NDArray[_Item]], None],
+        fill: Callable[[Column, int, NDArray[_Item]], None],
     ) -> NDArray[_Item]:
         if type(self.keys) is list:
             out = np.empty(len(self.keys), dtype)
@@ -42,6 +42,6 @@ class Asked:
         out, start = np.empty(sum(part.size for part in self.parts), dtype), 0
         for part in self.parts:
             if part.size:
-                fill(part, out[start : start + part.size])
+                fill(part, start, out[start : start + part.size])
             start += part.size
         return out

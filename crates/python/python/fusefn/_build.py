@@ -1,17 +1,16 @@
 """Feeding a build."""
 
+import os
 import warnings
-from collections.abc import Iterable, Iterator, Mapping
-from itertools import chain, zip_longest
-from os import PathLike
-from os.path import abspath, dirname
+from collections.abc import Callable, Iterable, Iterator
+from itertools import chain
 from typing import Any, Literal, TypeAlias, TypedDict
 
-from . import _floats
-from ._columns import columns, frame_columns, is_frame, lists, usual_key_type
+from . import _containers
+from ._columns import Role, columns, side_by_side, unzipped
 from ._native import Builder, Column, Error, Image, Settings
 
-Path: TypeAlias = str | PathLike[str]
+Path: TypeAlias = str | os.PathLike[str]
 Rows: TypeAlias = Iterator[tuple[Column, Column | None]]
 
 
@@ -26,6 +25,7 @@ class Options(TypedDict, total=False):
     key_type: Literal["bytes", "u64", "hex"] | None
     kmer: int | None
     on_conflict: Literal["error", "first", "last"]
+    min_keys: int
     seed: int
     threads: int | None
     memory: int | None
@@ -34,71 +34,80 @@ class Options(TypedDict, total=False):
 
 
 def of_keys(kind: str, keys: Any, options: Options) -> Image:
-    return _build(kind, ((column, None) for column in columns(keys)), keys, _again(keys), options)
+    if kind == "index":
+        _containers.refuse_unordered(keys, "an Index gives each key its place")
+    return _build(kind, lambda: ((column, None) for column in columns(keys)), keys, options)
 
 
 def of_pairs(kind: str, data: Any, values: Any, options: Options) -> Image:
     """`data` is a mapping, pairs or a table if there are no `values`, and otherwise the keys."""
-    if values is None and is_frame(data):
-        data, values = frame_columns(data, 2)
-    if values is None and hasattr(data, "items"):
-        data, values = data.keys(), data.values() if isinstance(data, Mapping) else data
+    role = value_role(kind)
+    if values is None and _containers.is_series(data):
+        data, values = data.index, data
     if values is not None:
-        return _build(kind, _side_by_side(data, _values(kind, values)), data, _again(data), options)
-    again = () if isinstance(data, Iterator) else (keys for keys, _ in _unzipped(kind, data))
-    return _build(kind, _unzipped(kind, data), None, again, options)
+        _containers.refuse_misaligned(data, values)
+        again = () if isinstance(data, Iterator) else columns(data)
+        return _build(kind, lambda: side_by_side(data, values, role), data, options, again)
+    if options.get("on_conflict") in ("first", "last"):
+        _containers.refuse_unordered(data, "on_conflict keeps the first or the last value")
+    is_mapping = _containers.is_mapping(data)
+    return _build(kind, lambda: unzipped(data.items() if is_mapping else data, role), data, options)
 
 
-def _again(keys: Any) -> Iterable[Column]:
-    return () if isinstance(keys, Iterator) else columns(keys)
+def value_role(kind: str) -> Role:
+    return "float" if kind in ("float32", "float64") else "value"
 
 
-def _values(kind: str, items: Any) -> Iterator[Column]:
-    try:
-        yield from _floats.columns(items, kind) if kind in _floats.KINDS else columns(items)
-    except TypeError as error:
-        if kind in ("function", "int") and any(word in str(error) for word in ("float", "double")):
-            advice = "to store floats, use a Float32Function or a Float64Function"
-            raise TypeError(f"{error}; {advice}") from None
-        raise
+def absolute(path: Path) -> str:
+    """Unlike `abspath`, it leaves `link/..` to the system, which knows where the link leads."""
+    return os.fspath(path) if os.path.isabs(path) else os.path.join(os.getcwd(), os.fsdecode(path))
 
 
-def _side_by_side(keys: Any, values: Iterator[Column]) -> Rows:
-    for some_keys, their_values in zip_longest(columns(keys), values):
-        if some_keys is None or their_values is None:
-            raise Error("there must be as many values as keys")
-        yield some_keys, their_values
+def warn(caveat: str | None, depth: int) -> None:
+    """`depth` is the number of calls between the user's code and this one."""
+    if caveat:
+        warnings.warn(caveat, stacklevel=depth + 2)
 
 
-def _unzipped(kind: str, pairs: Iterable[Any]) -> Rows:
-    for some in lists(pairs):
-        try:
-            # Two bytes would unpack as a pair of integers.
-            if some and isinstance(some[0], str | bytes | bytearray):
-                raise TypeError
-            keys, values = [key for key, _ in some], [value for _, value in some]
-        except (TypeError, ValueError):
-            raise TypeError("expected a mapping, (key, value) pairs, or keys and values") from None
-        yield Column.objects(keys), next(_values(kind, values))
+def _build(
+    kind: str,
+    read: Callable[[], Rows],
+    source: Any,
+    options: Options,
+    again: Iterable[Column] | None = None,
+) -> Image:
+    """`read` gives the rows, and `source` is what the keys came in.
 
-
-def _build(kind: str, rows: Rows, source: Any, again: Iterable[Column], options: Options) -> Image:
-    """`source` is what the keys came in, and `again` gives their columns once more."""
-    first = next(rows)
-    given: dict[str, object] = dict(options)
-    usual = "bytes" if options.get("kmer") else usual_key_type(source, first[0])
-    given["key_type"] = options.get("key_type") or usual
-    given.pop("path", None)
-    path = options.get("path")
+    `again` gives the keys once more, to name the key of a conflict. By default that is `read`.
+    """
+    given: dict[str, Any] = dict(options)
     # The rows may come from a generator that changes the folder.
-    whole_path = abspath(path or "")
-    if path is not None and not given.get("temp_dir"):
-        given["temp_dir"] = dirname(whole_path)
+    path, given["temp_dir"] = (
+        None if place is None else absolute(place)
+        for place in (given.pop("path", None), given.get("temp_dir") or None)
+    )
+    rows = read()
+    first = next(rows)
+    given["key_type"] = options.get("key_type") or _usual_key_type(source, first[0], options)
     builder = Builder(Settings(kind, given), path)
-    if builder.caveat:
-        warnings.warn(builder.caveat, stacklevel=4)
     for keys, values in chain([first], rows):
         builder.add(keys, values)
-    # An iterator cannot be read again to name the key of a conflict, but its start is still here.
-    image = builder.finish(chain([first[0]], again))
-    return image or Image.open(whole_path, False, False, False)
+    if again is None:
+        again = () if isinstance(source, Iterator) else (keys for keys, _ in read())
+    # An iterator cannot be read again, but its start is still here.
+    image, caveat = builder.finish(chain([first[0]], again))
+    warn(caveat, 3)
+    return image
+
+
+def _usual_key_type(source: Any, first: Column, options: Options) -> str:
+    # A Map, or a view of one, gives hexadecimal keys as plain bytes.
+    held = getattr(getattr(source, "_mapping", source), "_image", None)
+    if isinstance(held, Image) and not options.get("kmer"):
+        return str(held.info()["key_type"])
+    if first.are_lines:
+        raise Error(
+            "the keys end in line feeds, as the lines of a file do: strip those, "
+            'or give key_type="bytes" to keep them'
+        )
+    return "bytes" if options.get("kmer") else first.usual_key_type

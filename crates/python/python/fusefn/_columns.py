@@ -1,20 +1,26 @@
 """From the containers that people have to the columns that the native module reads."""
 
-from collections.abc import Iterable, Iterator
-from importlib.util import find_spec
-from itertools import islice
-from typing import Any, Protocol, TypeAlias
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Any, Literal, Protocol, TypeAlias
 from uuid import UUID
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ._native import Column, Error
+from . import _containers
+from ._native import Column, Error, gather, gather_pairs
+from ._nulls import null_error
 
 Key: TypeAlias = str | bytes | int | np.integer[Any] | UUID | tuple[Any, ...]
 
-# Python acts on Ctrl-C between one column and the next.
+# What the items are for. "float" is the value of a function of floats.
+Role: TypeAlias = Literal["key", "value", "float"]
+Rows: TypeAlias = Iterator[tuple[Column, Column]]
+
+# The most rows in a column, and about the most bytes that are copied for it. Python acts on Ctrl-C
+# between one column and the next.
 ROWS = 1 << 20
+BYTES = 16 << 20
 
 
 class ArrowArray(Protocol):
@@ -28,105 +34,118 @@ class ArrowStream(Protocol):
 Many: TypeAlias = Iterable[Any] | ArrowArray | ArrowStream
 
 
-def columns(items: Any) -> Iterator[Column]:
-    """At least one column. All but the last have ROWS items."""
-    is_buffer = isinstance(items, memoryview) and items.itemsize == 1
-    if isinstance(items, str | bytes | bytearray) or is_buffer:
-        raise TypeError(f"expected many items, not one {type(items).__name__}")
-    if is_frame(items):
-        (items,) = frame_columns(items, 1)
-    items = _without_lossy_export(items)
-    if is_arrow(items):
+def columns(items: Any, role: Role = "key", first_row: int = 0) -> Iterator[Column]:
+    """At least one column. `first_row` is for errors."""
+    if isinstance(items, Column):
+        yield items
+        return
+    _containers.refuse_single(items)
+    if (table := _containers.table(items, 1)) is not None:
+        for (part,) in table:
+            for column in columns(part, role, first_row):
+                yield column
+                first_row += column.size
+        return
+    if (row := _containers.first_pandas_null(items)) is not None:
+        raise null_error(role, first_row + row)
+    items = _containers.without_lossy_export(items)
+    if _containers.is_arrow(items):
         from . import _arrow
 
-        yield from _arrow.columns(items, ROWS)
-    elif hasattr(items, "__array__"):
-        if np.ma.is_masked(items):
-            raise Error("the array has masked items")
-        array = np.asarray(items)
-        if array.ndim != 1:
-            raise TypeError(f"expected an array of one dimension, not {array.ndim}")
-        for start in range(0, max(len(array), 1), ROWS):
-            yield _from_numpy(array[start : start + ROWS])
+        yield from _arrow.columns(items, role, first_row, ROWS, BYTES)
+    elif hasattr(items, "__array__") and not isinstance(items, Mapping):
+        yield from _of_numpy(items, role, first_row)
     else:
-        yield from map(Column.objects, lists(items))
+        yield from _of_objects(items, role, first_row)
 
 
-def is_frame(items: Any) -> bool:
-    """Whether it is a table of pandas, Polars or Arrow, which iterates by column, not by row."""
-    return hasattr(type(items), "columns") and _library(items) in ("pandas", "polars", "pyarrow")
+def side_by_side(keys: Any, values: Any, role: Role, first_row: int = 0) -> Rows:
+    """Pairs of columns of equal size, and at least one pair."""
+    sources = columns(keys, "key", first_row), columns(values, role, first_row)
+    rests: list[Column | None] = [next(source) for source in sources]
+    while rests[0] is not None and rests[1] is not None:
+        size = min(rests[0].size, rests[1].size)
+        (some_keys, more_keys), (some_values, more_values) = (
+            rests[0].split(size),
+            rests[1].split(size),
+        )
+        yield some_keys, some_values
+        rests = [_refilled(more_keys, sources[0]), _refilled(more_values, sources[1])]
+    if rests != [None, None]:
+        raise Error("there must be as many values as keys")
 
 
-def frame_columns(frame: Any, count: int) -> list[Any]:
-    """The columns of a table, which must have just so many."""
-    name = type(frame).__name__
-    if not hasattr(frame, "shape"):
-        raise TypeError(f"a {name} has no rows yet: collect it first")
-    if frame.shape[1] != count:
-        wanted = "one, of keys" if count == 1 else "two, of keys and values"
-        raise TypeError(f"the {name} has {frame.shape[1]} columns, and must have {wanted}")
-    if _library(frame) == "pandas":
-        return [frame.iloc[:, index] for index in range(count)]
-    return list(frame.get_columns() if _library(frame) == "polars" else frame.columns)
+def _refilled(rest: Column, source: Iterator[Column]) -> Column | None:
+    return rest if rest.size else next((column for column in source if column.size), None)
 
 
-def usual_key_type(keys: Any, first: Column) -> str:
-    """The key type for `keys`, whose first column is given."""
-    kind = getattr(keys, "type", None) or getattr(
-        getattr(keys, "dtype", None), "pyarrow_dtype", None
-    )
-    if getattr(kind, "extension_name", "") == "arrow.uuid":
-        # So that a UUID can be asked for as text too.
-        return "hex"
-    return first.usual_key_type
+def unzipped(pairs: Any, role: Role) -> Rows:
+    """The same from (key, value) pairs, or from a table of two columns."""
+    _containers.refuse_single(pairs)
+    row = 0
+    if (table := _containers.table(pairs, 2)) is not None:
+        for keys, values in table:
+            yield from side_by_side(keys, values, role, row)
+            row += len(keys)
+        return
+    iterator = iter(pairs)
+    rows = gather_pairs(iterator, role, _limits(row))
+    yield rows
+    while rows[0].size:
+        row += rows[0].size
+        if (rows := gather_pairs(iterator, role, _limits(row)))[0].size:
+            yield rows
 
 
-def _library(items: object) -> str:
-    """The package that its class, or the nearest base class, comes from."""
-    packages = (base.__module__.partition(".")[0] for base in type(items).__mro__)
-    return next((name for name in packages if name in ("pandas", "polars", "pyarrow")), "")
+def _limits(first_row: int) -> tuple[int, int, int]:
+    # An object takes several times the room of an item in an array.
+    return first_row, -(-ROWS // 4), BYTES
 
 
-def _without_lossy_export(items: Any) -> Any:
-    """The items of a pandas or Polars column as objects, where Arrow or NumPy would change them."""
-    dtype = getattr(items, "dtype", None)
-    if _library(items) == "pandas":
-        # Arrow would give all the objects of a column one type.
-        if str(getattr(getattr(dtype, "categories", None), "dtype", dtype)) == "object":
-            return np.asarray(items, object)
-        if not len(items) and str(dtype).startswith("str"):
-            return np.array([], "U1")
-    elif _library(items) == "polars" and dtype is not None:
-        # Arrow has no objects and no integers of 128 bits. NumPy drops the zeros that end a string.
-        is_foreign = str(dtype) in ("Object", "Int128", "UInt128")
-        if is_foreign or not (is_arrow(items) or (dtype.is_integer() and not items.null_count())):
-            is_text = str(dtype).startswith(("String", "Binary", "Categorical", "Enum"))
-            return items.to_list() if len(items) or not is_text else np.array([], "U1")
-    return items
-
-
-def lists(items: Iterable[Any]) -> Iterator[list[Any]]:
-    """At least one list. All but the last have ROWS items."""
+def _of_objects(items: Iterable[Any], role: Role, first_row: int) -> Iterator[Column]:
     iterator = iter(items)
-    yield list(islice(iterator, ROWS))
-    yield from iter(lambda: list(islice(iterator, ROWS)), [])
+    column = gather(iterator, role, _limits(first_row))
+    yield column
+    while column.size:
+        first_row += column.size
+        if (column := gather(iterator, role, _limits(first_row))).size:
+            yield column
 
 
-def is_arrow(items: object) -> bool:
-    exports = hasattr(items, "__arrow_c_array__") or hasattr(items, "__arrow_c_stream__")
-    return exports and find_spec("pyarrow") is not None
-
-
-def _from_numpy(array: NDArray[Any]) -> Column:
+def _of_numpy(items: Any, role: Role, first_row: int) -> Iterator[Column]:
+    if np.ma.is_masked(items):
+        row = first_row + int(np.ma.getmaskarray(items).argmax())
+        raise null_error(role, row, "masked")
+    array = np.asarray(items)
+    if array.ndim != 1:
+        raise TypeError(f"expected an array of one dimension, not {array.ndim}")
+    if isinstance(items, np.char.chararray):
+        # Such an array strips each item that is taken from it.
+        array = np.char.rstrip(array)
     kind = array.dtype.kind
-    if kind in "iub":
-        wide = np.require(array, np.int64 if kind == "i" else np.uint64, ["C", "A"])
-        return Column.integers(wide.view(np.uint64), kind == "i")
-    if kind in "SU" and array.itemsize:
+    if len(array) and (kind in "OT" or (kind == "f" and role != "key" and array.itemsize > 8)):
+        yield from _of_objects(array, role, first_row)
+        return
+    step = max(1, min(ROWS, BYTES // max(array.itemsize, 1)))
+    for start in range(0, max(len(array), 1), step):
+        yield _of_array(array[start : start + step], role)
+
+
+def _of_array(array: NDArray[Any], role: Role) -> Column:
+    """One column from a NumPy array of numbers, or of strings of a fixed width."""
+    kind, width = array.dtype.kind, array.itemsize
+    if kind in "iub" or (kind == "f" and role != "key"):
+        names = {"i": "int64", "f": "float32" if width <= 4 else "float64"}
+        name = names.get(kind, "uint64")
+        return Column.numbers(np.require(array, name, ["C", "A"]), name)
+    if kind in "SU" and width:
         native = np.ascontiguousarray(array, array.dtype.newbyteorder("="))
-        return Column.padded(native.view(np.uint8), array.itemsize, kind == "U")
-    if kind in "TSU" and not len(array):
-        return Column.strings(np.zeros(1, np.int64), np.zeros(0, np.uint8), kind != "S")
-    if kind in "OTSU" or not len(array):
-        return Column.objects(array.tolist())
-    raise TypeError(f"expected integers or strings, not {array.dtype}")
+        return Column.padded(native.view(np.uint8), width, kind == "U")
+    if (kind == "V" and array.dtype.names is None) or (kind in "TSU" and not array.nbytes):
+        ends = np.arange(len(array) + 1, dtype=np.int64) * width
+        content = np.frombuffer(array.tobytes() if array.nbytes else b"", np.uint8)
+        return Column.strings(ends, content, "text" if kind in "TU" else "bytes")
+    if not len(array):
+        return Column.numbers(np.zeros(0, np.uint64), "uint64")
+    wanted = "numbers" if role == "float" else "integers or strings"
+    raise TypeError(f"expected {wanted}, not {array.dtype}")

@@ -53,11 +53,14 @@ class _Lookup(Structure, _Answering, Generic[_Answer, _Item]):
         return numbers.view(np.int64)
 
     def get_many(self, keys: Many) -> NDArray[_Item]:
-        """The answer for each key. It does not read the check bits."""
+        """The answer for each key. With check bits it is a masked array, as `get_many_checked`."""
+        if self._info.check_bits:
+            return self.get_many_checked(keys)
         return self._answers(Asked(keys).numbers(self._image))
 
     def get_many_checked(self, keys: Many) -> "np.ma.MaskedArray[Any, np.dtype[_Item]]":
-        """As `get_many`, with the keys that are known to be absent masked."""
+        """The answer for each key, with those known to be absent masked. It needs check bits."""
+        self._require_checks("to mask absent keys")
         asked = Asked(keys)
         answers = self._answers(asked.numbers(self._image))
         return np.ma.MaskedArray(answers, ~asked.admitted(self._image))

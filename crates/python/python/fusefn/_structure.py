@@ -1,9 +1,10 @@
 """What all kinds share: files, sizes and pickling."""
 
+import sys
 from dataclasses import dataclass
-from typing import Any, ClassVar, Self
+from typing import Any, ClassVar, NoReturn, Self
 
-from ._build import Path
+from ._build import Path, warn
 from ._native import FormatError, Image, _Answering, _Held
 
 
@@ -44,6 +45,13 @@ class Structure(_Held):
     # The keys are not stored. Without this, Python would iterate by asking for 0, 1, 2 and so on.
     __iter__ = None
 
+    def _refuse_sequence(self, *args: object, **kwargs: object) -> NoReturn:
+        """It has a length and takes an index, so NumPy and others would take it for a sequence."""
+        name = type(self).__name__
+        raise TypeError(f"a {name} is not a sequence or an array: to ask it keys, use get_many")
+
+    __array__ = __reversed__ = _refuse_sequence
+
     def __init_subclass__(cls) -> None:
         super().__init_subclass__()
         cls._classes.setdefault(cls._kind, cls)
@@ -64,15 +72,23 @@ class Structure(_Held):
 
     @classmethod
     def open(
-        cls, path: Path, *, populate: bool = False, random: bool = False, lock: bool = False
+        cls,
+        path: Path,
+        *,
+        verify: bool | None = None,
+        populate: bool = False,
+        random: bool = False,
+        lock: bool = False,
     ) -> Self:
-        """Maps a file in constant time, and checks only its header; `verify` checks the rest.
+        """Opens a file, and checks its checksum. One of over 32 MiB is mapped.
 
-        No one may write to the file or shorten it while it is open. Replacing it is fine, as `save`
-        and the program do. `populate` reads it all now, `random` reads no page before it is needed,
-        and `lock` keeps it in memory.
+        No one may write to a mapped file or shorten it. Replacing it is fine, as `save` and the
+        program do. `populate` reads it all now, and `lock` keeps it in memory. For a file that is
+        larger than memory, `verify=False` checks only its header. `random` implies that, and reads
+        no page before it is needed.
         """
-        return cls._of(Image.open(path, populate, random, lock), path)
+        verify = not random if verify is None else verify
+        return cls._of(Image.open(path, populate, random, lock, verify), path)
 
     @classmethod
     def load(cls, path: Path) -> Self:
@@ -91,8 +107,11 @@ class Structure(_Held):
         return self._image.to_bytes()
 
     def save(self, path: Path) -> None:
-        """Writes the file. After a failure, `path` has its old content or all of the new."""
-        self._image.save(path)
+        """Writes the file. After a failure, `path` has its old content or all of the new.
+
+        It replaces only a fusefn file or an empty one, and never a read-only one.
+        """
+        warn(self._image.save(path), 1)
 
     def verify(self) -> None:
         """Reads every byte, and raises FormatError unless they match the checksum."""
@@ -103,6 +122,10 @@ class Structure(_Held):
         return self._info
 
     def __len__(self) -> int:
+        # `random.choice` takes the length and then asks for any number below it. No protocol lets
+        # an object refuse that, so the caller is looked at.
+        if sys._getframe(1).f_globals.get("__name__") == "random":
+            self._refuse_sequence()
         return self._info.keys
 
     def __reduce__(self) -> tuple[Any, ...]:

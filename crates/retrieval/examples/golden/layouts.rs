@@ -4,7 +4,7 @@ use std::fmt::Write;
 use std::path::Path;
 
 use fuse_core::random::{GOLDEN, mix, unmix, unstir};
-use retrieval::raw::{Batch, Collector};
+use retrieval::raw::{Given, Intake};
 use retrieval::{Answer, KeyType, Kind, Layout, Options, Profile};
 
 type Result<T = ()> = std::result::Result<T, Box<dyn std::error::Error>>;
@@ -100,21 +100,21 @@ impl Case {
         if path.exists() {
             return Ok(());
         }
-        let collector = Collector::new(self.kind, self.key_type, self.options())?;
-        let (signer, mut batch) = (collector.signer(), Batch::default());
+        let mut intake = Intake::new(self.kind, self.key_type, self.options())?;
         for (row, &number) in self.numbers.iter().enumerate() {
-            let signature = match self.key_type {
-                KeyType::U64 => signer.sign(&number),
-                _ => signer.sign(&self.bytes(number)),
+            let value = match self.required(row) {
+                Some(Answer::Label(label)) => Given::Text(label),
+                Some(Answer::Number(value)) if self.kind == Kind::Function => {
+                    Given::Integer(value.into())
+                }
+                _ => Given::Nothing,
             };
-            match self.required(row) {
-                Some(Answer::Label(label)) => batch.push_label(signature, label),
-                Some(Answer::Number(value)) => batch.push(signature, value),
-                _ => batch.push(signature, 0),
+            match self.key_type {
+                KeyType::U64 => intake.add(&number, value)?,
+                _ => intake.add(&self.bytes(number), value)?,
             }
         }
-        collector.add(&mut batch, 0)?;
-        let image = collector.finish()?;
+        let image = intake.finish()?;
         assert_eq!(image.info().layout, self.layout, "{name}");
 
         let step = self.numbers.len().div_ceil(RECORDED).max(1);
@@ -184,6 +184,22 @@ fn crowding_hashes() -> Vec<u64> {
     hashes.take(1500).collect()
 }
 
+/// Check bits with the factor of their kind, which makes the hash 3 or 4, in each construction.
+fn add_factors(folder: &Path) -> Result {
+    let cases = [
+        (Kind::Function, Layout::K3, Some(Profile::Fast)),
+        (Kind::Index, Layout::K5, None),
+        (Kind::Phf, Layout::Paired, None),
+        (Kind::Mphf, Layout::Seeds8, None),
+        (Kind::Phf, Layout::Seeds12, None),
+        (Kind::Function, Layout::Ribbon, None),
+        (Kind::Labels, Layout::Coded, None),
+    ];
+    cases.into_iter().try_for_each(|(kind, layout, profile)| {
+        Case { profile, check_bits: 6, ..Case::new(kind, layout, 4000) }.add_to(folder, "factor")
+    })
+}
+
 pub fn add(folder: &Path) -> Result {
     let hashes = crowding_hashes();
     // The keys that have those hashes under seed 0.
@@ -194,7 +210,7 @@ pub fn add(folder: &Path) -> Result {
     let mut checks = [0, 8, 3, 0, 32].into_iter().cycle();
     for kind in KINDS {
         let usable = |layout: &Layout| {
-            Collector::new(kind, KeyType::U64, Options::new().layout(*layout)).is_ok()
+            Intake::new(kind, KeyType::U64, Options::new().layout(*layout)).is_ok()
         };
         for layout in FUSE.into_iter().filter(usable) {
             for (seed, key_type) in (0..).zip([KeyType::Bytes, KeyType::U64, KeyType::Hex]) {
@@ -238,6 +254,7 @@ pub fn add(folder: &Path) -> Result {
         }
     }
     add_ribbons(folder, &crowding(unmix))?;
+    add_factors(folder)?;
     // The most rows, and two stretches.
     Case::new(Kind::Mphf, Layout::Seeds8, 1 << 20).add_to(folder, "stretches")?;
     Case { key_type: KeyType::Bytes, bits: 3, ..Case::new(Kind::Filter, Layout::Paired, 25_000) }

@@ -9,6 +9,7 @@ use crate::image::structure::Structure;
 use crate::keys::key::{Key, KeyClass};
 use crate::kinds::list::{KeysOnly, Marker};
 use crate::options::Options;
+use crate::value::Given;
 
 /// Takes keys, in any number of steps, and builds a [`Structure`] from them.
 ///
@@ -50,7 +51,8 @@ impl<T: Marker, K: KeyClass + ?Sized> Builder<T, K> {
     /// without ever holding it in memory.
     #[cfg(feature = "fs")]
     pub fn finish_to(self, path: impl AsRef<std::path::Path>) -> Result<crate::Info, Error> {
-        self.intake.finish_to(path.as_ref())
+        let destination = crate::sys::destination::Destination::create(path.as_ref())?;
+        Ok(self.intake.finish_to(destination)?.0)
     }
 
     /// [`finish`](Self::finish), for a caller that can search `keys` for the key of a conflict.
@@ -58,19 +60,21 @@ impl<T: Marker, K: KeyClass + ?Sized> Builder<T, K> {
         self,
         keys: &[impl Key<Class = K>],
     ) -> Result<Structure<T, K>, Error> {
-        let signer = self.intake.collector().signer();
-        let name = |signature| {
-            keys.iter().find(|key| signer.sign(key) == signature).map(|key| key.plain().to_name())
-        };
-        self.finish().map_err(|error| error.name_key(name))
+        self.finish().map_err(|error| error.name_key(keys))
     }
-}
 
-pub(crate) fn same_length(keys: usize, values: usize) -> Result<(), Error> {
-    if keys == values {
-        Ok(())
-    } else {
-        Err(Error::options(format!("there are {keys} keys but {values} values")))
+    /// Adds keys and their values, in parallel. `convert` makes each value one that any kind can be given.
+    pub(crate) fn add_slices<'v, V: Sync>(
+        &mut self,
+        keys: &[impl Key<Class = K> + Sync],
+        values: &'v [V],
+        convert: impl Fn(&'v V) -> Given<'v> + Sync,
+    ) -> Result<(), Error> {
+        if keys.len() != values.len() {
+            let problem = format!("there are {} keys but {} values", keys.len(), values.len());
+            return Err(Error::options(problem));
+        }
+        self.intake.add_many(keys, |row| convert(&values[row]))
     }
 }
 
@@ -105,7 +109,7 @@ impl<T: KeysOnly, K: KeyClass + ?Sized> Builder<T, K> {
     /// Adds a key.
     #[inline]
     pub fn insert(&mut self, key: impl Key<Class = K>) -> Result<(), Error> {
-        self.intake.add(&key, |batch, signature| batch.push(signature, 0))
+        self.intake.add(&key, Given::Nothing)
     }
 
     /// Adds keys.
@@ -118,10 +122,7 @@ impl<T: KeysOnly, K: KeyClass + ?Sized> Builder<T, K> {
 
     /// Adds keys, in parallel.
     pub fn extend_from_slice(&mut self, keys: &[impl Key<Class = K> + Sync]) -> Result<(), Error> {
-        self.intake.add_in_parallel(keys, |batch, collector, rows| {
-            batch.fill(collector.signer(), &keys[rows.clone()], rows.map(|_| 0));
-            Ok(())
-        })
+        self.intake.add_many(keys, |_| Given::Nothing)
     }
 }
 

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use foldhash::HashSet;
-use fuse_core::workers;
+use fuse_core::workers::{self, Crew};
 
 use super::writer::{Output, Writer};
 use crate::constructions::Design;
@@ -15,6 +15,7 @@ use crate::rows::budget::{BUMPED_SHARE, Budget, WAITING_SHARE};
 use crate::rows::feed::{Feed, Supply, Tick, Unsettled};
 use crate::rows::sieve::SIEVE_BYTES_PER_ROW;
 use crate::rows::store::{Rows, Slice, Store};
+use crate::sys::memory::ensure_room;
 
 /// A file that is being built, one layer after another.
 pub(super) struct Layers<'a> {
@@ -61,6 +62,12 @@ impl From<Error> for Stop {
     }
 }
 
+impl From<std::io::Error> for Stop {
+    fn from(error: std::io::Error) -> Self {
+        Self::Failed(error.into())
+    }
+}
+
 impl<'a> Layers<'a> {
     /// Starts a file. Whatever the output holds is dropped.
     pub(super) fn new(
@@ -97,7 +104,7 @@ impl<'a> Layers<'a> {
     ) -> Result<Rows, Stop> {
         let keys = unsettled.map_or(rows.count, |unsettled| unsettled.census.keys);
         let is_guess = unsettled.is_some_and(|unsettled| unsettled.census.is_guess);
-        let (slice_log, workers) = self.fit(rows, keys)?;
+        let (slice_log, crew) = self.fit(rows, keys)?;
         let feed = Feed { keys, slice_log, supply: Supply::Stored { rows, unsettled, tick } };
         let (construction, next) = (&self.construction, Store::new(self.budget, BUMPED_SHARE));
         let solve = |(solver, solved): &mut (Box<dyn Solver>, Solved), stretch| {
@@ -110,7 +117,7 @@ impl<'a> Layers<'a> {
         };
         workers::run_in_order(
             1 << construction.stretch_log(keys),
-            workers,
+            crew,
             || (construction.solver(), Solved::default()),
             solve,
             |(_, solved)| Ok(self.sections.join(&solved.part)?),
@@ -139,28 +146,29 @@ impl<'a> Layers<'a> {
     }
 
     /// Chooses the slices and the number of workers, and spills rows, to stay within the budget.
-    fn fit(&self, rows: &mut Rows, keys: u64) -> Result<(u32, usize), Error> {
+    fn fit(&self, rows: &mut Rows, keys: u64) -> Result<(u32, Crew), Error> {
         let (budget, stretch_log) = (self.budget, self.construction.stretch_log(keys));
         if rows.batches().is_some() {
-            return Ok((stretch_log, 1));
+            return Ok((stretch_log, Crew::ALONE));
         }
         let sieve_bytes = if rows.count > keys { 2 * SIEVE_BYTES_PER_ROW } else { 0 };
         let memory =
             |log: u32| self.construction.solver_memory(keys, log) + sieve_bytes * (keys >> log);
         let mut log = Slice::log_for(keys).max(stretch_log);
-        let wanted = workers::available(1 << stretch_log);
-        if budget.allows(rows.resident() + memory(log) * wanted as u64, 2) {
-            return Ok((log, wanted));
+        let mut crew = budget.crew(1 << stretch_log)?;
+        if !budget.allows(rows.resident() + memory(log) * crew.size() as u64, 2) {
+            // Finer slices mean reading each partition several times. So they are used only where not even one
+            // worker would fit otherwise.
+            let room =
+                budget.bytes() - budget.bytes() / BUMPED_SHARE - budget.bytes() / WAITING_SHARE;
+            while memory(log) > room && keys >> log > 1 << 16 {
+                log += 1;
+            }
+            crew = crew.at_most(room / memory(log));
+            rows.shrink_to(room.saturating_sub(crew.size() as u64 * memory(log)))?;
         }
-        // Finer slices mean reading each partition several times. So they are used only where not even one
-        // worker would fit otherwise.
-        let room = budget.bytes() - budget.bytes() / BUMPED_SHARE - budget.bytes() / WAITING_SHARE;
-        while memory(log) > room && keys >> log > 1 << 16 {
-            log += 1;
-        }
-        let workers = (room / memory(log)).clamp(1, wanted as u64);
-        rows.shrink_to(room.saturating_sub(workers * memory(log)))?;
-        Ok((log, workers as usize))
+        ensure_room(crew.size() as u64 * memory(log))?;
+        Ok((log, crew))
     }
 }
 

@@ -1,6 +1,6 @@
 //! Building a file. Data flows one way, and none of these steps knows a construction:
 //!
-//! 1. [`intake`] signs keys, for [`builder`] and for C. The program and Python sign their own.
+//! 1. [`intake`] is the way in for every route. It has [`rules`] check each key and value, and sign the key.
 //! 2. [`collector`] stores the rows, and [`solving`] counts them. [`settings`] turns that count into a header.
 //! 3. [`layers`] has the construction solve one layer after another.
 //! 4. [`writer`] writes the sections that it makes, from front to back.
@@ -15,6 +15,7 @@ pub(crate) mod distributed;
 pub(crate) mod intake;
 mod layers;
 mod map;
+mod rules;
 mod settings;
 pub(crate) mod solving;
 mod writer;

@@ -1,14 +1,14 @@
 //! From a kind and options to the header of a file.
 
 use crate::constructions;
-use crate::error::Error;
+use crate::error::{Error, ErrorKind};
 use crate::format::header::{Header, MAX_KEYS};
 use crate::keys::key_type::KeyType;
 use crate::keys::kmer;
-use crate::keys::signature::{Mixer, Signer};
+use crate::keys::signature::{Factor, Mixer, Signer};
 use crate::kinds::facts::{Task, ValueSource};
 use crate::kinds::list::Kind;
-use crate::options::{LEAST_MEMORY, Options};
+use crate::options::{LEAST_MEMORY, MOST_THREADS, Options};
 use crate::value::NumberType;
 
 /// A kind, a key type, and options that suit them.
@@ -75,6 +75,8 @@ impl Settings {
         let mixer = constructions::mixer(task, &options)?;
         let enough_memory = options.memory.is_none_or(|bytes| bytes >= LEAST_MEMORY);
         require(enough_memory, "the memory allowed must be at least 256 MiB")?;
+        let few_threads = options.threads.is_none_or(|threads| threads <= MOST_THREADS);
+        require(few_threads, "there are at most 1024 threads")?;
         Ok(Self { kind, key_type, options, mixer })
     }
 
@@ -90,6 +92,9 @@ impl Settings {
         if keys > MAX_KEYS {
             return Err(Error::options(format!("{keys} keys are more than the limit of 2^40")));
         }
+        if keys < self.options.min_keys {
+            return Err(ErrorKind::TooFewKeys { keys, least: self.options.min_keys }.into());
+        }
         let (options, facts) = (&self.options, self.kind.facts());
         let (value_bits, check_bits) = match facts.task {
             Task::Membership => (0, options.bits.unwrap_or(8)),
@@ -103,6 +108,11 @@ impl Settings {
             kind: self.kind,
             layout: constructions::choose(facts.task, options, keys, value_bits.max(check_bits))?,
             mixer: self.mixer,
+            factor: if options.check_bits > 0 {
+                Factor::of_kind(self.kind as u8)
+            } else {
+                Factor::PLAIN
+            },
             key_type: self.key_type,
             kmer: options.kmer,
             value_bits,

@@ -1,18 +1,16 @@
 //! From all rows of the input to the file: they are counted, and their layers solved.
 
 use std::sync::Arc;
-use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 
 use super::layers::{Layers, Stop};
+use super::rules::Rules;
 use super::settings::Settings;
 use super::writer::Output;
 use crate::constructions::{Coding, Design};
-use crate::error::{Error, ErrorKind};
+use crate::error::Error;
 use crate::format::header::Header;
-use crate::format::labels::LabelList;
 use crate::info::Info;
-use crate::keys::key_type::Spelling;
-use crate::keys::plain::Plain;
 use crate::kinds::facts::ValueSource;
 use crate::options::OnConflict;
 use crate::rows::budget::Budget;
@@ -25,8 +23,8 @@ use crate::rows::store::{Rows, Slice};
 use crate::value::NumberType;
 
 /// Told how many keys are solved, and of how many; zero of zero while repeats are being found.
-/// Returns whether to go on. It is called often, from any thread.
-pub type Progress = Box<dyn Fn(u64, u64) -> bool + Send + Sync>;
+/// It is called often, from any thread.
+pub type Progress = Box<dyn Fn(u64, u64) + Send + Sync>;
 
 /// Is told about how many bits a key the values would take under the compact profile, if that would give
 /// them a code and the file has none.
@@ -41,9 +39,10 @@ pub(super) struct Solving {
 }
 
 impl Solving {
-    /// Fails if the caller wants no more.
+    /// Reports progress. Fails if the build has been cancelled.
     pub(super) fn report(&self, done: u64, total: u64) -> Result<(), Error> {
-        if (self.progress)(done, total) { Ok(()) } else { Err(ErrorKind::Cancelled.into()) }
+        (self.progress)(done, total);
+        self.budget.check_cancelled()
     }
 
     /// A callback for the solvers of `keys` keys. It adds up the keys that they have read, and reports that.
@@ -52,60 +51,61 @@ impl Solving {
         move |more| self.report((done.fetch_add(more, Ordering::Relaxed) + more).min(keys), keys)
     }
 
-    pub(super) fn count(&self, rows: &mut Rows, policy: Policy<'_>) -> Result<Census, Error> {
-        Census::take(rows, policy, &self.budget, || self.report(0, 0))
+    /// Counts the distinct keys, and gives `visit` the value that counts for each.
+    pub(super) fn count(
+        &self,
+        rows: &mut Rows,
+        policy: Policy<'_>,
+        visit: impl Fn(u64) + Sync,
+    ) -> Result<Census, Error> {
+        Census::take(rows, policy, &self.budget, visit, || self.report(0, 0))
     }
 
     /// Writes a file of any kind but the map. If the values are rows, there are `row_count` of those.
     pub(super) fn write(
         &self,
-        rows: Rows,
-        labels: Interner,
-        row_count: u64,
-        output: &mut dyn Output,
-    ) -> Result<Info, Error> {
-        // An integer can be worked out from its signature, so a conflict can always name it.
-        let name = |signature| match self.settings.key_type.spelling() {
-            Spelling::Integer => {
-                Some(Plain::Integer(self.settings.signer().integer_of(signature)).to_name())
-            }
-            Spelling::Verbatim | Spelling::Hexadecimal | Spelling::Bases => None,
-        };
-        self.solve(rows, labels, row_count, output).map_err(|error| error.name_key(name))
-    }
-
-    fn solve(
-        &self,
         mut rows: Rows,
-        labels: Interner,
+        mut labels: Interner,
         row_count: u64,
         output: &mut dyn Output,
     ) -> Result<Info, Error> {
-        let (Settings { kind, options, .. }, values) =
-            (&self.settings, self.settings.kind.facts().values);
-        let (labels, places) = labels.into_sorted();
+        labels.seal();
+        let options = &self.settings.options;
+        let values = self.settings.kind.facts().values;
         let describe = |value: u64| match values {
-            ValueSource::Labels => {
-                LabelList::new([&labels[0], &labels[1]]).get(places[value as usize] as usize).into()
-            }
+            ValueSource::Labels => labels.get(value).into(),
             ValueSource::Numbers(NumberType::Signed) => unfold(value).to_string(),
             ValueSource::Numbers(number_type) => number_type.spell(value),
             ValueSource::Nothing | ValueSource::Rows | ValueSource::Records => value.to_string(),
         };
-        let policy = Policy { on_conflict: options.on_conflict, kind: *kind, describe: &describe };
+        let rules = Rules::new(&self.settings);
+        let conflict =
+            |signature, values: [u64; 2]| rules.conflict(signature, values.map(describe));
+        let policy = Policy { on_conflict: options.on_conflict, conflict: &conflict };
+        let is_signed = values == ValueSource::Numbers(NumberType::Signed);
+
+        // A value that a repeat displaces must leave no trace, either as a label or in the range of signed values.
+        // So where that can happen, the rows are counted in advance.
+        let may_displace = options.on_conflict != OnConflict::Error;
+        let is_used = Vec::from_iter((0..labels.len()).map(|_| AtomicBool::new(!may_displace)));
+        let mut next = if may_displace && (is_signed || values == ValueSource::Labels) {
+            Some(self.count(&mut rows, policy, |value| {
+                let flag = is_used.get(value as usize).filter(|flag| !flag.load(Ordering::Relaxed));
+                flag.inspect(|flag| flag.store(true, Ordering::Relaxed));
+            })?)
+        } else {
+            Census::guess(&rows, policy)?
+        };
+        let sorted = labels.sorted(|number| is_used[number].load(Ordering::Relaxed));
         let (numbered, renumbering) = match values {
-            ValueSource::Labels => (places.len() as u64, Renumbering::Places(&places)),
+            ValueSource::Labels => (sorted.count, Renumbering::Places(&sorted.places)),
             ValueSource::Rows if rows.count > 0 => (row_count, Renumbering::Same),
             _ => (0, Renumbering::Same),
         };
-        let is_signed = values == ValueSource::Numbers(NumberType::Signed);
 
-        // A value that does not count must not make the range of signed ones seem too wide.
-        let may_guess = !is_signed || options.on_conflict == OnConflict::Error;
-        let mut next = if may_guess { Census::guess(&rows, policy)? } else { None };
         // This goes round a second time after a wrong guess.
         loop {
-            let census = next.take().map_or_else(|| self.count(&mut rows, policy), Ok)?;
+            let census = next.take().map_or_else(|| self.count(&mut rows, policy, drop), Ok)?;
             let (keys, tick) = (census.keys, self.ticker(census.keys));
             let mut unsettled = Unsettled { census: &census, policy, renumbering };
             let header = if is_signed {
@@ -119,7 +119,8 @@ impl Solving {
             let coding = code(&header, &rows, unsettled, self.advice.as_ref())?;
             let design = Design::new(header, options.profile, &coding);
             if census.is_guess && !design.construction.bumps_repeats(keys) {
-                next = Some(self.count(&mut rows, policy)?).filter(|exact| exact.keys != keys);
+                next =
+                    Some(self.count(&mut rows, policy, drop)?).filter(|exact| exact.keys != keys);
                 if next.is_some() {
                     continue;
                 }
@@ -128,7 +129,7 @@ impl Solving {
             match layers.solve(&mut rows, Some(unsettled), &tick) {
                 Ok(bumped) => {
                     drop(rows);
-                    return layers.finish(bumped, &labels, &tick);
+                    return layers.finish(bumped, &sorted.sections, &tick);
                 }
                 Err(Stop::Repeats) => {}
                 Err(Stop::Failed(error)) => return Err(error),

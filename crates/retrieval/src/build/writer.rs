@@ -12,7 +12,7 @@ use crate::image::outline::Outline;
 use crate::info::Info;
 use crate::rows::budget::{Budget, WAITING_SHARE};
 use crate::sys::bytes::Buffer;
-use crate::sys::temporary;
+use crate::sys::memory::out_of_memory;
 
 /// Where a file is written.
 pub(super) trait Output: Write + Send {
@@ -94,19 +94,16 @@ impl<'a> Writer<'a> {
         let Waiting { file, bytes, length } = &mut self.waiting[index];
         *length += more.len() as u64;
         if self.budget.allows((bytes.len() + more.len()) as u64, WAITING_SHARE) {
+            bytes.try_reserve(more.len()).map_err(|_| out_of_memory())?;
             bytes.extend_from_slice(more);
             return Ok(());
         }
-        let folder = self.budget.temp_dir();
-        let mut spill = || {
-            let file = match file {
-                Some(file) => file,
-                None => file.insert(temporary::create(folder)?),
-            };
-            file.write_all(&std::mem::take(bytes))?;
-            file.write_all(more)
+        let file = match file {
+            Some(file) => file,
+            None => file.insert(self.budget.temporary()?),
         };
-        spill().map_err(|error| temporary::explain(folder, error))
+        let written = file.write_all(&std::mem::take(bytes)).and_then(|()| file.write_all(more));
+        written.map_err(|error| self.budget.explain(error))
     }
 
     /// Writes the sections that have waited, then the `last` ones, and then the header.

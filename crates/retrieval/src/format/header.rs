@@ -9,7 +9,7 @@ use super::records;
 use crate::error::{Error, ErrorKind};
 use crate::keys::key_type::KeyType;
 use crate::keys::kmer;
-use crate::keys::signature::Mixer;
+use crate::keys::signature::{Factor, Mixer};
 use crate::kinds::facts::{Task, ValueSource};
 use crate::kinds::list::Kind;
 use crate::sys::bytes::u64_at;
@@ -30,6 +30,9 @@ const CHECKSUM_AT: usize = 120;
 /// The id of k-mers as a key type is this plus their length.
 const KMER_IDS: u32 = 128;
 
+/// The id of a hash is its mixer's, plus this if the check bits have the [`Factor`] of the file's kind.
+const KIND_FACTOR_IDS: u8 = 2;
+
 /// The bytes of a header that each construction reads in its own way.
 pub(crate) type Parameters = [u8; 64];
 
@@ -38,6 +41,8 @@ pub(crate) struct Header {
     pub(crate) kind: Kind,
     pub(crate) layout: Layout,
     pub(crate) mixer: Mixer,
+    /// The factor of the fingerprints that the check bits are compared with.
+    pub(crate) factor: Factor,
     pub(crate) key_type: KeyType,
     /// The length of a key, if they are k-mers.
     pub(crate) kmer: Option<u32>,
@@ -63,7 +68,9 @@ impl Header {
     pub(crate) fn encode(&self) -> [u8; HEADER_BYTES] {
         let mut bytes = [&MAGIC[..], &VERSION.to_le_bytes()].concat();
         let key_type = self.kmer.map_or(self.key_type as u8, |length| (KMER_IDS + length) as u8);
-        bytes.extend([self.kind as u8, self.layout as u8, self.mixer as u8, key_type]);
+        let hash =
+            self.mixer as u8 + if self.factor == Factor::PLAIN { 0 } else { KIND_FACTOR_IDS };
+        bytes.extend([self.kind as u8, self.layout as u8, hash, key_type]);
         bytes.extend([self.value_bits as u8, self.check_bits as u8]);
         let (before, after) = self.parameters.split_at(PARAMETERS_AT[0].len());
         bytes.extend([self.seed, self.keys].map(u64::to_le_bytes).as_flattened());
@@ -97,8 +104,15 @@ impl Header {
         let kind = known("kind", bytes[10], Kind::ALL, |kind| kind as u8)?;
         let layout = known("layout", bytes[11], &Layout::ALL, |layout| layout as u8)?;
         // A later release may also pair the hashes with the layouts in other ways.
-        let mixer =
-            known("hash", bytes[12], layout.mixers(kind.facts().task), |mixer| mixer as u8)?;
+        let task = kind.facts().task;
+        let has_own_factor =
+            bytes[12] > KIND_FACTOR_IDS && bytes[15] > 0 && task != Task::Membership;
+        let (factor, added) = if has_own_factor {
+            (Factor::of_kind(kind as u8), KIND_FACTOR_IDS)
+        } else {
+            (Factor::PLAIN, 0)
+        };
+        let mixer = known("hash", bytes[12], layout.mixers(task), |mixer| mixer as u8 + added)?;
         let parameters = PARAMETERS_AT.map(|range| &bytes[range]).concat();
         let kmer = u32::from(bytes[13]).checked_sub(KMER_IDS);
         let kmer = kmer.filter(|length| (1..=kmer::LONGEST).contains(length));
@@ -110,6 +124,7 @@ impl Header {
             kind,
             layout,
             mixer,
+            factor,
             key_type,
             kmer,
             value_bits: bytes[14].into(),
@@ -156,8 +171,20 @@ impl Header {
     }
 }
 
+/// Whether these are the first bytes of a fusefn file, of any version.
+#[cfg(feature = "fs")]
+pub(crate) fn has_magic(start: &[u8]) -> bool {
+    start.starts_with(MAGIC)
+}
+
+/// The kind that the first bytes of a file state, if this release knows it.
+#[cfg(feature = "fs")]
+pub(crate) fn kind_of(start: &[u8]) -> Option<Kind> {
+    Kind::ALL.iter().copied().find(|&kind| has_magic(start) && start.get(10) == Some(&(kind as u8)))
+}
+
 /// The choice that has this id. A later release may add ids without a new format version.
-fn known<T: Copy>(field: &str, id: u8, choices: &[T], id_of: fn(T) -> u8) -> Result<T, Error> {
+fn known<T: Copy>(field: &str, id: u8, choices: &[T], id_of: impl Fn(T) -> u8) -> Result<T, Error> {
     let found = choices.iter().copied().find(|&choice| id_of(choice) == id);
     found.ok_or_else(|| ErrorKind::Unsupported(format!("the file has {field} {id}")).into())
 }

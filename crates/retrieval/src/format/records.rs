@@ -5,7 +5,7 @@
 
 use fuse_core::hints::prefetch;
 
-use crate::keys::signature::Signature;
+use crate::keys::signature::{Factor, Signature};
 use crate::sys::bytes::word_at;
 
 /// The bits of a key's fingerprint in its slot. They spare most absent keys the read of a record.
@@ -27,7 +27,7 @@ pub(crate) fn slot_bytes(keys: u64, record_bytes: u64) -> u64 {
 /// The slot of a key whose record is at `start`.
 #[inline(always)]
 pub(crate) fn slot(signature: Signature, start: u64) -> u64 {
-    start << CHECK_BITS | signature.check(CHECK_BITS)
+    start << CHECK_BITS | signature.check(Factor::PLAIN, CHECK_BITS)
 }
 
 /// Appends a record: the two lengths in LEB128, the key, and the value.

@@ -1,6 +1,8 @@
 //! A structure whose kind and key type are known only at run time.
 
 use std::fmt;
+use std::panic::RefUnwindSafe;
+use std::sync::Arc;
 
 use xxhash_rust::xxh3::xxh3_64;
 
@@ -11,7 +13,9 @@ use crate::format::header::HEADER_BYTES;
 use crate::format::records::Record;
 use crate::info::Info;
 use crate::keys::key::{Key, KeyClass};
-use crate::keys::signature::Signer;
+use crate::keys::kmer::Kmer;
+use crate::keys::plain::Plain;
+use crate::keys::signature::Factor;
 use crate::kinds::facts::{Facts, Task, ValueSource};
 use crate::sys::bytes::Buffer;
 use crate::value::NumberType;
@@ -36,6 +40,8 @@ use crate::value::NumberType;
 pub struct Image<S = Owned> {
     held: Held<S>,
     info: Info,
+    /// For a mapping that reads no page before it is needed: turns reading ahead on or off.
+    pub(super) read_ahead: Option<Arc<dyn Fn(bool) + Send + Sync + RefUnwindSafe>>,
 }
 
 /// What an [`Image`] says of a key.
@@ -67,13 +73,13 @@ impl Image {
     /// This checks the header and takes constant time; [`verify`](Self::verify) checks the rest.
     /// Any alignment works, though bytes that start on a cache line are queried a little faster.
     pub fn from_bytes(bytes: impl AsRef<[u8]> + Send + Sync + 'static) -> Result<Self, Error> {
-        Held::owning(bytes).map(|(held, info)| Self { held, info })
+        Held::owning(bytes).map(|(held, info)| Self { held, info, read_ahead: None })
     }
 
     /// Copies the bytes of a file to aligned memory, and checks all of them.
     #[doc(hidden)]
     pub fn copy_of(bytes: &[u8]) -> Result<Self, Error> {
-        let mut aligned = Buffer::zeroed(bytes.len());
+        let mut aligned = Buffer::try_zeroed(bytes.len() as u64)?;
         aligned.copy_from_slice(bytes);
         let image = Self::from_bytes(aligned)?;
         image.verify().map(|()| image)
@@ -83,7 +89,7 @@ impl Image {
 impl<'a> Image<&'a [u8]> {
     /// As [`from_bytes`](Image::from_bytes), but borrows the bytes.
     pub fn from_slice(bytes: &'a [u8]) -> Result<Self, Error> {
-        Held::borrowing(bytes).map(|(held, info)| Self { held, info })
+        Held::borrowing(bytes).map(|(held, info)| Self { held, info, read_ahead: None })
     }
 }
 
@@ -110,7 +116,9 @@ impl<S> Image<S> {
 
     /// Reads every byte, and checks them against the checksum.
     pub fn verify(&self) -> Result<(), Error> {
+        self.read_ahead.iter().for_each(|switch| switch(true));
         let intact = xxh3_64(&self.as_bytes()[HEADER_BYTES..]) == self.views().body_checksum;
+        self.read_ahead.iter().for_each(|switch| switch(false));
         if intact {
             Ok(())
         } else {
@@ -118,7 +126,8 @@ impl<S> Image<S> {
         }
     }
 
-    /// Looks a key up, using the check bits if there are any. Fails if it is of the wrong type.
+    /// Looks a key up, using the check bits if there are any. Fails if it is of the wrong type, or should be a
+    /// k-mer and is not.
     pub fn answer<Q: Key>(&self, key: Q) -> Result<Answer<'_>, Error> {
         Ok(self.to_answer(self.number(key)?))
     }
@@ -126,14 +135,14 @@ impl<S> Image<S> {
     /// The number that [`map_many`](Self::map_many) would give, unless the key is known to be absent.
     #[doc(hidden)]
     pub fn number<Q: Key>(&self, key: Q) -> Result<Option<u64>, Error> {
-        self.expect_keys::<Q::Class>()?;
+        self.check_keys(std::slice::from_ref(&key))?;
         let (views, &Facts { task, values, .. }) = (self.views(), self.info.kind.facts());
         if values == ValueSource::Records {
             return Ok(views.find(&key).map(|record| record.start as u64));
         }
         let signature = views.sign(task, &key);
         let number = || views.number(task, values, signature).wrapping_add(views.legend.least);
-        Ok(views.query.admits(signature).then(number))
+        Ok(views.admits(signature).then(number))
     }
 
     /// As [`answer`](Self::answer) for each key, and several times faster on a large file.
@@ -161,7 +170,7 @@ impl<S> Image<S> {
         answers: &mut [A],
         convert: impl Fn(u64, bool) -> A,
     ) -> Result<(), Error> {
-        self.expect_keys::<Q::Class>()?;
+        self.check_keys(keys)?;
         let views = self.views();
         if self.info.kind.facts().values == ValueSource::Records {
             views.find_many(keys, answers, |found| {
@@ -191,11 +200,6 @@ impl<S> Image<S> {
         Record::at(self.views().records.bytes, start.try_into().ok()?)
     }
 
-    #[doc(hidden)]
-    pub fn signer(&self) -> Signer {
-        self.views().signer
-    }
-
     /// The answer that a number from [`map_many`](Self::map_many) stands for.
     #[doc(hidden)]
     #[inline]
@@ -221,6 +225,32 @@ impl<S> Image<S> {
         self.held.views()
     }
 
+    /// 32 bits that stand for a key. Two spellings of one key have the same.
+    #[doc(hidden)]
+    #[inline]
+    pub fn digest_of(&self, key: &impl Key) -> u32 {
+        self.views().signer.sign(key).fingerprint(Factor::PLAIN) as u32
+    }
+
+    /// Whether every answer that is a whole number is within 2^53 of zero, so that a double holds it exactly.
+    #[doc(hidden)]
+    pub fn has_small_numbers(&self) -> bool {
+        let least = i128::from(self.views().legend.least as i64);
+        least > -(1 << 53) && least + (1 << self.info.bits) <= 1 << 53
+    }
+
+    #[inline(always)]
+    fn check_keys<Q: Key>(&self, keys: &[Q]) -> Result<(), Error> {
+        self.expect_keys::<Q::Class>()?;
+        let Some(length) = self.info.kmer else { return Ok(()) };
+        keys.iter().try_for_each(|key| match key.plain() {
+            Plain::Kmer(_) => Ok(()),
+            text => {
+                text.with_bytes(|text| Kmer::of_key(text, length)).map(drop).map_err(Error::options)
+            }
+        })
+    }
+
     pub(crate) fn expect_keys<K: KeyClass + ?Sized>(&self) -> Result<(), Error> {
         let found = self.info.key_type;
         if K::TYPES.contains(&found) {
@@ -233,7 +263,11 @@ impl<S> Image<S> {
 
 impl<S> Clone for Image<S> {
     fn clone(&self) -> Self {
-        Self { held: self.held.clone(), info: self.info.clone() }
+        Self {
+            held: self.held.clone(),
+            info: self.info.clone(),
+            read_ahead: self.read_ahead.clone(),
+        }
     }
 }
 

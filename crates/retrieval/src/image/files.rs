@@ -9,16 +9,17 @@ use super::outline::Outline;
 use super::structure::Structure;
 use crate::error::Error;
 use crate::format::header::{HEADER_BYTES, Header};
+use crate::info::Info;
 use crate::keys::key::KeyClass;
 use crate::kinds::list::Marker;
 use crate::sys::bytes::{Buffer, addressable};
-use crate::sys::destination::Destination;
+use crate::sys::destination::{Destination, Saved};
 
 impl Image {
     /// Reads a file into memory, in huge pages where the system has them, and checks all of it.
     pub fn load(path: impl AsRef<Path>) -> Result<Self, Error> {
         let load = || {
-            let image = Self::from_bytes(read(File::open(&path)?)?)?;
+            let image = Self::from_bytes(read(&File::open(&path)?)?)?;
             image.verify().map(|()| image)
         };
         load().map_err(|error: Error| error.at(path.as_ref()))
@@ -30,25 +31,39 @@ impl<S> Image<S> {
     /// it held before or the whole new file. Whoever has the old file mapped keeps its answers.
     /// Windows may refuse to replace a file that is mapped or open. That is an error, and the old file stays.
     ///
-    /// The new file has the permissions of the one that it replaces, or else ordinary ones. It also has that
-    /// one's owner, group and, on Linux, access control list, as far as the process may set them. A
-    /// symbolic link is followed, and a pipe or a device is written to, never replaced.
+    /// It replaces only a fusefn file or an empty one, and never a read-only one. Remove any other first.
+    ///
+    /// The new file has the owner, group, permissions and access control list of the one that it replaces, or else
+    /// ordinary ones. Where the process may not set those, it narrows the permissions, so that no one gains access.
+    /// A symbolic link is followed, and a pipe or a device is written to, never replaced.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<(), Error> {
-        Destination::create(path.as_ref(), None)?
-            .write_with(|mut file| Ok(file.write_all(self.as_bytes())?))
+        self.save_to(Destination::create(path.as_ref())?).map(drop)
+    }
+
+    #[doc(hidden)]
+    pub fn save_to(&self, destination: Destination) -> Result<Saved, Error> {
+        Ok(destination.write_with(|mut file| Ok(file.write_all(self.as_bytes())?))?.1)
     }
 }
 
-/// Reads a file or a pipe. The header is checked first, so that a huge file of some other format is
-/// refused unread, and no more is allocated than there are bytes.
-fn read(mut file: File) -> Result<Buffer, Error> {
+/// Reads the header of a file or a pipe, and checks it and the length of a file. So a huge file of some other format
+/// is refused unread.
+pub(super) fn read_header(file: &File) -> Result<(Vec<u8>, Info), Error> {
     let mut start = Vec::new();
-    (&file).take(HEADER_BYTES as u64).read_to_end(&mut start)?;
-    let (stated, metadata) = (Outline::of(&Header::decode(&start)?)?.info.bytes, file.metadata()?);
-    addressable(metadata.len())?;
-    if metadata.is_file() && metadata.len() != stated {
-        return Err(Error::wrong_length(metadata.len(), stated));
+    file.take(HEADER_BYTES as u64).read_to_end(&mut start)?;
+    let info = Outline::of(&Header::decode(&start)?)?.info;
+    let metadata = file.metadata()?;
+    if metadata.is_file() {
+        Error::check_length(metadata.len(), info.bytes)?;
     }
+    Ok((start, info))
+}
+
+/// Reads a file or a pipe. No more is allocated than there are bytes.
+pub(super) fn read(mut file: &File) -> Result<Buffer, Error> {
+    let metadata = file.metadata()?;
+    addressable(metadata.len())?;
+    let (start, Info { bytes: stated, .. }) = read_header(file)?;
     if metadata.is_file() {
         let mut bytes = Buffer::try_zeroed(stated)?;
         bytes[..HEADER_BYTES].copy_from_slice(&start);

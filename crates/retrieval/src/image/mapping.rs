@@ -5,6 +5,7 @@
 use std::fs::File;
 use std::io;
 use std::path::Path;
+use std::sync::Arc;
 
 use memmap2::{Mmap, MmapOptions};
 
@@ -24,7 +25,7 @@ pub struct MapOptions {
     populate: bool,
     #[cfg_attr(not(unix), allow(dead_code))]
     random: bool,
-    lock: bool,
+    pub(super) lock: bool,
 }
 
 impl MapOptions {
@@ -40,7 +41,8 @@ impl MapOptions {
     }
 
     /// Reads only the pages that queries need, and not their neighbours. This suits a file that is
-    /// larger than memory, or is asked only a few keys. It has no effect outside Unix.
+    /// larger than memory, or is asked only a few keys. [`verify`](Image::verify) still reads ahead. It has no
+    /// effect outside Unix.
     pub fn random(self, random: bool) -> Self {
         Self { random, ..self }
     }
@@ -93,25 +95,45 @@ impl Image {
     /// As for [`mmap`](Self::mmap).
     pub unsafe fn mmap_with(path: impl AsRef<Path>, options: MapOptions) -> Result<Self, Error> {
         let map = || {
-            let metadata = std::fs::metadata(&path)?;
-            addressable(metadata.len())?;
-            if !metadata.is_file() {
-                return Err(io::Error::new(
-                    io::ErrorKind::InvalidInput,
-                    "not a regular file, so it cannot be mapped",
-                )
-                .into());
+            // Opening a pipe would wait for its writer.
+            if !std::fs::metadata(&path)?.is_file() {
+                let problem = "not a regular file, so it cannot be mapped";
+                return Err(io::Error::new(io::ErrorKind::InvalidInput, problem).into());
             }
-            let mut how = MmapOptions::new();
-            if options.populate {
-                how.populate();
-            }
-            // SAFETY: the caller promises that the file does not change.
-            let map = unsafe { how.map(&File::open(&path)?)? };
-            options.apply(&map)?;
-            Self::from_bytes(map)
+            // SAFETY: the caller's promise.
+            unsafe { Self::map_file(&File::open(&path)?, options) }
         };
         map().map_err(|error: Error| error.at(path.as_ref()))
+    }
+
+    /// # Safety
+    /// As for [`mmap`](Self::mmap).
+    pub(super) unsafe fn map_file(file: &File, options: MapOptions) -> Result<Self, Error> {
+        addressable(file.metadata()?.len())?;
+        let mut how = MmapOptions::new();
+        if options.populate {
+            how.populate();
+        }
+        // SAFETY: the caller promises that the file does not change.
+        let map = Arc::new(unsafe { how.map(file)? });
+        options.apply(&map)?;
+        #[cfg_attr(not(unix), allow(unused_mut))]
+        let mut image = Self::from_bytes(Shared(map.clone()))?;
+        #[cfg(unix)]
+        if options.random {
+            use memmap2::Advice::{Normal, Random};
+            let switch = move |is_on| _ = map.advise(if is_on { Normal } else { Random });
+            image.read_ahead = Some(Arc::new(switch));
+        }
+        Ok(image)
+    }
+}
+
+struct Shared(Arc<Mmap>);
+
+impl AsRef<[u8]> for Shared {
+    fn as_ref(&self) -> &[u8] {
+        &self.0
     }
 }
 

@@ -10,6 +10,8 @@ pub(crate) mod files;
 pub(crate) mod held;
 #[cfg(feature = "fs")]
 pub(crate) mod mapping;
+#[cfg(feature = "fs")]
+mod opening;
 pub(crate) mod outline;
 #[cfg(feature = "serde")]
 mod serialize;

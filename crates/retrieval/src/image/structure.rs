@@ -49,12 +49,13 @@ impl<T: Lookup, K: KeyClass + ?Sized, S> Structure<T, K, S> {
 
     /// As [`get`](Self::get), but `None` for a key known to be outside the set: all but one in 2^C
     /// of them, with C [check bits](crate::Options::check_bits). It is never `None` for a key of the set.
+    /// Without check bits, it is `None` only if the set is empty.
     #[inline]
     pub fn get_checked(&self, key: impl Key<Class = K>) -> Option<T::Answer<'_>> {
         let views = self.views();
         let signature = views.sign(T::FACTS.task, &key);
         let number = || views.number(T::FACTS.task, T::FACTS.values, signature);
-        views.query.admits(signature).then(|| T::answer(&views.legend, number()))
+        views.admits(signature).then(|| T::answer(&views.legend, number()))
     }
 
     /// As [`get`](Self::get) for each key. It is vectorised and prefetched, and so several times

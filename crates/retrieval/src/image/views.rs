@@ -24,6 +24,8 @@ pub(crate) struct Views<'a> {
     pub(crate) records: RecordTable<'a>,
     /// Larger numbers are lowered to this, so that no key and no damage can give one out of range.
     largest: u64,
+    /// Whether a key can be found absent. If not, even one that no layer has gets an answer.
+    can_refuse: bool,
     /// The whole file.
     pub(crate) bytes: &'a [u8],
     pub(crate) body_checksum: u64,
@@ -34,9 +36,7 @@ impl<'a> Views<'a> {
     pub(crate) fn open(bytes: &'a [u8]) -> Result<(Self, Info), Error> {
         let header = Header::decode(bytes)?;
         let Outline { sections, info } = Outline::of(&header)?;
-        if info.bytes != bytes.len() as u64 {
-            return Err(Error::wrong_length(bytes.len() as u64, info.bytes));
-        }
+        Error::check_length(bytes.len() as u64, info.bytes)?;
         if info.range.is_some_and(|range| usize::try_from(range).is_err()) {
             let problem = "the file has more keys than this platform can number";
             return Err(std::io::Error::other(problem).into());
@@ -55,6 +55,7 @@ impl<'a> Views<'a> {
             legend: Legend { labels: LabelList::new([label_ends, label_text]), least },
             records: RecordTable::new(records, slots),
             largest: largest.map_or(u64::MAX, |range| range.saturating_sub(1)),
+            can_refuse: header.check_bits > 0 || header.keys == 0,
             bytes,
             body_checksum: header.body_checksum,
         };
@@ -65,6 +66,12 @@ impl<'a> Views<'a> {
     #[inline(always)]
     pub(crate) fn sign(&self, task: Task, key: &impl Key) -> Signature {
         self.query.signer(task, self.signer).sign(key)
+    }
+
+    /// False if the key is known to be outside the set.
+    #[inline(always)]
+    pub(crate) fn admits(&self, signature: Signature) -> bool {
+        !self.can_refuse || self.query.admits(signature)
     }
 
     /// The number that a key is mapped to, within the range of the file. A filter's are zero.
@@ -98,7 +105,7 @@ impl<'a> Views<'a> {
             Request { signer: self.signer, checked, largest: self.largest },
             keys,
             answers,
-            convert,
+            |number, admitted| convert(number, admitted | !self.can_refuse),
         );
     }
 

@@ -5,7 +5,10 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use super::key_type::KeyType;
+use super::kmer::Kmer;
+use super::parts::Parts;
 use super::plain::{Plain, stored_integer};
+use super::signs::Signs;
 
 /// The four classes of key: `str`, `[u8]`, `u64` and `u128`. One of them is a structure's type parameter.
 pub trait KeyClass: sealed::Class + 'static {}
@@ -16,7 +19,7 @@ pub trait KeyClass: sealed::Class + 'static {}
 /// |---|---|---|
 /// | a string | `str` | |
 /// | a byte string | `[u8]` | |
-/// | an integer of up to 64 bits | `u64` | `5u8` and `5i64` are one key; a negative one is its two's complement |
+/// | an integer of up to 64 bits | `u64` | `5u8` and `5i64` are one key; a negative one is its two's complement, so a build refuses to mix those with keys from 2^63 up |
 /// | `u128`, `i128`, or with the feature `uuid` a `Uuid` | `u128` | its 16 bytes from the highest, as `--key-type hex` reads 32 digits |
 /// | a tuple of two to six keys | `str` | their text joined by tabs, as `--key x --key y` reads columns; a build refuses a part with a tab |
 ///
@@ -35,13 +38,15 @@ pub trait Key: sealed::Key {
 }
 
 pub(crate) mod sealed {
-    use super::{KeyType, Plain};
+    use super::{KeyType, Plain, Signs};
 
     pub trait Key {
         fn plain(&self) -> Plain<'_>;
 
         /// Appends its text as a part of a tuple.
         fn spell(&self, text: &mut Vec<u8>);
+
+        fn signs(&self) -> Signs;
     }
 
     pub trait Class {
@@ -80,7 +85,10 @@ classes! {
 }
 
 macro_rules! keys {
-    ($class:ty, |$key:ident, $text:ident| $plain:expr, $spell:expr, $([$($generics:tt)*] $ty:ty),*) => {$(
+    (
+        $class:ty, |$key:ident, $text:ident| $plain:expr, $spell:expr, $signs:expr,
+        $([$($generics:tt)*] $ty:ty),*
+    ) => {$(
         impl<$($generics)*> Key for $ty {
             type Class = $class;
         }
@@ -95,6 +103,13 @@ macro_rules! keys {
                 let $key = self;
                 $spell
             }
+
+            #[inline(always)]
+            fn signs(&self) -> Signs {
+                #[allow(unused_variables)]
+                let $key = self;
+                $signs
+            }
         }
     )*};
 }
@@ -103,32 +118,47 @@ fn print(key: impl std::fmt::Display, text: &mut Vec<u8>) {
     _ = std::io::Write::write_fmt(text, format_args!("{key}"));
 }
 
-keys! { str, |key, text| Plain::Bytes(key.as_bytes()), text.extend(key.as_bytes()), [] str, [] String }
+const NO_INTEGER: Signs = Signs(0);
+
 keys! {
-    [u8], |key, text| Plain::Bytes(key), text.extend(key),
+    str, |key, text| Plain::Bytes(key.as_bytes()), text.extend(key.as_bytes()), NO_INTEGER,
+    [] str, [] String
+}
+keys! {
+    [u8], |key, text| Plain::Bytes(key), text.extend(key), NO_INTEGER,
     [] [u8], [] Vec<u8>, [const N: usize] [u8; N]
 }
-keys! { u64, |key, text| Plain::Integer(*key), print(key, text), [] u64 }
+keys! { str, |key, text| Plain::Kmer(*key), text.extend(key.letters()), NO_INTEGER, [] Kmer }
+keys! { u64, |key, text| Plain::Integer(*key), print(key, text), Signs::of_unsigned(key >> 63 == 1), [] u64 }
 keys! {
-    u64, |key, text| Plain::Integer(*key as u64), print(key, text),
-    [] u8, [] u16, [] u32, [] usize, [] i8, [] i16, [] i32, [] i64, [] isize
+    u64, |key, text| Plain::Integer(*key as u64), print(key, text), (*key as u64).signs(),
+    [] u8, [] u16, [] u32, [] usize
 }
-keys! { u128, |key, text| Plain::Wide(key.to_be_bytes()), print(key, text), [] u128, [] i128 }
-#[cfg(feature = "uuid")]
-keys! { u128, |key, text| Plain::Wide(key.into_bytes()), print(key, text), [] uuid::Uuid }
 keys! {
-    T::Class, |key, text| (**key).plain(), (**key).spell(text),
+    u64, |key, text| Plain::Integer(*key as u64), print(key, text), Signs::of_signed(*key < 0),
+    [] i8, [] i16, [] i32, [] i64, [] isize
+}
+keys! {
+    u128, |key, text| Plain::Wide(key.to_be_bytes()), print(key, text), Signs::of_unsigned(key >> 127 == 1),
+    [] u128
+}
+keys! {
+    u128, |key, text| Plain::Wide(key.to_be_bytes()), print(key, text), Signs::of_signed(*key < 0),
+    [] i128
+}
+#[cfg(feature = "uuid")]
+keys! { u128, |key, text| Plain::Wide(key.into_bytes()), print(key, text), NO_INTEGER, [] uuid::Uuid }
+keys! {
+    T::Class, |key, text| (**key).plain(), (**key).spell(text), (**key).signs(),
     [T: Key + ?Sized] &T, [T: Key + ?Sized] Box<T>, [T: Key + ?Sized] Rc<T>,
     [T: Key + ?Sized] Arc<T>, [T: Key + ToOwned + ?Sized] Cow<'_, T>
 }
 
+/// A query cannot fail, so the parts are not checked here. A build does that.
 fn join(parts: &[&dyn sealed::Key]) -> Plain<'static> {
     let mut text = Vec::with_capacity(64);
-    for part in parts {
-        part.spell(&mut text);
-        text.push(b'\t');
-    }
-    text.pop();
+    let mut joined = Parts::new(&mut text);
+    parts.iter().for_each(|part| part.spell(joined.next_part()));
     Plain::Joined(text, parts.len())
 }
 
@@ -136,6 +166,7 @@ macro_rules! tuples {
     ($(($($part:ident $index:tt),*))*) => {$(
         keys! {
             str, |key, text| join(&[$(&key.$index),*]), key.plain().with_bytes(|all| text.extend(all)),
+            NO_INTEGER,
             [$($part: Key),*] ($($part),*)
         }
     )*};

@@ -60,6 +60,16 @@ impl KeyType {
         self.facts().1
     }
 
+    /// What a file of this key type must be given, for a message.
+    pub const fn wanted(self) -> &'static str {
+        match self {
+            Self::Bytes => "strings, such as the digits of a number",
+            Self::U64 => "integers of up to 64 bits",
+            Self::Hex => "the bytes that the hexadecimal digits spell",
+            Self::Kmer => "the letters of one k-mer",
+        }
+    }
+
     pub const fn summary(self) -> &'static str {
         self.facts().2
     }

@@ -1,7 +1,9 @@
 //! k-mers: runs of K bases of DNA, which are the same key on either strand.
 
+use crate::quote::quote;
+
 /// The longest k-mer.
-pub(crate) const LONGEST: u32 = 64;
+pub const LONGEST: u32 = 64;
 
 const BASES: &[u8; 4] = b"ACGT";
 
@@ -54,6 +56,17 @@ impl Kmer {
             Self::each(text, length, |kmer| found = Some(kmer));
         }
         found
+    }
+
+    /// As [`parse`](Self::parse), with the message for a key that is no k-mer.
+    pub fn of_key(text: &[u8], length: u32) -> Result<Self, String> {
+        Self::parse(text, length).ok_or_else(|| {
+            let is_long = text.len() > length as usize && text.iter().all(u8::is_ascii_alphabetic);
+            let advice =
+                format!("; each run of {length} letters in a sequence is a key of its own");
+            let advice = if is_long { &advice } else { "" };
+            format!("the key {} is not {length} of the letters A, C, G and T{advice}", quote(text))
+        })
     }
 
     /// Its bases, in capitals.

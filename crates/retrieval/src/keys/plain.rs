@@ -1,13 +1,16 @@
 //! The content of a key, whatever its Rust type.
 
+use super::kmer::{self, Kmer};
+
 /// A key's content.
 pub enum Plain<'a> {
     Bytes(&'a [u8]),
     Integer(u64),
     /// An integer of 128 bits, with its highest byte first.
     Wide([u8; 16]),
-    /// The text of so many parts, with a tab between each two.
+    /// The text of some parts with tabs between them, and the number of parts.
     Joined(Vec<u8>, usize),
+    Kmer(Kmer),
 }
 
 impl Plain<'_> {
@@ -19,6 +22,11 @@ impl Plain<'_> {
             Self::Integer(number) => work(&number.to_le_bytes()),
             Self::Wide(bytes) => work(bytes),
             Self::Joined(text, _) => work(text),
+            Self::Kmer(kmer) => {
+                let mut letters = [0; kmer::LONGEST as usize];
+                letters.iter_mut().zip(kmer.letters()).for_each(|(place, letter)| *place = letter);
+                work(&letters[..kmer.length as usize])
+            }
         }
     }
 
@@ -33,6 +41,6 @@ impl Plain<'_> {
 
 /// The integer key that a map has stored. Only in a damaged file is it not eight bytes.
 #[inline]
-pub fn stored_integer(bytes: &[u8]) -> u64 {
+pub(crate) fn stored_integer(bytes: &[u8]) -> u64 {
     bytes.try_into().map_or(0, u64::from_le_bytes)
 }

@@ -9,7 +9,7 @@ use super::plain::Plain;
 
 /// All that is known of a key once it is signed. Keys with equal signatures count as one key.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub struct Signature {
+pub(crate) struct Signature {
     /// Places the key in a layer.
     pub(crate) hash: u64,
     /// Gives two keys of equal hash different ones in the next layer.
@@ -18,14 +18,12 @@ pub struct Signature {
 }
 
 impl Signature {
-    #[doc(hidden)]
-    pub fn to_number(self) -> u128 {
+    pub(crate) fn to_number(self) -> u128 {
         u128::from(self.spare) << 64 | u128::from(self.hash)
     }
 
-    #[doc(hidden)]
     #[inline(always)]
-    pub fn from_number(number: u128) -> Self {
+    pub(crate) fn from_number(number: u128) -> Self {
         Self { hash: number as u64, spare: (number >> 64) as u32 }
     }
 
@@ -39,15 +37,30 @@ impl Signature {
     /// A checked query compares the low bits of this. The cells of a key come from products of its
     /// hash, so the hash is first folded in half: a plain product would be correlated with them.
     #[inline(always)]
-    #[doc(hidden)]
-    pub fn fingerprint(self) -> u64 {
-        (self.hash ^ (self.hash >> 32) ^ u64::from(self.spare)).wrapping_mul(GOLDEN) >> 32
+    pub(crate) fn fingerprint(self, factor: Factor) -> u64 {
+        (self.hash ^ (self.hash >> 32) ^ u64::from(self.spare)).wrapping_mul(factor.0) >> 32
     }
 
     /// The low 1 to 32 bits of the fingerprint.
     #[inline(always)]
-    pub(crate) fn check(self, bits: u32) -> u64 {
-        self.fingerprint() & (u64::MAX >> (64 - bits))
+    pub(crate) fn check(self, factor: Factor, bits: u32) -> u64 {
+        self.fingerprint(factor) & (u64::MAX >> (64 - bits))
+    }
+}
+
+/// The odd number that a fingerprint is multiplied by.
+///
+/// Two files with the same keys, seed and factor pass the same outside keys. So the check bits of each kind have
+/// a factor of their own, and a filter in front of them turns away keys that they would pass.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Factor(u64);
+
+impl Factor {
+    /// It serves filters, the slots of maps, the stages of codes, and all check bits of files with hash 1 or 2.
+    pub(crate) const PLAIN: Self = Self(GOLDEN);
+
+    pub(crate) fn of_kind(id: u8) -> Self {
+        Self(mix(id.into()) | 1)
     }
 }
 
@@ -60,7 +73,7 @@ pub(crate) enum Mixer {
 
 /// Signs keys under one seed.
 #[derive(Clone, Copy, Debug)]
-pub struct Signer {
+pub(crate) struct Signer {
     /// The seed, mixed. With plain seeds, XXH3 gives a short key under one seed the hash that a
     /// neighbouring key has under the next.
     salt: u64,
@@ -69,9 +82,8 @@ pub struct Signer {
     style: u8,
 }
 
-#[doc(hidden)]
 impl Signer {
-    pub fn new(seed: u64) -> Self {
+    pub(crate) fn new(seed: u64) -> Self {
         Self { salt: mix(seed.wrapping_add(GOLDEN)), style: 0 }
     }
 
@@ -90,7 +102,7 @@ impl Signer {
     }
 
     #[inline(always)]
-    pub fn sign<Q: Key + ?Sized>(self, key: &Q) -> Signature {
+    pub(crate) fn sign<Q: Key + ?Sized>(self, key: &Q) -> Signature {
         self.sign_plain(&key.plain())
     }
 
@@ -98,6 +110,7 @@ impl Signer {
     pub(crate) fn sign_plain(self, key: &Plain<'_>) -> Signature {
         let bytes = match key {
             Plain::Integer(number) => return self.sign_integer(*number),
+            Plain::Kmer(kmer) => return self.sign_kmer(*kmer),
             Plain::Bytes(bytes) => *bytes,
             Plain::Wide(bytes) => bytes,
             Plain::Joined(text, _) => text,
@@ -114,7 +127,7 @@ impl Signer {
     }
 
     #[inline(always)]
-    pub fn sign_kmer(self, Kmer { packed, length }: Kmer) -> Signature {
+    pub(crate) fn sign_kmer(self, Kmer { packed, length }: Kmer) -> Signature {
         match length {
             ..=32 => self.sign_integer(packed as u64),
             _ => Signature::from_number(xxh3_128_with_seed(&packed.to_be_bytes(), self.salt)),
@@ -151,7 +164,7 @@ impl Signer {
     }
 
     /// The integer key that has this signature.
-    pub fn integer_of(self, signature: Signature) -> u64 {
+    pub(crate) fn integer_of(self, signature: Signature) -> u64 {
         match self.mixer() {
             Mixer::Mix => unmix(signature.hash) ^ self.salt,
             Mixer::Stir => unstir(signature.hash) ^ self.salt,

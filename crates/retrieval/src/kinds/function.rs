@@ -2,14 +2,14 @@ use bitvec::vec::BitVec;
 
 use super::facts::{Facts, Task, ValueSource, two_values};
 use super::list::{Described, Lookup, kind};
-use crate::build::builder::{Builder, same_length};
+use crate::build::builder::Builder;
 use crate::error::Error;
 use crate::format::legend::Legend;
 use crate::image::held::Owned;
 use crate::image::structure::Structure;
 use crate::keys::key::{Key, KeyClass};
 use crate::options::Options;
-use crate::value::{NumberType, Value};
+use crate::value::{Given, NumberType, Value};
 
 /// A static function: each key of a fixed set to a value of 1 to 64 bits.
 ///
@@ -107,8 +107,7 @@ impl<K: KeyClass + ?Sized> Builder<kind::Function, K> {
     /// Adds a key and its value. Fails if the value is negative, or too wide for the options.
     #[inline]
     pub fn insert(&mut self, key: impl Key<Class = K>, value: impl Value) -> Result<(), Error> {
-        self.intake.collector().check(&key, value.number())?;
-        self.intake.add(&key, |batch, signature| batch.push(signature, value.number() as u64))
+        self.intake.add(&key, Given::Integer(value.number()))
     }
 
     /// Adds keys and their values.
@@ -125,18 +124,6 @@ impl<K: KeyClass + ?Sized> Builder<kind::Function, K> {
         keys: &[impl Key<Class = K> + Sync],
         values: &[impl Value + Sync],
     ) -> Result<(), Error> {
-        same_length(keys.len(), values.len())?;
-        self.intake.add_in_parallel(keys, |batch, collector, rows| {
-            let (keys, values) =
-                (&keys[rows.clone()], values[rows].iter().map(|value| value.number()));
-            if values.clone().fold(0, |all, value| all | value) >> collector.widest_value() != 0 {
-                return keys
-                    .iter()
-                    .zip(values)
-                    .try_for_each(|(key, value)| collector.check(key, value));
-            }
-            batch.fill(collector.signer(), keys, values.map(|value| value as u64));
-            Ok(())
-        })
+        self.add_slices(keys, values, |value| Given::Integer(value.number()))
     }
 }

@@ -1,6 +1,6 @@
 use super::facts::{Facts, Task, ValueSource};
 use super::list::{Described, Lookup, kind};
-use crate::build::builder::{Builder, same_length};
+use crate::build::builder::Builder;
 use crate::error::Error;
 use crate::format::legend::Legend;
 use crate::image::held::Owned;
@@ -8,6 +8,7 @@ use crate::image::structure::Structure;
 use crate::keys::key::{Key, KeyClass};
 use crate::options::Options;
 use crate::quote::quote;
+use crate::value::Given;
 
 /// A static function whose values are text. Each distinct label is stored once, and a query borrows
 /// it from the file.
@@ -92,7 +93,7 @@ impl<K: KeyClass + ?Sized> Builder<kind::Labels, K> {
         key: impl Key<Class = K>,
         label: impl AsRef<str>,
     ) -> Result<(), Error> {
-        self.intake.add(&key, |batch, signature| batch.push_label(signature, label.as_ref()))
+        self.intake.add(&key, Given::Text(label.as_ref()))
     }
 
     /// Adds keys and their labels.
@@ -109,11 +110,6 @@ impl<K: KeyClass + ?Sized> Builder<kind::Labels, K> {
         keys: &[impl Key<Class = K> + Sync],
         labels: &[impl AsRef<str> + Sync],
     ) -> Result<(), Error> {
-        same_length(keys.len(), labels.len())?;
-        self.intake.add_in_parallel(keys, |batch, collector, rows| {
-            let signer = collector.signer();
-            rows.for_each(|row| batch.push_label(signer.sign(&keys[row]), labels[row].as_ref()));
-            Ok(())
-        })
+        self.add_slices(keys, labels, |label| Given::Text(label.as_ref()))
     }
 }

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::facts::Facts;
+use super::facts::{Facts, ValueSource};
 use crate::format::legend::Legend;
 
 /// The file of each kind implements this for its marker. Other crates cannot name it.
@@ -43,6 +43,11 @@ macro_rules! kinds {
         #[doc(hidden)]
         impl Kind {
             pub const ALL: &[Self] = &[$(Self::$name),*];
+
+            /// Whether a file of this kind holds text from its input.
+            pub fn holds_text(self) -> bool {
+                matches!(self.facts().values, ValueSource::Labels | ValueSource::Records)
+            }
 
             #[inline]
             pub const fn facts(self) -> &'static Facts {

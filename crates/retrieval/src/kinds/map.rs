@@ -11,6 +11,7 @@ use crate::image::structure::Structure;
 use crate::keys::key::{Key, KeyClass};
 use crate::options::Options;
 use crate::quote::quote;
+use crate::value::Given;
 
 /// An exact map, which stores its keys and their values. A value is any bytes, and a query borrows it
 /// from the file. A key outside the set is always absent.
@@ -128,7 +129,7 @@ impl<K: KeyClass + ?Sized> Builder<kind::Map, K> {
         key: impl Key<Class = K>,
         value: impl AsRef<[u8]>,
     ) -> Result<(), Error> {
-        self.intake.add(&key, |batch, signature| batch.push_record(signature, &key, value.as_ref()))
+        self.intake.add(&key, Given::Bytes(value.as_ref()))
     }
 
     /// Adds keys and their values.

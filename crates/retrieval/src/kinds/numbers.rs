@@ -4,15 +4,14 @@ use std::borrow::Borrow;
 
 use super::facts::{Facts, Task, ValueSource, two_values};
 use super::list::{Described, Lookup, kind};
-use crate::build::builder::{Builder, same_length};
-use crate::build::collector::Collector;
+use crate::build::builder::Builder;
 use crate::error::Error;
 use crate::format::legend::Legend;
 use crate::image::held::Owned;
 use crate::image::structure::Structure;
 use crate::keys::key::{Key, KeyClass};
 use crate::options::Options;
-use crate::value::{NumberType, Value};
+use crate::value::{Given, NumberType, Value};
 
 /// A [`Function`](crate::Function) whose values are `i64`. Each takes the bits that the distance from the
 /// least to the greatest needs, so values from -100 to 100 take eight.
@@ -41,11 +40,11 @@ pub type Float32Function<K, S = Owned> = Structure<kind::Float32Function, K, S>;
 /// The same as a [`Float32Function`], for `f64`.
 pub type Float64Function<K, S = Owned> = Structure<kind::Float64Function, K, S>;
 
-/// `$stored` gives the bits of a `$value`, or an error that names its `$key`. `$answer` is the way back.
+/// `$given` converts a `$value` for the builder, and `$answer` converts a `$number` from the file.
 macro_rules! function {
     (
         $kind:ident, $name:literal, $with_article:literal, $number_type:ident, $bound:path,
-        |$collector:pat_param, $key:pat_param, $value:ident| $stored:expr,
+        |$value:ident| $given:expr,
         |$legend:pat_param, $number:ident| -> $answer_type:ty $answer:block
     ) => {
         impl Described for kind::$kind {
@@ -64,13 +63,6 @@ macro_rules! function {
 
             #[inline(always)]
             fn answer<'a>($legend: &Legend<'a>, $number: u64) -> Self::Answer<'a> $answer
-        }
-
-        impl kind::$kind {
-            #[inline(always)]
-            fn stored($collector: &Collector, $key: &impl Key, $value: &impl $bound) -> Result<u64, Error> {
-                $stored
-            }
         }
 
         impl<K: KeyClass + ?Sized> $kind<K> {
@@ -107,8 +99,8 @@ macro_rules! function {
             /// Adds a key and its value.
             #[inline]
             pub fn insert(&mut self, key: impl Key<Class = K>, value: impl $bound) -> Result<(), Error> {
-                let bits = kind::$kind::stored(self.intake.collector(), &key, &value)?;
-                self.intake.add(&key, |batch, signature| batch.push(signature, bits))
+                let $value = &value;
+                self.intake.add(&key, $given)
             }
 
             /// Adds keys and their values.
@@ -125,14 +117,7 @@ macro_rules! function {
                 keys: &[impl Key<Class = K> + Sync],
                 values: &[impl $bound + Sync],
             ) -> Result<(), Error> {
-                same_length(keys.len(), values.len())?;
-                self.intake.add_in_parallel(keys, |batch, collector, rows| {
-                    let signer = collector.signer();
-                    for (key, value) in keys[rows.clone()].iter().zip(&values[rows]) {
-                        batch.push(signer.sign(key), kind::$kind::stored(collector, key, value)?);
-                    }
-                    Ok(())
-                })
+                self.add_slices(keys, values, |$value| $given)
             }
         }
     };
@@ -140,18 +125,18 @@ macro_rules! function {
 
 function! {
     IntFunction, "int", "a function of signed values", Signed, Value,
-    |collector, key, value| collector.check(key, value.number()).map(|()| value.number() as u64),
+    |value| Given::Integer(value.number()),
     |legend, number| -> i64 { number.wrapping_add(legend.least) as i64 }
 }
 
 function! {
     Float32Function, "float32", "a function of 32-bit floats", Float32, Borrow<f32>,
-    |_, _, value| Ok(value.borrow().to_bits().into()),
+    |value| Given::Float32(*(*value).borrow()),
     |_, number| -> f32 { f32::from_bits(number as u32) }
 }
 
 function! {
     Float64Function, "float64", "a function of 64-bit floats", Float64, Borrow<f64>,
-    |_, _, value| Ok(value.borrow().to_bits()),
+    |value| Given::Float64(*(*value).borrow()),
     |_, number| -> f64 { f64::from_bits(number) }
 }

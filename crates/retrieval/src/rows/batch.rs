@@ -1,15 +1,21 @@
 use super::interner::Interner;
+use crate::error::Error;
 use crate::format::records;
 use crate::keys::key::Key;
 use crate::keys::plain::Plain;
 use crate::keys::signature::{Signature, Signer};
+use crate::keys::signs::Signs;
+use crate::sys::memory::ensure_room;
+
+/// A good number of rows for a batch: enough for a hundred in each partition, and still within cache.
+pub const BATCH_ROWS: usize = 1 << 15;
 
 /// A signed key and its value.
 pub(crate) type Row = (Signature, u64);
 
 /// Consecutive rows of the input, signed.
 #[derive(Default)]
-pub struct Batch {
+pub(crate) struct Batch {
     pub(crate) hashes: Vec<u64>,
     /// May be empty if all are zero.
     pub(crate) spares: Vec<u32>,
@@ -18,42 +24,57 @@ pub struct Batch {
     pub(crate) labels: Interner,
     /// The records of a map, whose starts the `values` then are.
     pub(crate) records: Vec<u8>,
+    pub(crate) signs: Signs,
     /// For each row of the input that has no key, the number of keys before it.
     skipped: Vec<usize>,
 }
 
-#[doc(hidden)]
 impl Batch {
-    /// A good number of rows: enough for a hundred in each partition, and still within cache.
-    pub const ROWS: usize = 1 << 15;
+    /// A batch with this many bytes of records or labels is full.
+    const BYTES: usize = 4 << 20;
 
     #[inline(always)]
-    pub fn push(&mut self, signature: Signature, value: u64) {
+    pub(crate) fn push(&mut self, signature: Signature, value: u64) {
         self.hashes.push(signature.hash);
         self.spares.push(signature.spare);
         self.values.push(value);
     }
 
     #[inline]
-    pub fn push_label(&mut self, signature: Signature, label: &str) {
+    pub(crate) fn push_label(&mut self, signature: Signature, label: &str) {
         let number = self.labels.number(label);
         self.push(signature, number);
     }
 
     #[inline(always)]
-    pub fn push_record(&mut self, signature: Signature, key: &(impl Key + ?Sized), value: &[u8]) {
+    pub(crate) fn push_record(
+        &mut self,
+        signature: Signature,
+        key: &Plain<'_>,
+        value: &[u8],
+    ) -> Result<(), Error> {
+        if value.len() > Self::BYTES {
+            ensure_room(value.len() as u64)?;
+        }
         self.push(signature, self.records.len() as u64);
-        key.plain().with_bytes(|key| records::append(&mut self.records, key, value));
+        key.with_bytes(|key| records::append(&mut self.records, key, value));
+        Ok(())
     }
 
-    /// Whether it has enough rows, or enough bytes of records, to be added.
+    /// Whether it has enough rows, or enough bytes of records or labels, to be added.
     #[inline(always)]
-    pub fn is_full(&self) -> bool {
-        self.len() >= Self::ROWS || self.records.len() >= 4 << 20
+    pub(crate) fn is_full(&self) -> bool {
+        self.len() >= BATCH_ROWS || self.records.len() + self.labels.text_bytes() >= Self::BYTES
+    }
+
+    pub(crate) fn reserve(&mut self, rows: usize) {
+        self.hashes.reserve(rows);
+        self.spares.reserve(rows);
+        self.values.reserve(rows);
     }
 
     /// Counts a row of the input that has no key.
-    pub fn skip_row(&mut self) {
+    pub(crate) fn skip_row(&mut self) {
         self.skipped.push(self.len());
     }
 
@@ -70,19 +91,22 @@ impl Batch {
         first_row + (self.len() + self.skipped.len()) as u64
     }
 
-    /// Fills an empty batch with a row for each key. `values` has one for each.
+    /// Fills an empty batch with a row for each integer key. `value` is given the index of a key. If that gives
+    /// `None` for any, the batch stays empty and the result is false.
     #[inline(always)]
-    pub fn fill<Q: Key>(&mut self, signer: Signer, keys: &[Q], values: impl Iterator<Item = u64>) {
-        if let Some(Plain::Integer(_)) = keys.first().map(Q::plain) {
-            self.hashes.extend(keys.iter().map(|key| signer.sign(key).hash));
-        } else {
-            self.hashes.extend(keys.iter().map(|key| {
-                let signature = signer.sign(key);
-                self.spares.push(signature.spare);
-                signature.hash
-            }));
+    pub(crate) fn fill_integers(
+        &mut self,
+        signer: Signer,
+        keys: &[impl Key],
+        value: impl Fn(usize) -> Option<u64>,
+    ) -> bool {
+        if !(0..keys.len()).fold(true, |all, row| all & value(row).is_some()) {
+            return false;
         }
-        self.values.extend(values);
+        self.values.extend((0..keys.len()).map(|row| value(row).unwrap_or(0)));
+        self.hashes.extend(keys.iter().map(|key| signer.sign(key).hash));
+        self.signs = keys.iter().fold(self.signs, |all, key| all | key.signs());
+        true
     }
 
     /// Moves the rows to a batch of their own, with little room to spare.
@@ -103,15 +127,15 @@ impl Batch {
         })
     }
 
-    pub fn len(&self) -> usize {
+    pub(crate) fn len(&self) -> usize {
         self.hashes.len()
     }
 
-    pub fn is_empty(&self) -> bool {
+    pub(crate) fn is_empty(&self) -> bool {
         self.hashes.is_empty()
     }
 
-    pub fn clear(&mut self) {
+    pub(crate) fn clear(&mut self) {
         self.hashes.clear();
         self.spares.clear();
         self.values.clear();

@@ -2,7 +2,7 @@
 
 use std::sync::{Arc, Mutex};
 
-use fuse_core::workers::{self, lock};
+use fuse_core::workers::{self, Crew, lock};
 
 use super::budget::{Budget, ROWS_SHARE};
 use super::piece::{PARTITION_LOG, PARTITIONS};
@@ -10,11 +10,12 @@ use super::sieve::{Policy, SIEVE_BYTES_PER_ROW, Sieve};
 use super::store::{FEW_ROWS, Rows, Slice};
 use crate::error::Error;
 use crate::format::header::MAX_KEYS;
+use crate::sys::memory::ensure_room;
 
-/// The sample in which repeats are looked for has about so many rows at most.
+/// The most rows, roughly, in the sample that is searched for repeats.
 const SAMPLE: u64 = 1 << 16;
 
-/// What there is, once repeats count once.
+/// Statistics of the rows after deduplication.
 pub(crate) struct Census {
     pub(crate) keys: u64,
     /// The OR of the values that count.
@@ -59,20 +60,22 @@ impl Census {
         Ok((!sample.has_repeats).then_some(guess))
     }
 
-    /// Counts in parallel, and calls `tick` after each slice.
+    /// Counts in parallel. It gives `visit` the value that counts for each key, and calls `tick` after each slice.
     pub(crate) fn take(
         rows: &mut Rows,
         policy: Policy<'_>,
         budget: &Arc<Budget>,
+        visit: impl Fn(u64) + Sync,
         tick: impl Fn() -> Result<(), Error> + Sync,
     ) -> Result<Self, Error> {
         rows.partition(budget)?;
-        let (log, workers) = fit(budget, rows)?;
+        let (log, crew) = fit(budget, rows)?;
         let rows = &*rows;
         let census = Mutex::new(Self { keys: 0, all_values: 0, ..Self::of_distinct(rows) });
-        workers::run(1 << log, workers, Sieve::default, |sieve, index| {
+        workers::run(1 << log, crew, Sieve::default, |sieve, index| {
             let slice = Slice { index, log };
-            let tally = sieve.sift(rows, slice, rows.count >> log, policy, |_, _| {})?;
+            let tally =
+                sieve.sift(rows, slice, rows.count >> log, policy, |_, value| visit(value))?;
             let mut census = lock(&census);
             census.keys += tally.keys;
             census.all_values |= tally.all_values;
@@ -92,18 +95,21 @@ impl Census {
 
 /// Chooses the slices and the number of workers, and spills rows, so that the sieves fit in the budget
 /// even if every row is a repeat.
-fn fit(budget: &Budget, rows: &mut Rows) -> Result<(u32, usize), Error> {
+fn fit(budget: &Budget, rows: &mut Rows) -> Result<(u32, Crew), Error> {
     let mut log = Slice::log_for(rows.count);
-    let memory = |log: u32| SIEVE_BYTES_PER_ROW * (rows.count >> log) + 1;
-    let wanted = workers::available(1 << log);
-    if budget.allows(memory(log) * wanted as u64, ROWS_SHARE) {
-        return Ok((log, wanted));
+    if rows.count <= FEW_ROWS {
+        return Ok((log, Crew::ALONE));
     }
-    while memory(log) > budget.bytes() && rows.count >> log > 1 << 16 {
-        log += 1;
+    let count = rows.count;
+    let memory = |log: u32| SIEVE_BYTES_PER_ROW * (count >> log) + 1;
+    let mut crew = budget.crew(1 << log)?;
+    if !budget.allows(memory(log) * crew.size() as u64, ROWS_SHARE) {
+        while memory(log) > budget.bytes() && count >> log > 1 << 16 {
+            log += 1;
+        }
+        crew = crew.at_most(budget.bytes() / memory(log));
+        rows.shrink_to(budget.bytes().saturating_sub(crew.size() as u64 * memory(log)))?;
     }
-    let workers = (budget.bytes() / memory(log)).clamp(1, wanted as u64);
-    let room = budget.bytes().saturating_sub(workers * memory(log));
-    rows.shrink_to(room)?;
-    Ok((log, workers as usize))
+    ensure_room(memory(log) * crew.size() as u64)?;
+    Ok((log, crew))
 }

@@ -4,6 +4,7 @@ use foldhash::fast::RandomState;
 use hashbrown::HashTable;
 
 use crate::format::labels;
+use crate::sys::memory::ensure_room;
 
 /// Numbers labels in the order in which they first come.
 #[derive(Default)]
@@ -43,8 +44,22 @@ impl Interner {
     }
 
     /// Takes in another's labels. Returns the number here of each of its numbers.
-    pub(crate) fn absorb(&mut self, other: &Self) -> Vec<u64> {
-        (0..other.len()).map(|number| self.number(other.list.get(number))).collect()
+    pub(crate) fn absorb(&mut self, other: &Self) -> std::io::Result<Vec<u64>> {
+        let before = self.len();
+        let numbers = (0..other.len()).map(|number| self.number(other.list.get(number))).collect();
+        if self.len() > before && self.peak_memory() > 1 << 20 {
+            ensure_room(self.peak_memory())?;
+        }
+        Ok(numbers)
+    }
+
+    pub(crate) fn get(&self, number: u64) -> &str {
+        self.list.get(number as usize)
+    }
+
+    #[inline(always)]
+    pub(crate) fn text_bytes(&self) -> usize {
+        self.list.text.len()
     }
 
     pub(crate) fn len(&self) -> usize {
@@ -62,15 +77,27 @@ impl Interner {
         self.numbers.clear();
     }
 
-    /// The sections that have the labels in byte order, which does not depend on the input's, and the place
-    /// among them of each number.
-    pub(crate) fn into_sorted(self) -> ([Vec<u8>; 2], Vec<u64>) {
-        let Self { list, numbers, .. } = self;
-        drop(numbers);
-        let mut order = Vec::from_iter(0..list.ends.len());
-        order.sort_unstable_by_key(|&number| list.get(number));
-        let mut places = vec![0; order.len()];
+    /// The sections that hold the labels which are `used`, and the place in them of each number. The labels are
+    /// in byte order, which does not depend on the input's.
+    pub(crate) fn sorted(&self, used: impl Fn(usize) -> bool) -> Sorted {
+        let mut order = Vec::from_iter((0..self.len()).filter(|&number| used(number)));
+        order.sort_unstable_by_key(|&number| self.list.get(number));
+        let mut places = vec![0; self.len()];
         order.iter().zip(0..).for_each(|(&number, place)| places[number] = place);
-        (labels::encode(order.into_iter().map(|number| list.get(number))), places)
+        let count = order.len() as u64;
+        let sections = labels::encode(order.into_iter().map(|number| self.list.get(number)));
+        Sorted { sections, places, count }
     }
+
+    /// Frees the table that finds the number of a label.
+    pub(crate) fn seal(&mut self) {
+        self.numbers = HashTable::new();
+    }
+}
+
+/// The labels as a file has them.
+pub(crate) struct Sorted {
+    pub(crate) sections: [Vec<u8>; 2],
+    pub(crate) places: Vec<u64>,
+    pub(crate) count: u64,
 }

@@ -6,9 +6,8 @@ use bitvec::vec::BitVec;
 use foldhash::HashMap;
 
 use super::store::{Rows, Slice};
-use crate::error::{Conflict, Error, ErrorKind};
+use crate::error::Error;
 use crate::keys::signature::Signature;
-use crate::kinds::list::Kind;
 use crate::options::OnConflict;
 
 /// At most what a [`Sieve`] takes for each row of its slice: when all are repeated, and the table
@@ -19,8 +18,8 @@ pub(crate) const SIEVE_BYTES_PER_ROW: u64 = 72;
 #[derive(Clone, Copy)]
 pub(crate) struct Policy<'a> {
     pub(crate) on_conflict: OnConflict,
-    pub(crate) kind: Kind,
-    pub(crate) describe: &'a (dyn Fn(u64) -> String + Sync),
+    /// Makes the error from the key's signature and its two values, the earlier first.
+    pub(crate) conflict: &'a (dyn Fn(Signature, [u64; 2]) -> Error + Sync),
 }
 
 /// What a slice holds, once repeats count once.
@@ -84,14 +83,7 @@ impl Sieve {
             tally.all_values |= all_values;
         })?;
         if let Some((signature, values)) = conflict {
-            let values = values.map(policy.describe);
-            return Err(ErrorKind::Conflict(Conflict {
-                signature,
-                kind: policy.kind,
-                key: None,
-                values,
-            })
-            .into());
+            return Err((policy.conflict)(signature, values));
         }
         for (&signature, &(value, _)) in held.iter() {
             tally.keys += 1;

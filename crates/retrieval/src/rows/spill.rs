@@ -2,15 +2,15 @@
 
 use std::fs::File;
 use std::io::{BufWriter, Write};
-use std::path::{Path, PathBuf};
-use std::sync::{PoisonError, RwLock};
+use std::sync::{Arc, PoisonError, RwLock};
 
+use super::budget::Budget;
 use super::piece::{Offsets, PARTITIONS, Piece, SLACK};
 use crate::error::Error;
 use crate::sys::temporary;
 
 pub(super) struct Spill {
-    folder: Option<PathBuf>,
+    pub(super) budget: Arc<Budget>,
     written: RwLock<Option<Written>>,
 }
 
@@ -23,21 +23,22 @@ struct Written {
 
 impl Spill {
     /// The file is made when it is first needed.
-    pub(super) fn new(folder: Option<&Path>) -> Self {
-        Self { folder: folder.map(Into::into), written: RwLock::new(None) }
+    pub(super) fn new(budget: &Arc<Budget>) -> Self {
+        Self { budget: budget.clone(), written: RwLock::new(None) }
     }
 
     /// Appends the pieces of a chunk, with those of each partition together.
     pub(super) fn write(&self, bytes: &[u8], batches: &[Offsets]) -> Result<(), Error> {
-        let append = |written: &mut Option<Written>| {
-            let written = match written {
-                Some(written) => written,
-                None => written.insert(Written {
-                    file: temporary::create(self.folder.as_deref())?,
-                    length: 0,
-                    chunks: Vec::new(),
-                }),
-            };
+        let mut written = self.written.write().unwrap_or_else(PoisonError::into_inner);
+        let written = match &mut *written {
+            Some(written) => written,
+            empty => empty.insert(Written {
+                file: self.budget.temporary()?,
+                length: 0,
+                chunks: Vec::new(),
+            }),
+        };
+        let mut append = || {
             let (mut file, mut starts) =
                 (BufWriter::with_capacity(1 << 18, &written.file), [0; PARTITIONS + 1]);
             for partition in 0..PARTITIONS {
@@ -54,8 +55,7 @@ impl Spill {
             written.length += u64::from(starts[PARTITIONS]);
             Ok(())
         };
-        append(&mut self.written.write().unwrap_or_else(PoisonError::into_inner))
-            .map_err(|error| temporary::explain(self.folder.as_deref(), error))
+        append().map_err(|error| self.budget.explain(error))
     }
 
     pub(super) fn scan(
@@ -68,6 +68,7 @@ impl Spill {
         };
         let mut bytes = Vec::new();
         for (start, offsets) in &written.chunks {
+            self.budget.check_cancelled()?;
             let length = (offsets[partition + 1] - offsets[partition]) as usize;
             bytes.resize(bytes.len().max(length + SLACK), 0);
             temporary::read_at(
@@ -75,7 +76,7 @@ impl Spill {
                 &mut bytes[..length],
                 start + u64::from(offsets[partition]),
             )
-            .map_err(|error| temporary::explain(self.folder.as_deref(), error))?;
+            .map_err(|error| self.budget.explain(error))?;
             Piece::all(partition, &bytes, length).for_each(|piece| visit(&piece));
         }
         Ok(())

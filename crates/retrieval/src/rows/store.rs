@@ -6,19 +6,20 @@ use std::sync::{Arc, Mutex};
 use fuse_core::hints::prefetch;
 use fuse_core::workers::lock;
 
-use super::batch::{Batch, Row};
+use super::batch::{BATCH_ROWS, Batch, Row};
 use super::budget::Budget;
 use super::piece::{Measured, Offsets, PARTITION_LOG, PARTITIONS, Piece, SLACK};
 use super::spill::Spill;
 use crate::error::Error;
 use crate::sys::bytes::Buffer;
+use crate::sys::memory::ensure_room;
 
 /// The size to which chunks grow. On disk, a partition of a chunk is one read.
 const LARGEST_CHUNK: usize = 16 << 20;
 
 /// Up to this many rows stay in their batches. They fit in the cache, so partitions and threads
 /// would gain nothing.
-pub const FEW_ROWS: u64 = 1 << 17;
+pub(crate) const FEW_ROWS: u64 = 1 << 17;
 
 /// The hashes whose top `log` bits are `index`.
 #[derive(Clone, Copy)]
@@ -101,12 +102,7 @@ pub(crate) struct Store {
 
 impl Store {
     pub(crate) fn new(budget: &Arc<Budget>, share: u64) -> Self {
-        Self {
-            chunks: Mutex::default(),
-            spill: Spill::new(budget.temp_dir()),
-            budget: budget.clone(),
-            share,
-        }
+        Self { chunks: Mutex::default(), spill: Spill::new(budget), budget: budget.clone(), share }
     }
 
     /// Adds a batch, and empties it. `first_row` says where it stands among the others.
@@ -148,7 +144,7 @@ impl Store {
     /// Adds rows whose order does not matter.
     pub(crate) fn add_rows(&self, rows: &[Row]) -> Result<(), Error> {
         let mut batch = Batch::default();
-        rows.chunks(Batch::ROWS).try_for_each(|rows| {
+        rows.chunks(BATCH_ROWS).try_for_each(|rows| {
             rows.iter().for_each(|&(signature, value)| batch.push(signature, value));
             self.add(&mut batch, 0)
         })
@@ -172,6 +168,7 @@ impl Store {
         }
         chunks.allocated += size;
         drop(chunks);
+        ensure_room(size as u64)?;
         Ok(Chunk { bytes: Buffer::zeroed(size), batches: Vec::new() })
     }
 
@@ -248,6 +245,7 @@ impl Rows {
     ) -> Result<(), Error> {
         for partition in slice.partitions() {
             for Chunk { bytes, batches } in &self.chunks {
+                self.spill.budget.check_cancelled()?;
                 for (i, offsets) in batches.iter().enumerate() {
                     // Pieces are too short for the processor to see the next one coming.
                     if let Some(next) = batches.get(i + 1) {

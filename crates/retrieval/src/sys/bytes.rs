@@ -5,6 +5,8 @@ use std::ops::{Deref, DerefMut};
 
 use fuse_core::hints::advise_huge_pages;
 
+use super::memory::ensure_room;
+
 /// The little-endian `u64` at `offset`.
 #[inline(always)]
 pub(crate) fn u64_at(bytes: &[u8], offset: usize) -> u64 {
@@ -64,10 +66,9 @@ impl Buffer {
     /// As [`zeroed`](Self::zeroed), but fails if there is no room, where that would end the process.
     pub(crate) fn try_zeroed(len: u64) -> io::Result<Self> {
         let len = addressable(len)?;
-        let mut probe = Vec::<u8>::new();
-        probe.try_reserve_exact(alignment_and_room(len).1)?;
-        // The compiler may take an allocation that is never used to succeed.
-        drop(std::hint::black_box(probe));
+        if len >= 1 << 20 {
+            ensure_room(alignment_and_room(len).1 as u64)?;
+        }
         Ok(Self::zeroed(len))
     }
 

@@ -1,8 +1,7 @@
 //! What the library needs of the machine: aligned bytes, processor features, files and free memory.
 
-#[cfg(feature = "fs")]
-mod access;
 pub(crate) mod bytes;
+mod cgroup;
 pub(crate) mod cpu;
 #[cfg(feature = "fs")]
 pub(crate) mod destination;

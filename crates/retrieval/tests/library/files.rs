@@ -1,4 +1,4 @@
-//! Saving and the ways of opening.
+//! The ways of opening.
 
 use std::fs;
 use std::sync::atomic::{AtomicUsize, Ordering};
@@ -9,7 +9,7 @@ use retrieval::{
 
 use crate::{checked_function, sequence, value_of};
 
-fn names(folder: &std::path::Path) -> Vec<String> {
+pub fn names(folder: &std::path::Path) -> Vec<String> {
     let mut names: Vec<_> = fs::read_dir(folder)
         .unwrap()
         .map(|entry| entry.unwrap().file_name().into_string().unwrap())
@@ -116,42 +116,6 @@ fn a_file_beyond_the_addresses_is_an_error() {
 }
 
 #[test]
-fn a_failed_build_leaves_the_old_file_and_nothing_else() {
-    let folder = tempfile::tempdir().unwrap();
-    let path = folder.path().join("f");
-    fs::write(&path, "old").unwrap();
-    let mut builder = Function::builder(Options::new()).unwrap();
-    builder.extend([("a", 1), ("a", 2)]).unwrap();
-    assert!(builder.finish_to(&path).is_err());
-    assert_eq!(
-        (fs::read(&path).unwrap(), names(folder.path())),
-        (b"old".to_vec(), vec!["f".to_string()])
-    );
-    for bad in [folder.path().join("missing/f"), folder.path().into(), folder.path().join("new/")] {
-        assert_eq!(Filter::build(["a"]).unwrap().save(&bad).unwrap_err().path(), Some(&*bad));
-    }
-}
-
-#[cfg(unix)]
-#[test]
-fn saving_gives_ordinary_permissions_and_follows_links() {
-    use std::os::unix::fs::PermissionsExt;
-    let (folder, filter) = (tempfile::tempdir().unwrap(), Filter::build(["a"]).unwrap());
-    let [ordinary, saved, link] =
-        ["ordinary", "saved", "link"].map(|name| folder.path().join(name));
-    let mode = |path| fs::metadata(path).unwrap().permissions().mode() & 0o777;
-    fs::write(&ordinary, "").unwrap();
-    filter.save(&saved).unwrap();
-    assert_eq!(mode(&saved), mode(&ordinary));
-
-    fs::set_permissions(&ordinary, fs::Permissions::from_mode(0o640)).unwrap();
-    std::os::unix::fs::symlink("ordinary", &link).unwrap();
-    filter.save(&link).unwrap();
-    assert!(link.is_symlink());
-    assert_eq!((mode(&ordinary), &fs::read(&ordinary).unwrap()[..]), (0o640, filter.as_bytes()));
-}
-
-#[test]
 fn the_wrong_kind_or_key_type_says_what_the_file_holds() {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("f");
@@ -163,7 +127,7 @@ fn the_wrong_kind_or_key_type_says_what_the_file_holds() {
     );
     let error = Labels::<str>::load(&path).unwrap_err();
     assert!(
-        error.to_string().ends_with("the file's key type is u64, so it cannot answer str keys")
+        error.to_string().contains("key type is u64, so it takes no str keys: give it integers")
     );
 
     let image = Image::load(&path).unwrap();
@@ -173,33 +137,4 @@ fn the_wrong_kind_or_key_type_says_what_the_file_holds() {
     );
     assert!(matches!(image.answer("7").unwrap_err().kind(), ErrorKind::WrongKeyType { .. }));
     assert!(image.answer_many(&["7"], &mut [Answer::Absent]).is_err());
-}
-
-#[cfg(target_os = "linux")]
-#[test]
-fn a_new_file_takes_over_who_may_read_the_old_one() {
-    use std::os::unix::fs::{MetadataExt, chown};
-
-    use rustix::fs::{XattrFlags, getxattr, setxattr};
-
-    const ACL: &str = "system.posix_acl_access";
-    let folder = tempfile::tempdir().unwrap();
-    let path = folder.path().join("f");
-    fs::write(&path, "old").unwrap();
-    // The kernel's form of `user::rw-, user:4321:r--, group::---, mask::r--, other::---`.
-    let entries =
-        [(1u32, 6, u32::MAX), (2, 4, 4321), (4, 0, u32::MAX), (16, 4, u32::MAX), (32, 0, u32::MAX)];
-    let words = entries.into_iter().flat_map(|(tag, rights, id)| [tag | rights << 16, id]);
-    let list = Vec::from_iter([2].into_iter().chain(words).flat_map(u32::to_le_bytes));
-    // Either may be refused here. Then the file keeps what it has, which must be taken over too.
-    _ = setxattr(&path, ACL, &list, XattrFlags::empty());
-    _ = chown(&path, Some(1234), Some(5678));
-    let access = || {
-        let (metadata, mut list) = (fs::metadata(&path).unwrap(), [0; 64]);
-        _ = getxattr(&path, ACL, &mut list[..]);
-        (metadata.uid(), metadata.gid(), metadata.mode(), list)
-    };
-    let before = access();
-    Filter::build([1u64]).unwrap().save(&path).unwrap();
-    assert_eq!(access(), before);
 }

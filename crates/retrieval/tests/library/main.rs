@@ -15,10 +15,14 @@ mod keys;
 mod labels;
 mod map;
 mod numbers;
+mod outside;
 mod perfect;
 mod repeats;
 mod ribbon;
+mod rules;
+mod saving;
 mod sizes;
+mod threads;
 
 use fuse_core::random::mix;
 use retrieval::{Function, Layout, Options, Profile};

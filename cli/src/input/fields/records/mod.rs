@@ -172,7 +172,7 @@ impl<'a, V: FnMut(Record<'_>)> Records<'a, V> {
 
     #[inline(never)]
     fn float(&mut self, text: &[u8], number_type: NumberType) -> Result<Value<'static>, String> {
-        let bits = parse_float(text, number_type == NumberType::Float64)?;
+        let bits = parse_float(text, number_type)?;
         if self.comma_is_likely && may_have_thousands(text) {
             self.doubt(keys::THOUSANDS, "the value", text);
         }

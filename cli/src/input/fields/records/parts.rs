@@ -1,6 +1,6 @@
 //! The rows that are more than two fields of text: those of typed fields, and those whose key has several parts.
 
-use retrieval::raw::{Spelling, quote};
+use retrieval::raw::{Parts, Spelling};
 
 use super::Records;
 use crate::input::doubts::keys::{self, Role};
@@ -25,8 +25,7 @@ impl<V: FnMut(Record<'_>)> Records<'_, V> {
         key.check_as_key()?;
         let mut decoded = std::mem::take(&mut self.decoded);
         let parsed = match (self.schema.key_type.spelling(), key) {
-            // As in the library, a negative key is its two's complement.
-            (Spelling::Integer, Field::Signed(number)) => Key::Integer(number as u64),
+            (Spelling::Integer, Field::Signed(number)) => Key::Signed(number),
             (Spelling::Integer, Field::Unsigned(number)) => Key::Integer(number),
             (Spelling::Hexadecimal, Field::Bytes(bytes @ [_, ..])) => {
                 if keys::is_hexadecimal_text(bytes) {
@@ -77,6 +76,7 @@ impl<V: FnMut(Record<'_>)> Records<'_, V> {
     ) -> Result<(), String> {
         let (rules, [mut key, mut room]) = (self.rules, std::mem::take(&mut self.spelled));
         key.clear();
+        let mut joined = Parts::new(&mut key);
         for part in parts {
             part.check_as_key()?;
             let text = rules.decode(part.spelled(&mut room), true)?;
@@ -86,16 +86,9 @@ impl<V: FnMut(Record<'_>)> Records<'_, V> {
             } else {
                 self.inspect(Role::Key, &text, self.is_careful)
             };
-            if text.contains(&b'\t') {
-                return Err(format!(
-                    "{} has a tab, which also joins the columns of the key",
-                    quote(text)
-                ));
-            }
-            key.extend_from_slice(text);
-            key.push(b'\t');
+            joined.next_part().extend_from_slice(text);
         }
-        key.pop();
+        joined.finish()?;
         let decoded = match (&rules.fixed[1], value) {
             (Some(fixed), _) => Some(fixed.into()),
             (None, Field::Text(text)) => Some(rules.decode(text, true)?),

@@ -1,7 +1,7 @@
 //! Telling a header, or a title above it, from data.
 
 use retrieval::KeyType;
-use retrieval::raw::quote;
+use retrieval::raw::{NumberType, quote};
 
 use crate::input::cutting::sample::{Row, Sample};
 use crate::input::fields::columns::{self, Chosen};
@@ -119,7 +119,7 @@ impl<'a> Sample<'a> {
                 let field = row.field(value);
                 Some(
                     looks_numeric(field)
-                        || (values.are_floats() && parse_float(field, true).is_ok()),
+                        || (values.are_floats() && parse_float(field, NumberType::Float64).is_ok()),
                 )
             }
             (_, Some(value)) if value >= row.fields.len() => Some(false),

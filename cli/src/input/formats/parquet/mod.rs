@@ -11,7 +11,7 @@ use std::sync::Arc;
 use anyhow::{Error, Result, bail, ensure};
 use parquet::column::reader::ColumnReader;
 use parquet::file::metadata::{ParquetMetaData, ParquetMetaDataReader};
-use retrieval::raw::{Batch, Spelling, quote};
+use retrieval::raw::{BATCH_ROWS, Spelling, quote};
 
 use self::column::Column;
 use self::damage::{damaged, guarded};
@@ -201,7 +201,7 @@ impl Cut for ParquetFile {
         content.first_line = self.row;
         content.columns.extend(self.columns.iter().map(|column| column.empty.clone()));
         while content.size() < LARGEST_BLOCK
-            && self.row - content.first_line < Batch::ROWS as u64
+            && self.row - content.first_line < BATCH_ROWS as u64
             && guarded(|| self.step(&mut content.columns))?
         {}
         Ok(self.row > content.first_line)

@@ -10,16 +10,20 @@ from typing import Literal
 from pyspark import RDD, StorageLevel
 from pyspark.sql import Column, DataFrame, types
 
-from .._build import Path
-from .._native import ConflictError, Error, Output, Run
+from .._build import Path, absolute, warn
+from .._native import ConflictError, Error, Image, Output, Run, Signing
 from .._structure import Structure
 from . import _fetching, _shuffling, _signing, _tasks
 from ._connect import refuse_connect
 from ._fetching import Fetched
-from ._tasks import CHANGED, Census, Job, Result
+from ._folder import shared_folder
+from ._keys import Key, key_parts
+from ._tasks import Census, Job, Result
 
 _INTEGERS = (types.IntegralType, types.DecimalType)
-_FLOATS = (types.FloatType, types.DoubleType, types.IntegralType)
+_FLOATS = (types.NumericType,)
+
+CHANGED = f"{Signing.CHANGED}; `checkpoint` it first, since `cache` does not pin it"
 
 # For each kind with values: the types of column that it takes, and what to say of another.
 _VALUES: dict[str, tuple[tuple[type, ...], str]] = {
@@ -35,7 +39,7 @@ _USUAL = {types.StringType: "labels", types.FloatType: "float32", types.DoubleTy
 def build(
     df: DataFrame,
     *,
-    key: str | Column,
+    key: Key,
     value: str | Column | None = None,
     path: Path,
     kind: Literal["function", "int", "float32", "float64", "labels", "filter", "mphf", "phf"]
@@ -50,8 +54,9 @@ def build(
     seed: int = 0,
     shared: bool = False,
 ) -> Structure:
-    """Builds a function from `key` to `value`, of its type. Returns it, mapped.
+    """Builds a function from `key` to `value`, of its type, and returns it open.
 
+    A list of columns is one key of several parts.
     Negative integers need the `kind` "int". Without `value` it builds a Filter, unless `kind` asks
     for a perfect hash. `path` is on the driver's file system. The file has the bytes that
     `fusefn build` gives for the same data. Set `shared` if the executors can write to the folder of
@@ -64,10 +69,15 @@ def build(
         raise Error(f"{given} a value, the kind must be {' or '.join(kinds)}, not {kind}")
     if "://" in os.fspath(path):
         raise Error(f"{path}: the path must be a file on the driver, not a URL")
-    df = df.select(key) if value is None else df.select(key, value)
-    key_column, *value_columns = (field.dataType for field in df.schema)
-    if not isinstance(key_column, (*_INTEGERS, types.StringType, types.BinaryType)):
-        raise TypeError(f"a key is a string, binary or integer, not {key_column.simpleString()}")
+    parts = key_parts(key)
+    df = df.select(*parts) if value is None else df.select(*parts, value)
+    found_types = [field.dataType for field in df.schema]
+    key_columns, value_columns = found_types[: len(parts)], found_types[len(parts) :]
+    for found in key_columns:
+        if not isinstance(found, (*_INTEGERS, types.StringType, types.BinaryType)):
+            raise TypeError(f"a key is a string, binary or integer, not {found.simpleString()}")
+    # A key of several parts is their text.
+    key_column = key_columns[0] if len(parts) == 1 else types.StringType()
     chosen: str = kind or "filter"
     for found in value_columns:
         chosen = kind or _USUAL.get(type(found), "function")
@@ -86,16 +96,17 @@ def build(
         "kmer": kmer,
         "seed": seed,
     }
-    job, df = Job(chosen, options), df.toDF(*["key", "value"][: len(df.columns)])
+    job = Job(chosen, options, tuple(df.columns), len(parts))
+    df = df.toDF(*(f"key{at}" for at in range(len(parts))), *["value"][: len(value_columns)])
     # These check the options and the path, before any work is done.
     Census(0, 0, 0).recipe(job)
-    output = Output(path)
+    output = Output(absolute(path))
     with ExitStack() as cleanup:
         if shared:
-            folder = cleanup.enter_context(_fetching.shared_folder(os.fspath(path)))
-            job = replace(job, folder=folder)
-        _Driver(job, df, cleanup).write(output)
-    return Structure.open(path)
+            job = replace(job, folder=cleanup.enter_context(shared_folder(path)))
+        image, caveat = _Driver(job, df, cleanup).write(output)
+    warn(caveat, 1)
+    return Structure._of(image)
 
 
 class _Driver:
@@ -106,12 +117,13 @@ class _Driver:
     def with_labels(self) -> Job:
         return replace(self.job, labels=tuple(self.labels))
 
-    def write(self, output: Output) -> None:
+    def write(self, output: Output) -> tuple[Image, str | None]:
         if self.job.kind == "labels":
             self.labels = _labels(self.df)
         elif self.job.kind == "int":
             self.job = replace(self.job, least=_least(self.df))
         signed, total = self.run(_signing.signed(self.with_labels(), self.df))
+        self.job.signing().check_signs(total.signs)
 
         # Guess that the rows are distinct. If they are not, the first try has counted them.
         census = self.code(signed, Census(total.row_count, total.all_values, len(self.labels)))
@@ -128,10 +140,10 @@ class _Driver:
             solved.append(self.fetch(layer, total))
             keys = total.row_count
             layer, total = self.solve(layer, census, len(solved), keys)
-        rest = Run(self.job.settings())
+        rest = Run()
         rest.add_bytes(layer.collect()[0].rows)
         parts = _parts(solved, first, (rest.census()[0], rest.digest()))
-        recipe.write(output, len(solved), parts, rest, self.labels)
+        return recipe.write(output, len(solved), parts, rest, self.labels)
 
     def fetch(self, layer: RDD[Result], total: Result) -> Iterator[Fetched]:
         if self.job.folder is not None:
@@ -153,7 +165,7 @@ class _Driver:
         """Shuffles rows by hash range, and solves each stretch. A few rows are only gathered."""
         stretch_log = census.recipe(self.job).stretch_log(layers, keys)
         log = min(stretch_log or 0, (_shuffling.tasks_for(source, keys) - 1).bit_length())
-        pieces = _shuffling.shuffle(self.job, source, keys, log)
+        pieces = _shuffling.shuffle(source, keys, log)
         each = 2 ** ((stretch_log or 0) - log)
         task = partial(_tasks.solve, self.job, census, None if stretch_log is None else keys, each)
         return self.run(pieces.mapPartitionsWithIndex(task))
@@ -163,14 +175,12 @@ class _Driver:
         self.cleanup.callback(results.persist(StorageLevel.DISK_ONLY).unpersist, blocking=True)
         total = results.map(Result.summary).fold(Result(), Result.plus)
         if isinstance(total.error, ConflictError):
-            signature, (one, other) = total.error.args
-            found = self.df.mapInArrow(partial(_tasks.find, self.job, signature), "key string")
-            key = next((f"the key {row[0]}" for row in found.take(1)), "a key")
-            one, other = (self.with_labels().spell(int(number)) for number in (one, other))
-            things = "labels" if self.job.kind == "labels" else "values"
-            raise ConflictError(f"{key} has two {things}, {one} and {other}")
+            job, clash = self.with_labels(), total.error.args
+            found = self.df.mapInArrow(partial(_tasks.find, job, clash), "message string").take(1)
+            raise ConflictError(found[0][0] if found else job.signing().conflict(clash, ())[0])
         if total.error:
             message = str(total.error).replace("an IntFunction", 'kind="int"')
+            message = message.replace(Signing.CHANGED, CHANGED)
             raise type(total.error)(message.replace("a Float64Function", 'kind="float64"'))
         return results, total
 

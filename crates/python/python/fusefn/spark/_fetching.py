@@ -1,12 +1,8 @@
 """Bringing the solved parts of a layer to the driver: through Spark, or through a shared folder."""
 
-import os
-import shutil
-import tempfile
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -46,18 +42,6 @@ def through_spark(session: SparkSession, layer: RDD[Result], part_bytes: int) ->
         yield from results
 
 
-@contextmanager
-def shared_folder(path: str) -> Iterator[str]:
-    """A folder beside `path`. Whoever may write there may write in it, as executors must."""
-    parent = os.path.dirname(os.path.abspath(path))
-    folder = tempfile.mkdtemp(prefix=".fusefn-", dir=parent)
-    try:
-        shutil.copymode(parent, folder)
-        yield folder
-    finally:
-        shutil.rmtree(folder, ignore_errors=True)
-
-
 def through_folder(layer: RDD[Result], folder: str) -> Iterator[Fetched]:
     """For results whose parts are the names of files. Each file is removed once it is read."""
 
@@ -80,7 +64,7 @@ def _without_rows(results: Iterable[Result]) -> list[Fetched]:
 
 
 def _in_advance(function: Callable[[A], B], items: Iterable[A], ahead: int) -> Iterator[B]:
-    """As `map`, while threads work on so many of the next items."""
+    """As `map`, while threads work on the next `ahead` items."""
     with ThreadPoolExecutor(ahead) as threads:
         coming: deque[Future[B]] = deque()
         for item in items:

@@ -4,21 +4,24 @@ import atexit
 import os
 import shutil
 import tempfile
-from functools import lru_cache, partial
+from functools import lru_cache, partial, reduce
 from typing import Any
 
+import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 from pyspark import SparkFiles
 from pyspark.sql import Column, SparkSession
 from pyspark.sql.functions import arrow_udf  # type: ignore[attr-defined]
 from pyspark.sql.pandas.types import from_arrow_type
 
-from .._build import Path
+from .._build import Path, absolute
 from .._kinds import Filter
 from .._map import Map
 from .._native import Error
 from .._structure import Structure
 from ._connect import refuse_connect
+from ._keys import Key, key_column, key_parts
 
 _TYPES = {
     "filter": pa.bool_(),
@@ -30,22 +33,25 @@ _TYPES = {
 }
 
 
-def lookup(path: Path, key: str | Column, *, shared: bool = False) -> Column:
+def lookup(path: Path, key: Key, *, shared: bool = False, verify: bool = True) -> Column:
     """The file's answer for each key. It is null for a null key, or one known to be absent.
 
     The type is boolean for a filter, string for labels, binary for a map, float or double for
     floats, decimal(20, 0) for unsigned values of 64 bits, and otherwise long. A copy of the file is
     sent to each executor, unless it is `shared`: at the same path on all of them. Each executor
-    maps the file once.
+    maps the file once. `verify=False` skips the checksum, for a file that is larger than memory.
+
+    A list of columns is one key of several parts. It is null if any part is.
     """
+    parts = key_parts(key)
     if not shared:
-        refuse_connect(key, SparkSession.active())
-    structure = Structure.open(path)
+        refuse_connect(*parts, SparkSession.active())
+    structure = Structure.open(path, verify=verify)
     info, digest = structure.info, structure._image.digest()
     answer_type = _TYPES.get(info.kind, pa.decimal128(20) if info.bits == 64 else pa.int64())
-    place = os.path.abspath(path) if shared else _send(structure, digest)
-    answer = partial(_answer, place, digest, answer_type)
-    column: Column = arrow_udf(lambda keys: answer(keys), from_arrow_type(answer_type))(key)
+    place = absolute(path) if shared else _send(structure, digest)
+    answer = partial(_answer, (place, digest, verify), answer_type)
+    column: Column = arrow_udf(lambda *keys: answer(keys), from_arrow_type(answer_type))(*parts)
     return column.alias("answer")
 
 
@@ -60,36 +66,38 @@ def _send(structure: Structure, digest: str) -> str:
     """Spark reads a file late and knows it by name, so it gets a copy named for its content."""
     name, context = f"{digest}.fuse", SparkSession.active().sparkContext
     if not any(sent.endswith(name) for sent in context.listFiles):
-        structure.verify()
         structure.save(os.path.join(_outbox(), name))
         context.addFile(os.path.join(_outbox(), name))
     return name
 
 
 @lru_cache(maxsize=16)
-def _opened(place: str, digest: str) -> Any:
-    structure = Structure.open(place if os.path.isabs(place) else SparkFiles.get(place))
+def _opened(place: str, digest: str, verify: bool) -> Any:
+    path = place if os.path.isabs(place) else SparkFiles.get(place)
+    structure = Structure.open(path, verify=verify)
     if structure._image.digest() != digest:
         raise Error(f"{place}: it is not the file that the driver has there")
     return structure
 
 
-def _answer(place: str, digest: str, answer_type: Any, keys: Any) -> Any:
-    structure, given = _opened(place, digest), keys.drop_null()
-    is_number = (
-        pa.types.is_integer(keys.type) or pa.types.is_decimal(keys.type) or keys.type == pa.bool_()
-    )
-    if len(structure) and len(given) and is_number != (structure.info.key_type == "u64"):
+def _answer(file: tuple[str, str, bool], answer_type: Any, parts: tuple[Any, ...]) -> Any:
+    structure, is_valid = _opened(*file), reduce(pc.and_, (part.is_valid() for part in parts))
+    given = [part.filter(is_valid) if is_valid.false_count else part for part in parts]
+    kind = given[0].type if len(parts) == 1 else pa.string()
+    is_number = pa.types.is_integer(kind) or pa.types.is_decimal(kind) or kind == pa.bool_()
+    if len(structure) and len(given[0]) and is_number != (structure.info.key_type == "u64"):
         raise TypeError(
-            f"the file's key type is {structure.info.key_type}, "
-            f"but the column is {keys.type}: cast it"
+            f"the file's key type is {structure.info.key_type}, but the column is {kind}: cast it"
         )
+    keys: Any = key_column(given)
     if isinstance(structure, Filter | Map):
-        answers = pa.array(structure.get_many(given), answer_type)
+        answers = pa.array(structure.get_many(keys), answer_type)
     else:
-        checked = structure.get_many_checked(given)
-        answers = pa.array(checked.data, mask=checked.mask).cast(answer_type)
-    if len(given) == len(keys):
+        found = structure.get_many(keys)
+        # Only a file that has keys can answer, with check bits or without.
+        is_absent = np.ma.getmaskarray(found) | (not structure)
+        answers = pa.array(np.ma.getdata(found), mask=is_absent).cast(answer_type)
+    if not is_valid.false_count:
         return answers
-    valid = keys.is_valid().to_numpy(zero_copy_only=False)
+    valid = is_valid.to_numpy(zero_copy_only=False)
     return answers.take(pa.array(valid.cumsum() - 1, mask=~valid))

@@ -7,7 +7,7 @@ from functools import partial
 
 from pyspark import RDD
 
-from ._tasks import Job, Piece, Result, scatter
+from ._tasks import Piece, Result, scatter
 
 # About the most rows that one task should take.
 ROWS_IN_A_TASK = 1 << 23
@@ -21,12 +21,12 @@ def tasks_for(source: RDD[Result], rows: int) -> int:
     return max(-(-rows // ROWS_IN_A_TASK), source.context.defaultParallelism)
 
 
-def shuffle(job: Job, source: RDD[Result], rows: int, log: int) -> RDD[Piece]:
+def shuffle(source: RDD[Result], rows: int, log: int) -> RDD[Piece]:
     """The rows of the results, in a partition for each of 2^`log` ranges of hashes."""
     tasks = tasks_for(source, rows)
     if source.getNumPartitions() >= 2 * tasks:
         source = source.coalesce(tasks)
     pieces = source.map(lambda result: (0, result.rows))
     for step in [WIDEST_SHUFFLE_LOG, log] if log > WIDEST_SHUFFLE_LOG else [log]:
-        pieces = pieces.mapPartitions(partial(scatter, job, step)).partitionBy(1 << step, int)
+        pieces = pieces.mapPartitions(partial(scatter, step)).partitionBy(1 << step, int)
     return pieces

@@ -11,13 +11,13 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 
-from .. import _floats
 from .._arrow import column
-from .._native import Column, ConflictError, Error, Recipe, Run, Settings, split
+from .._build import value_role
+from .._native import ConflictError, Error, Recipe, Run, Settings, Signing, split
+from ._folder import copy_access
+from ._keys import key_column
 
 # How many rows a task signs before it passes them on, sorted.
 ROWS_IN_A_RUN = 1 << 19
@@ -28,8 +28,6 @@ BYTES_IN_A_RUN = 4 << 20
 # The number of a range of hashes, and sorted rows within it.
 Piece = tuple[int, bytes]
 
-CHANGED = "the input changed during the build; `checkpoint` it first, since `cache` does not pin it"
-
 
 @dataclass(frozen=True)
 class Job:
@@ -37,6 +35,9 @@ class Job:
 
     kind: str
     options: dict[str, object]
+    # The names of the key's columns and then of the value's, for errors.
+    names: tuple[str, ...]
+    key_count: int
     # The distinct labels in byte order. They can be many, so only the tasks that sign get them.
     labels: tuple[str, ...] = ()
     # The least value, for the kind "int".
@@ -44,38 +45,8 @@ class Job:
     # If all machines share this folder, a solved part goes there, and its result has its name.
     folder: str | None = None
 
-    def settings(self) -> Settings:
-        """The settings for signing rows, once `numbers` has turned their values into numbers."""
-        if self.kind in ("labels", "int", *_floats.KINDS):
-            return Settings("function", {**self.options, "bits": None})
-        return Settings(self.kind, self.options)
-
-    def numbers(self, values: Any, labels: Any) -> Column:
-        """Turns Arrow values into numbers from 0. `labels` is `self.labels` as an Arrow array."""
-        if self.kind in _floats.KINDS:
-            if values.null_count:
-                raise Error("a key or a value is null")
-            return _floats.column(values.to_numpy(zero_copy_only=False), self.kind)
-        if self.kind == "labels":
-            places = pc.index_in(values, labels)
-            if places.null_count > values.null_count:
-                raise Error(CHANGED)
-            return column(places)
-        if self.kind != "int" or values.null_count:
-            return column(values)
-        try:
-            signed = values.cast(pa.int64()).to_numpy()
-        except pa.ArrowInvalid:
-            raise Error("a value is not a whole number from -2^63 to 2^63 - 1") from None
-        if (signed < self.least).any():
-            raise Error(CHANGED)
-        return Column.integers((signed - np.int64(self.least)).view(np.uint64), False)
-
-    def spell(self, number: int) -> str:
-        """The text of the value that `numbers` turned into this number."""
-        if self.kind in _floats.KINDS:
-            return str(np.array(number, f"u{np.dtype(self.kind).itemsize}").view(self.kind))
-        return f'"{self.labels[number]}"' if self.kind == "labels" else str(number + self.least)
+    def signing(self) -> Signing:
+        return Signing(Settings(self.kind, self.options), list(self.labels), self.least)
 
 
 @dataclass(frozen=True)
@@ -104,6 +75,8 @@ class Result:
     keys_digest: int = 0
     rows_digest: int = 0
     all_values: int = 0
+    # Whether some keys are negative, and whether some are 2^63 or more, as two bits.
+    signs: int = 0
     part: bytes | None = None
     part_bytes: int = 0
     rows: bytes = b""
@@ -123,6 +96,7 @@ class Result:
             keys_digest=(self.keys_digest + other.keys_digest) % 2**64,
             rows_digest=(self.rows_digest + other.rows_digest) % 2**64,
             all_values=self.all_values | other.all_values,
+            signs=self.signs | other.signs,
             part_bytes=self.part_bytes + other.part_bytes,
             row_count=self.row_count + other.row_count,
             error=self.error or other.error,
@@ -131,29 +105,40 @@ class Result:
 
 def sign(job: Job, batches: Iterable[Any]) -> Iterator[Result]:
     """Takes Arrow batches of keys and values."""
-    settings, known = job.settings(), pa.array(job.labels, pa.large_string())
-    run, count = Run(settings), 0
+    signing, run, signs, count = job.signing(), Run(), 0, 0
     try:
         for batch in batches:
-            keys, *values = batch.columns
-            run.add(column(keys), job.numbers(values[0], known) if values else None)
-            count += len(keys)
+            _refuse_nulls(job, batch)
+            keys, values = batch.columns[: job.key_count], batch.columns[job.key_count :]
+            given = column(values[0], value_role(job.kind)) if values else None
+            signs |= signing.add(run, key_column(keys), given)
+            count += len(batch)
             if count >= ROWS_IN_A_RUN:
                 yield Result().pass_on(run)
-                run, count = Run(settings), 0
-        yield Result().pass_on(run)
+                run, count = Run(), 0
+        yield Result(signs=signs).pass_on(run)
     except (Error, TypeError) as error:
         yield Result(error=error)
 
 
-def scatter(job: Job, log: int, pieces: Iterable[Piece]) -> Iterator[Piece]:
+def _refuse_nulls(job: Job, batch: Any) -> None:
+    """Rows have no numbers here, so the message shows the row itself."""
+    for name, cells in zip(job.names, batch.columns, strict=True):
+        if cells.null_count:
+            row = tuple(each[0].as_py() for each in batch.filter(cells.is_null()).columns)
+            raise Error(
+                f"{name} is null in the row {row!r:.200}: leave such rows out, as with df.dropna()"
+            )
+
+
+def scatter(log: int, pieces: Iterable[Piece]) -> Iterator[Piece]:
     """Cuts rows into 2^`log` ranges of hashes."""
     for group in _groups(pieces):
         runs = [rows for _, rows in group]
         if len(runs) > 1:
             # The task that solves these rows will meet a conflict too, and report it.
             with suppress(ConflictError):
-                runs = [_gather(job, group).to_bytes()]
+                runs = [_gather(group).to_bytes()]
         for rows in runs:
             yield from split(rows, log)
 
@@ -182,13 +167,13 @@ def sample(log: int, result: Result) -> list[Piece]:
 def code(job: Job, census: Census, pieces: Iterable[Piece]) -> list[Result]:
     """Finds the code for the values, from the rows of the sample. It is the result's `part`."""
     try:
-        return [Result(part=census.recipe(job).code(_gather(job, pieces)))]
+        return [Result(part=census.recipe(job).code(_gather(pieces)))]
     except Error as error:
         return [Result(error=error)]
 
 
-def _gather(job: Job, pieces: Iterable[Piece]) -> Run:
-    run = Run(job.settings())
+def _gather(pieces: Iterable[Piece]) -> Run:
+    run = Run()
     for _, piece in pieces:
         run.add_bytes(piece)
     return run
@@ -199,7 +184,7 @@ def solve(
 ) -> list[Result]:
     """Solves `each` stretches of a layer of `keys` keys. With None, it only removes the repeats."""
     try:
-        run = _gather(job, pieces)
+        run = _gather(pieces)
         result = Result(keys=run.census()[0], keys_digest=run.digest())
         if keys is not None:
             result.part, run = census.recipe(job).solve(keys, task * each, (task + 1) * each, run)
@@ -214,19 +199,20 @@ def solve(
 
 def _leave(folder: str, part: bytes) -> bytes:
     """Writes a part under a new name, which no other try of this task can disturb."""
-    name = uuid.uuid4().hex
+    path = Path(folder, uuid.uuid4().hex)
     try:
-        Path(folder, name).write_bytes(part)
+        path.write_bytes(part)
     except (FileNotFoundError, PermissionError) as error:
         problem = f"an executor cannot write there ({error.strerror}), which shared=True needs"
         raise Error(f"{os.path.dirname(folder)}: {problem}") from None
-    return name.encode()
+    # The driver may be another user, whom this executor's umask would shut out.
+    copy_access(folder, path, 0o644)
+    return path.name.encode()
 
 
-def find(job: Job, signature: int, batches: Iterable[Any]) -> Iterator[Any]:
-    """The keys that have this signature, quoted."""
-    run = Run(job.settings())
-    for batch in batches:
-        if key := run.find(column(batch.column(0)), signature):
-            yield pa.record_batch({"key": [key]})
-            return
+def find(job: Job, clash: tuple[Any, ...], batches: Iterable[Any]) -> Iterator[Any]:
+    """The message for a conflict, if its key is among these rows."""
+    keys = (key_column(batch.columns[: job.key_count]) for batch in batches)
+    message, is_named = job.signing().conflict(clash, keys)
+    if is_named:
+        yield pa.record_batch({"message": [message]})

@@ -22,7 +22,7 @@ use crate::options::Options;
 use crate::rows::budget::{Budget, ROWS_SHARE};
 use crate::rows::feed::{Feed, Supply};
 use crate::rows::store::Store;
-use crate::sys::destination::Destination;
+use crate::sys::destination::{Destination, Saved};
 
 /// All that decides a file, besides its rows.
 pub struct Recipe {
@@ -81,9 +81,9 @@ impl Recipe {
     }
 
     /// The coding for the rows of that sample.
-    pub fn code(&self, sample: &mut Run) -> Result<Vec<u8>, Error> {
-        let values = sample.settle()?.iter().map(|row| row.1).collect();
-        Ok(wire::encode(&Coding::new(&self.wish, values)))
+    pub fn code(&self, sample: &mut Run) -> Vec<u8> {
+        let values = sample.settle().iter().map(|row| row.1).collect();
+        wire::encode(&Coding::new(&self.wish, values))
     }
 
     /// The layer that comes after `layers` others and has `keys` keys has 2^this stretches. `None` if
@@ -102,13 +102,13 @@ impl Recipe {
     ) -> Result<(Vec<u8>, Run), Error> {
         // Sorted rows can be sliced at no cost, so the slices are small enough to stay in cache.
         let slice_log = (keys >> 15).max(1).ilog2().max(self.design.construction.stretch_log(keys));
-        let feed = Feed { keys, slice_log, supply: Supply::Sorted(run.settle()?) };
+        let feed = Feed { keys, slice_log, supply: Supply::Sorted(run.settle()) };
         let (mut solver, mut parts, mut next) =
             (self.design.construction.solver(), Vec::new(), Run::default());
         for stretch in stretches {
             let mut solved = Solved::default();
             solve_stretch(&mut *solver, &feed, stretch, &mut solved)?;
-            next.add(solved.bumped)?;
+            next.add(solved.bumped);
             parts.push(Vec::from_iter(solved.part.into_iter().map(ByteBuf::from)));
         }
         Ok((wire::encode(&parts), next))
@@ -123,11 +123,11 @@ impl Recipe {
         mut parts: impl Iterator<Item = Result<impl AsRef<[u8]>, Error>>,
         rest: &mut Run,
         labels: &[Box<str>],
-    ) -> Result<Info, Error> {
-        let folder = destination.folder().map(Into::into);
-        let budget = Arc::new(Budget::new(&Options { temp_dir: folder, ..self.options.clone() }));
+    ) -> Result<(Info, Saved), Error> {
+        let budget = Arc::new(Budget::new(&self.options));
+        destination.folder().inspect(|folder| budget.suggest_folder(folder));
         let store = Store::new(&budget, ROWS_SHARE);
-        store.add_rows(rest.settle()?)?;
+        store.add_rows(rest.settle())?;
         let labels = labels::encode(labels.iter().map(|label| &**label));
         destination.write_with(|mut file| {
             let mut file = Layers::new(&self.design, &mut file, &budget)?;

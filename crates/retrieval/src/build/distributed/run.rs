@@ -4,10 +4,9 @@ use fuse_core::random::mix;
 
 use super::packed::{self, Packed};
 use super::sort::sort;
-use crate::error::{Conflict, Error, ErrorKind};
+use crate::error::Error;
 use crate::keys::signature::Signature;
-use crate::kinds::list::Kind;
-use crate::rows::batch::{Batch, Row};
+use crate::rows::batch::Row;
 
 /// Fewer rows than this are not worth sorting just to save memory. It is more than the longest stretch has.
 const UNSETTLED: usize = 9 << 20;
@@ -18,64 +17,63 @@ pub struct Run {
     rows: Vec<Row>,
     /// This many of the first rows are sorted and distinct.
     settled: usize,
+    clash: Option<Clash>,
 }
+
+/// A signature that came with two values, and the numbers of those values.
+pub type Clash = (u128, [u64; 2]);
 
 #[doc(hidden)]
 impl Run {
-    pub fn add_batch(&mut self, batch: &Batch) -> Result<(), Error> {
-        self.add(batch.rows())
-    }
-
     /// Adds what [`to_bytes`](Self::to_bytes) or [`split`](packed::split) gave.
     pub fn add_bytes(&mut self, bytes: &[u8]) -> Result<(), Error> {
-        self.add(Packed::open(bytes)?.rows())
+        Packed::open(bytes).map(|packed| self.add(packed.rows()))
     }
 
-    pub(super) fn add(&mut self, rows: impl IntoIterator<Item = Row>) -> Result<(), Error> {
+    pub(super) fn add(&mut self, rows: impl IntoIterator<Item = Row>) {
         self.rows.extend(rows);
         if self.rows.len() > UNSETTLED.max(2 * self.settled) {
-            self.settle().map(drop)
-        } else {
-            Ok(())
+            self.settle();
         }
     }
 
-    /// The distinct rows in order. Fails if a key has two values.
-    pub(super) fn settle(&mut self) -> Result<&[Row], Error> {
+    /// The distinct rows in order. A key with two values keeps one, and is noted as the [`clash`](Self::clash).
+    pub(super) fn settle(&mut self) -> &[Row] {
         if self.settled < self.rows.len() {
             sort(&mut self.rows);
-            self.rows.dedup();
-            if let Some(pair) = self.rows.windows(2).find(|pair| pair[0].0 == pair[1].0) {
-                let (signature, values) =
-                    (pair[0].0, [pair[0].1, pair[1].1].map(|value| value.to_string()));
-                return Err(ErrorKind::Conflict(Conflict {
-                    signature,
-                    kind: Kind::Function,
-                    key: None,
-                    values,
-                })
-                .into());
-            }
+            self.rows.dedup_by(|later, earlier| {
+                let is_repeat = later.0 == earlier.0;
+                if is_repeat && later.1 != earlier.1 {
+                    self.clash.get_or_insert((later.0.to_number(), [earlier.1, later.1]));
+                }
+                is_repeat
+            });
             self.settled = self.rows.len();
         }
-        Ok(&self.rows)
+        &self.rows
+    }
+
+    /// A key that has two values, if there is one. The caller must then end the build.
+    pub fn clash(&mut self) -> Option<Clash> {
+        self.settle();
+        self.clash
     }
 
     /// The number of distinct rows, and the OR of their values.
-    pub fn census(&mut self) -> Result<(u64, u64), Error> {
-        let rows = self.settle()?;
-        Ok((rows.len() as u64, rows.iter().fold(0, |all, row| all | row.1)))
+    pub fn census(&mut self) -> (u64, u64) {
+        let rows = self.settle();
+        (rows.len() as u64, rows.iter().fold(0, |all, row| all | row.1))
     }
 
-    /// A sum of hashes of the distinct rows. Those of runs without a common row add up to that of their union.
-    pub fn digest(&mut self) -> Result<u64, Error> {
+    /// A sum of hashes of the distinct rows. The digest is additive over disjoint runs.
+    pub fn digest(&mut self) -> u64 {
         let hash = |&(Signature { hash, spare }, value): &Row| {
             mix(mix(hash ^ mix(value)) ^ u64::from(spare))
         };
-        Ok(self.settle()?.iter().map(hash).fold(0, u64::wrapping_add))
+        self.settle().iter().map(hash).fold(0, u64::wrapping_add)
     }
 
-    pub fn to_bytes(&mut self) -> Result<Vec<u8>, Error> {
-        Ok(packed::encode(self.settle()?))
+    pub fn to_bytes(&mut self) -> Vec<u8> {
+        packed::encode(self.settle())
     }
 }

@@ -28,10 +28,11 @@ use crate::rows::renumbering::Renumbering;
 use crate::rows::sieve::Policy;
 use crate::rows::store::{Rows, Slice};
 use crate::sys::bytes::Buffer;
+use crate::sys::memory::ensure_room;
 
 /// The values of the rows are the starts of their records, which always differ. So this finds no conflict.
 const COUNTING: Policy<'_> =
-    Policy { on_conflict: OnConflict::First, kind: Kind::Map, describe: &|_| String::new() };
+    Policy { on_conflict: OnConflict::First, conflict: &|_, _| unreachable!("the first counts") };
 
 /// Completes the file that a spool has the records of.
 pub(super) fn complete(
@@ -39,7 +40,8 @@ pub(super) fn complete(
     mut rows: Rows,
     spool: &mut Spool,
 ) -> Result<Info, Error> {
-    let keys = solving.count(&mut rows, COUNTING)?.keys;
+    let census = solving.count(&mut rows, COUNTING, drop)?;
+    let keys = census.keys;
     // The perfect hash takes less than three bits a key.
     if !solving.budget.set_aside(keys * 3 / 8 + spool.resident()) {
         let needed = 256 + (keys >> 20);
@@ -47,7 +49,7 @@ pub(super) fn complete(
         return Err(Error::options(problem));
     }
     if keys < rows.count {
-        rows = repeats::remove(solving, rows, spool)?;
+        rows = repeats::remove(solving, rows, &census, spool)?;
     }
     let (record_bytes, hash) = (spool.body_bytes(), perfect_hash(solving, &mut rows)?);
     spool.start_section()?;
@@ -95,6 +97,8 @@ fn append_slots(
     let (slice_log, tick) =
         (Slice::log_for(rows.count).min(PARTITION_LOG), |_| solving.report(rows.count, rows.count));
     let (feed, views) = (Feed::of_stored(&rows, slice_log, &tick), hash.views());
+    let crew = budget.crew(1 << slice_log)?;
+    ensure_room(8 * window)?;
     let (mut slots, mut packed) = (Vec::new(), Vec::new());
     for first in (0..count).step_by(window as usize) {
         slots.clear();
@@ -105,8 +109,7 @@ fn append_slots(
                 slot.store(records::slot(signature, start), Ordering::Relaxed);
             }
         };
-        let workers = workers::available(1 << slice_log);
-        workers::run(1 << slice_log, workers, || Each(fill), |fill, index| feed.read(index, fill))?;
+        workers::run(1 << slice_log, crew, || Each(fill), |fill, index| feed.read(index, fill))?;
         for slots in slots.chunks(1 << 16) {
             pack(slots, |slot| slot.load(Ordering::Relaxed), slot_bits, &mut packed);
             spool.append(&packed)?;

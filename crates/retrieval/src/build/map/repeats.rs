@@ -1,154 +1,205 @@
 //! Taking the records of repeated keys out of a map, within the budget however many there are.
+//!
+//! The records may be on disk, where a read for each repeat would be slow. So the rows alone say which records
+//! repeat, and the records are then read from front to back: once to compare them, and once to move them up.
 
 use std::collections::hash_map::Entry;
+use std::hash::{BuildHasher, RandomState};
 
+use bitvec::vec::BitVec;
 use foldhash::HashMap;
+use fuse_core::workers;
 
-use super::spool::Spool;
+use super::spool::{Cursor, Spool};
+use crate::build::rules::Rules;
 use crate::build::solving::Solving;
-use crate::error::{Conflict, Error, ErrorKind};
+use crate::error::{Error, ErrorKind};
 use crate::format::records::Record;
-use crate::keys::key_type::KeyType;
-use crate::keys::plain::{Plain, stored_integer};
+use crate::keys::any::AnyKey;
+use crate::keys::key::sealed::Key;
 use crate::keys::signature::Signature;
-use crate::kinds::list::Kind;
 use crate::options::OnConflict;
 use crate::quote::quote;
 use crate::rows::batch::{Batch, Row};
 use crate::rows::budget::{BUMPED_SHARE, ROWS_SHARE};
+use crate::rows::census::Census;
 use crate::rows::feed::{Each, Feed};
+use crate::rows::sieve::Policy;
 use crate::rows::store::{Rows, Slice, Store};
+use crate::sys::memory::ensure_room;
 
-/// Leaves one record of each key in the spool, and returns the rows of those.
-pub(super) fn remove(solving: &Solving, mut rows: Rows, spool: &mut Spool) -> Result<Rows, Error> {
-    // The dead records become rows whose hashes are in the order of their starts.
-    let (shift, slice_log) = (spool.body_bytes().leading_zeros(), Slice::log_to_hold(rows.count));
-    let (dead, mut batch) = (Store::new(&solving.budget, BUMPED_SHARE), Batch::default());
-    rows.shrink_to(solving.budget.bytes() / ROWS_SHARE)?;
-    find_dead(solving, &rows, spool, |start| {
-        batch.push(Signature { hash: start << shift, spare: 0 }, 0);
-        if batch.is_full() { dead.add(&mut batch, 0) } else { Ok(()) }
-    })?;
-    dead.add(&mut batch, 0)?;
-    drop(rows);
-
-    let (dead, tick) = (dead.seal(), |_| solving.report(0, 0));
-    let feed = Feed::of_stored(&dead, slice_log, &tick);
-    // The dead starts of the slices that have been read, with the next one last.
-    let (mut waiting, mut slices_read) = (Vec::<Row>::new(), 0);
-    compact(solving, spool, |start| {
-        while waiting.is_empty() && slices_read < 1 << slice_log {
-            feed.read(slices_read, &mut waiting)?;
-            waiting.sort_unstable_by(|one, other| other.cmp(one));
-            slices_read += 1;
-        }
-        Ok(waiting.pop_if(|row| row.0.hash == start << shift).is_some())
-    })
+/// What becomes of a record whose key comes more than once. The number is the bit that [`Marks`] sets for it.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Fate {
+    Kept = 0,
+    Dropped = 1,
 }
 
-/// Gives `bury` the start of each record that another of the same key replaces.
-fn find_dead(
+/// Leaves one record of each key in the spool, and returns their rows.
+pub(super) fn remove(
+    solving: &Solving,
+    mut rows: Rows,
+    census: &Census,
+    spool: &mut Spool,
+) -> Result<Rows, Error> {
+    rows.shrink_to(solving.budget.bytes() / ROWS_SHARE)?;
+    let fates = find_fates(solving, &rows, census, spool.body_bytes())?;
+    drop(rows);
+    compare(solving, spool, &fates)?;
+    compact(solving, spool, &fates)
+}
+
+/// A row for each record whose key repeats. Its hash is the record's start, shifted up, and its value the [`Fate`].
+fn find_fates(
     solving: &Solving,
     rows: &Rows,
-    spool: &Spool,
-    mut bury: impl FnMut(u64) -> Result<(), Error>,
-) -> Result<(), Error> {
-    let (slice_log, tick) = (Slice::log_to_hold(rows.count), |_| solving.report(0, 0));
-    let (feed, mut kept) = (Feed::of_stored(rows, slice_log, &tick), HashMap::default());
-    let mut rooms = [Vec::new(), Vec::new()];
-    for index in 0..1 << slice_log {
-        let mut meet = |(signature, start): Row| {
-            let kept = match kept.entry(signature) {
-                Entry::Occupied(entry) => entry.into_mut(),
-                Entry::Vacant(entry) => {
-                    entry.insert(start);
-                    return Ok(());
-                }
-            };
-            let ([earlier, later], [one, other]) =
-                ([start.min(*kept), start.max(*kept)], &mut rooms);
-            compare(solving, signature, [read(spool, earlier, one)?, read(spool, later, other)?])?;
-            let keeps_last = solving.settings.options.on_conflict == OnConflict::Last;
-            *kept = if keeps_last { later } else { earlier };
-            bury(if keeps_last { earlier } else { later })
-        };
+    census: &Census,
+    record_bytes: u64,
+) -> Result<Rows, Error> {
+    /// The most that the table of one slice takes.
+    const TABLE_BYTES: u64 = 64 << 20;
+    let (budget, slice_log) = (&solving.budget, Slice::log_to_hold(rows.count));
+    let tick = |_| solving.report(0, 0);
+    let feed = Feed::of_stored(rows, slice_log, &tick);
+    let fates = Store::new(budget, BUMPED_SHARE);
+    let keeps_last = solving.settings.options.on_conflict == OnConflict::Last;
+    let mark = |batch: &mut Batch, start: u64, fate: Fate| {
+        batch
+            .push(Signature { hash: start << record_bytes.leading_zeros(), spare: 0 }, fate as u64);
+        if batch.is_full() { fates.add(batch, 0) } else { Ok(()) }
+    };
+    // For each key, the start of the record that counts so far, and whether there are others.
+    type Table = HashMap<Signature, (u64, bool)>;
+    let settle = |(table, batch): &mut (Table, Batch), index| {
+        if !census.has_repeats(Slice { index, log: slice_log }) {
+            return Ok(());
+        }
         let mut outcome = Ok(());
-        let mut until_failure = Each(|row| {
-            if outcome.is_ok() {
-                outcome = meet(row);
+        let meet = |(signature, start): Row| match table.entry(signature) {
+            Entry::Vacant(entry) => _ = entry.insert((start, false)),
+            Entry::Occupied(mut entry) => {
+                let (earlier, later) = (start.min(entry.get().0), start.max(entry.get().0));
+                let (kept, dropped) = if keeps_last { (later, earlier) } else { (earlier, later) };
+                entry.insert((kept, true));
+                if outcome.is_ok() {
+                    outcome = mark(batch, dropped, Fate::Dropped);
+                }
             }
-        });
-        feed.read(index, &mut until_failure)?;
+        };
+        feed.read(index, &mut Each(meet))?;
         outcome?;
-        kept.clear();
-    }
-    Ok(())
+        let mut repeated = table.drain().filter(|(_, (_, is_repeated))| *is_repeated);
+        repeated.try_for_each(|(_, (start, _))| mark(batch, start, Fate::Kept))?;
+        fates.add(batch, 0)
+    };
+    let crew = budget.crew(1 << slice_log)?.at_most(budget.bytes() / 4 / TABLE_BYTES);
+    ensure_room(crew.size() as u64 * TABLE_BYTES.min((128 * rows.count) >> slice_log))?;
+    workers::run(1 << slice_log, crew, Default::default, settle)?;
+    Ok(fates.seal())
 }
 
-/// Reads the record at `start` into `room`.
-fn read<'a>(spool: &Spool, start: u64, room: &'a mut Vec<u8>) -> Result<Record<'a>, Error> {
-    let left = spool.body_bytes() - start;
-    room.clear();
-    while Record::at(room, 0).is_none() && (room.len() as u64) < left {
-        let known = room.len();
-        room.resize(left.min(256 + 2 * known as u64) as usize, 0);
-        spool.read(&mut room[known..], start + known as u64)?;
+/// Gives the fate of each record in turn. It holds two bits for each in a window, at the record's first two bytes.
+struct Marks<'a> {
+    feed: Feed<'a>,
+    /// From a start to its hash.
+    shift: u32,
+    /// A window has 2^this bytes of records.
+    window_log: u32,
+    window: Option<u64>,
+    bits: BitVec,
+}
+
+impl<'a> Marks<'a> {
+    fn new(fates: &'a Rows, record_bytes: u64) -> Self {
+        let shift = record_bytes.leading_zeros();
+        let window_log = (64 - shift).min(27);
+        let feed = Feed::of_stored(fates, 64 - shift - window_log, &|_| Ok(()));
+        Self { feed, shift, window_log, window: None, bits: BitVec::new() }
     }
-    Record::at(room, 0).ok_or_else(|| Error::damaged("a record has changed since it was written"))
+
+    /// `None` if the key of the record comes once.
+    #[inline]
+    fn fate(&mut self, start: u64) -> Result<Option<Fate>, Error> {
+        let (shift, mask) = (self.shift, (1 << self.window_log) - 1);
+        let window = start >> self.window_log;
+        if self.window.replace(window) != Some(window) {
+            self.bits.clear();
+            self.bits.resize(mask as usize + 2, false);
+            let set = |(signature, fate): Row| {
+                self.bits.set(((signature.hash >> shift & mask) + fate) as usize, true)
+            };
+            self.feed.read(window, &mut Each(set))?;
+        }
+        let at = (start & mask) as usize;
+        Ok([Fate::Kept, Fate::Dropped].into_iter().find(|&fate| self.bits[at + fate as usize]))
+    }
 }
 
 /// Fails if two records of one signature may not count as one.
-fn compare(solving: &Solving, signature: Signature, records: [Record<'_>; 2]) -> Result<(), Error> {
-    let [earlier, later] = records;
-    if earlier.key != later.key {
-        let [one, other] = records.map(|record| quote(record.key));
-        let problem = format!("the keys {one} and {other} have one signature: use another seed");
-        return Err(Error::options(problem));
-    }
-    if earlier.value != later.value && solving.settings.options.on_conflict == OnConflict::Error {
-        let key = Some(plain(solving, earlier.key).to_name());
-        let values = records.map(|record| String::from_utf8_lossy(record.value).into());
-        return Err(
-            ErrorKind::Conflict(Conflict { signature, kind: Kind::Map, key, values }).into()
-        );
-    }
-    Ok(())
-}
+///
+/// Each repeated record is given a digest, under a key that no input can know. A conflict among those is then found
+/// as one among the values of a function is.
+fn compare(solving: &Solving, spool: &Spool, fates: &Rows) -> Result<(), Error> {
+    let (rules, hasher) = (Rules::new(&solving.settings), RandomState::new());
+    let values_count = solving.settings.options.on_conflict == OnConflict::Error;
+    let digest = |record: &Record<'_>| {
+        hasher.hash_one((record.key, if values_count { record.value } else { &[] }))
+    };
+    let stored = |record: &Record<'_>| {
+        rules.signer.sign(&AnyKey::of_stored(record.key, solving.settings.key_type))
+    };
 
-fn plain<'a>(solving: &Solving, key: &'a [u8]) -> Plain<'a> {
-    match solving.settings.key_type {
-        KeyType::U64 => Plain::Integer(stored_integer(key)),
-        _ => Plain::Bytes(key),
-    }
-}
+    let (digests, mut batch) = (Store::new(&solving.budget, ROWS_SHARE), Batch::default());
+    let (mut marks, mut cursor) = (Marks::new(fates, spool.body_bytes()), Cursor::new(spool));
+    while cursor.advance(spool, |start, record| {
+        marks.fate(start)?.inspect(|_| batch.push(stored(&record), digest(&record)));
+        if batch.is_full() { digests.add(&mut batch, 0) } else { Ok(()) }
+    })? {}
+    digests.add(&mut batch, 0)?;
 
-/// Moves the living records up, in place, and returns their rows. `is_dead` is asked about each start in turn.
-fn compact(
-    solving: &Solving,
-    spool: &mut Spool,
-    mut is_dead: impl FnMut(u64) -> Result<bool, Error>,
-) -> Result<Rows, Error> {
-    let (total, signer) = (spool.body_bytes(), solving.settings.signer());
-    let (store, mut batch) = (Store::new(&solving.budget, ROWS_SHARE), Batch::default());
-    // Bytes that have been read and not yet parsed, and where the first of them was.
-    let (mut pending, mut offset) = (Vec::new(), 0);
-    spool.start_over();
-    while offset + (pending.len() as u64) < total {
-        let known = pending.len();
-        pending.resize((total - offset).min((1 << 20) + 2 * known as u64) as usize, 0);
-        spool.read(&mut pending[known..], offset + known as u64)?;
-        let mut at = 0;
-        while let Some(Record { key, value, end, .. }) = Record::at(&pending, at) {
-            if !is_dead(offset + at as u64)? {
-                batch.push_record(signer.sign_plain(&plain(solving, key)), key, value);
-            }
-            at = end;
+    let conflict = |signature, _| rules.conflict(signature, Default::default());
+    let policy = Policy { on_conflict: OnConflict::Error, conflict: &conflict };
+    let Err(error) = solving.count(&mut digests.seal(), policy, drop) else { return Ok(()) };
+    let ErrorKind::Conflict(conflict) = error.kind() else { return Err(error) };
+
+    // The first record with that signature, and the first that differs from it.
+    let (mut first, mut cursor) = (None, Cursor::new(spool));
+    while cursor.advance(spool, |_, record| {
+        if stored(&record) != conflict.signature {
+            return Ok(());
         }
+        let (key, value) =
+            first.get_or_insert_with(|| (record.key.to_vec(), record.value.to_vec()));
+        if key != record.key {
+            let (one, other) = (quote(key), quote(record.key));
+            return Err(Error::options(format!(
+                "the keys {one} and {other} have one signature: use another seed"
+            )));
+        }
+        if values_count && value != record.value {
+            let values = [value, record.value].map(|value| String::from_utf8_lossy(value).into());
+            return Err(rules.conflict(conflict.signature, values).name_key([record.key]));
+        }
+        Ok(())
+    })? {}
+    Err(Error::damaged("a record has changed since it was written"))
+}
+
+/// Moves the records that count up, in place, and returns their rows.
+fn compact(solving: &Solving, spool: &mut Spool, fates: &Rows) -> Result<Rows, Error> {
+    let signer = solving.settings.signer();
+    let (store, mut batch) = (Store::new(&solving.budget, ROWS_SHARE), Batch::default());
+    let (mut marks, mut cursor) = (Marks::new(fates, spool.body_bytes()), Cursor::new(spool));
+    spool.start_over();
+    while cursor.advance(spool, |start, record| {
+        if marks.fate(start)? == Some(Fate::Dropped) {
+            return Ok(());
+        }
+        let key = AnyKey::of_stored(record.key, solving.settings.key_type);
+        batch.push_record(signer.sign(&key), &key.plain(), record.value)
+    })? {
         spool.add(&mut batch)?;
         store.add(&mut batch, 0)?;
-        solving.report(0, 0)?;
-        pending.drain(..at);
-        offset += at as u64;
     }
     Ok(store.seal())
 }

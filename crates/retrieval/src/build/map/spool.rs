@@ -2,18 +2,19 @@
 
 use std::fs::File;
 use std::io::{self, Seek, SeekFrom, Write};
-use std::path::PathBuf;
 use std::sync::Arc;
 
 use xxhash_rust::xxh3::Xxh3Default;
 
-use crate::error::Error;
+use crate::error::{Error, Explain};
 use crate::format::header::HEADER_BYTES;
+use crate::format::records::Record;
 use crate::format::sections::ALIGNMENT;
 use crate::image::any::Image;
 use crate::rows::batch::Batch;
 use crate::rows::budget::{Budget, RECORDS_SHARE};
 use crate::sys::bytes::Buffer;
+use crate::sys::memory::ensure_room;
 use crate::sys::temporary;
 
 const BODY_AT: u64 = HEADER_BYTES as u64;
@@ -28,8 +29,10 @@ pub(crate) struct Spool {
 
 enum Place {
     Memory(Vec<u8>),
-    /// The draft of the file at a path or, without one, a temporary file.
-    File(File, Option<PathBuf>),
+    Temporary(File),
+    /// The draft of the output.
+    #[cfg_attr(not(feature = "fs"), allow(dead_code))]
+    Draft(File, Explain),
 }
 
 impl Spool {
@@ -61,10 +64,7 @@ impl Spool {
         let end = self.length + bytes.len() as u64;
         let grows = matches!(&self.place, Place::Memory(held) if BODY_AT + end > held.len() as u64);
         if grows && !self.budget.allows(end, RECORDS_SHARE) {
-            let folder = self.budget.temp_dir();
-            let file =
-                temporary::create(folder).map_err(|error| temporary::explain(folder, error))?;
-            self.copy_to(Place::File(file, None))?;
+            self.copy_to(Place::Temporary(self.budget.temporary()?))?;
         }
         self.place.write(BODY_AT + self.length, bytes, &self.budget)?;
         self.checksum.update(bytes);
@@ -79,12 +79,14 @@ impl Spool {
     }
 
     /// Fills `bytes` from an offset in the body.
-    pub(super) fn read(&self, bytes: &mut [u8], offset: u64) -> Result<(), Error> {
+    fn read(&self, bytes: &mut [u8], offset: u64) -> Result<(), Error> {
         let at = BODY_AT + offset;
         match &self.place {
             Place::Memory(held) => bytes.copy_from_slice(&held[at as usize..][..bytes.len()]),
-            Place::File(file, _) => temporary::read_at(file, bytes, at)
-                .map_err(|error| self.place.explain(error, &self.budget))?,
+            Place::Temporary(file) | Place::Draft(file, _) => {
+                temporary::read_at(file, bytes, at)
+                    .map_err(|error| self.place.explain(error, &self.budget))?
+            }
         }
         Ok(())
     }
@@ -96,15 +98,11 @@ impl Spool {
 
     /// Goes on in the draft of a file, unless it is there already.
     #[cfg(feature = "fs")]
-    pub(crate) fn move_to(
-        &mut self,
-        (draft, path): (&File, &std::path::Path),
-    ) -> Result<(), Error> {
-        if matches!(self.place, Place::File(_, Some(_))) {
+    pub(crate) fn move_to(&mut self, (draft, explain): (&File, Explain)) -> Result<(), Error> {
+        if matches!(self.place, Place::Draft(..)) {
             return Ok(());
         }
-        let file = draft.try_clone().map_err(|error| Error::from(error).at(path))?;
-        self.copy_to(Place::File(file, Some(path.into())))
+        self.copy_to(Place::Draft(draft.try_clone().map_err(&*explain)?, explain))
     }
 
     fn copy_to(&mut self, mut other: Place) -> Result<(), Error> {
@@ -124,7 +122,7 @@ impl Spool {
         let end = BODY_AT + self.length;
         match &mut self.place {
             Place::Memory(bytes) => bytes.truncate(end as usize),
-            Place::File(file, _) => {
+            Place::Temporary(file) | Place::Draft(file, _) => {
                 file.set_len(end).map_err(|error| self.place.explain(error, &self.budget))?
             }
         }
@@ -138,7 +136,7 @@ impl Spool {
                 bytes.shrink_to_fit();
                 Image::from_bytes(std::mem::take(bytes))
             }
-            Place::File(file, _) => {
+            Place::Temporary(file) | Place::Draft(file, _) => {
                 let mut bytes = Buffer::try_zeroed(BODY_AT + self.length)?;
                 temporary::read_at(file, &mut bytes, 0)
                     .map_err(|error| self.place.explain(error, &self.budget))?;
@@ -154,10 +152,13 @@ impl Place {
             Self::Memory(held) => {
                 let (over, beyond) = bytes.split_at(bytes.len().min(held.len() - at as usize));
                 held[at as usize..][..over.len()].copy_from_slice(over);
+                if held.len() + beyond.len() > held.capacity().max(1 << 20) {
+                    ensure_room(2 * (held.len() + beyond.len()) as u64)?;
+                }
                 held.extend_from_slice(beyond);
                 Ok(())
             }
-            Self::File(file, _) => {
+            Self::Temporary(file) | Self::Draft(file, _) => {
                 let written = file.seek(SeekFrom::Start(at)).and_then(|_| file.write_all(bytes));
                 written.map_err(|error| self.explain(error, budget))
             }
@@ -166,8 +167,50 @@ impl Place {
 
     fn explain(&self, error: io::Error, budget: &Budget) -> Error {
         match self {
-            Self::File(_, Some(path)) => Error::from(error).at(path),
-            _ => temporary::explain(budget.temp_dir(), error),
+            Self::Draft(_, explain) => explain(error),
+            Self::Memory(_) | Self::Temporary(_) => budget.explain(error),
         }
+    }
+}
+
+/// Reads the records of a spool from front to back. The spool may meanwhile be rewritten, up to the place that has
+/// been read.
+pub(super) struct Cursor {
+    /// Bytes that have been read and not yet parsed, and the offset of the first.
+    pending: Vec<u8>,
+    offset: u64,
+    end: u64,
+}
+
+impl Cursor {
+    pub(super) fn new(spool: &Spool) -> Self {
+        Self { pending: Vec::new(), offset: 0, end: spool.length }
+    }
+
+    /// Reads about a megabyte, and gives `visit` each whole record and its start. Returns false if none was left.
+    pub(super) fn advance(
+        &mut self,
+        spool: &Spool,
+        mut visit: impl FnMut(u64, Record<'_>) -> Result<(), Error>,
+    ) -> Result<bool, Error> {
+        spool.budget.check_cancelled()?;
+        let known = self.pending.len();
+        let wanted = (self.end - self.offset).min((1 << 20) + 2 * known as u64) as usize;
+        if wanted == known {
+            return Ok(false);
+        }
+        if known > 1 << 20 {
+            ensure_room(wanted as u64)?;
+        }
+        self.pending.resize(wanted, 0);
+        spool.read(&mut self.pending[known..], self.offset + known as u64)?;
+        let mut at = 0;
+        while let Some(record) = Record::at(&self.pending, at) {
+            visit(self.offset + at as u64, record)?;
+            at = record.end;
+        }
+        self.pending.drain(..at);
+        self.offset += at as u64;
+        Ok(true)
     }
 }

@@ -126,7 +126,7 @@ impl Pipeline for Query<'_> {
         if checked && checks.bits() > 0 {
             xor_edges(checks, lanes, next, mismatches);
             for (lane, sum) in mismatches.iter_mut().enumerate() {
-                *sum ^= lanes.keys.signature(lane).fingerprint() & checks.mask();
+                *sum ^= lanes.keys.signature(lane).fingerprint(self.factor) & checks.mask();
             }
         } else {
             mismatches.fill(0);

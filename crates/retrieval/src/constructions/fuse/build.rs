@@ -81,7 +81,7 @@ impl Construction for Fuse {
     }
 
     fn solver_memory(&self, keys: u64, slice_log: u32) -> u64 {
-        let (plan, Widths { value_bits, check_bits }) = (self.plan(keys), self.widths);
+        let (plan, Widths { value_bits, check_bits, .. }) = (self.plan(keys), self.widths);
         let packed =
             (plan.shape().cells() >> plan.stretch_log()) / 8 * u64::from(value_bits + check_bits);
         packed + for_word!(self.widths, C => fuse::Solver::<C>::memory(&plan, slice_log))

@@ -6,7 +6,7 @@
 use super::first_layer::Known;
 use super::query::Query;
 use crate::keys::key::Key;
-use crate::keys::signature::{Mixer, Signer};
+use crate::keys::signature::{Factor, Mixer, Signer};
 
 /// The constants are those of [`Known`].
 #[derive(Clone, Copy)]
@@ -36,7 +36,7 @@ impl<'a, const K: usize, const PAIRED: bool, const BYTES: bool> Inlined<'a, K, P
     pub(crate) fn passes(&self, signer: Signer, key: &impl Key) -> bool {
         let signature = signer.with(Mixer::Stir).sign(key);
         match self.first.xor(signature.hash) {
-            Some(bits) => bits == signature.fingerprint() & self.first.mask(),
+            Some(bits) => bits == signature.fingerprint(Factor::PLAIN) & self.first.mask(),
             None => self.any.admits_plainly(signature),
         }
     }

@@ -12,7 +12,7 @@ use crate::constructions::list;
 use crate::error::Error;
 use crate::format::header::Header;
 use crate::format::plane::Plane;
-use crate::keys::signature::Signature;
+use crate::keys::signature::{Factor, Signature};
 use crate::kinds::facts::Task;
 use crate::sys::cpu::Cpu;
 
@@ -23,6 +23,7 @@ pub(crate) struct Query<'a> {
     pub(super) ranks: Ranks<'a>,
     pub(super) cpu: Cpu,
     pub(super) task: Task,
+    pub(super) factor: Factor,
     layers: Layers,
     list: &'a [u8],
 }
@@ -61,6 +62,7 @@ impl<'a> Query<'a> {
             ranks: Ranks::new(lines, groups),
             cpu: Cpu::best(),
             task,
+            factor: header.factor,
             layers,
             list,
         })
@@ -87,7 +89,7 @@ impl<'a> Query<'a> {
             return self.admits_plainly(signature);
         };
         let mask = self.first.checks().mask();
-        mask == 0 || edge.check() == signature.fingerprint() & mask
+        mask == 0 || edge.check() == signature.fingerprint(self.factor) & mask
     }
 
     /// Follows a signature until it is not bumped. `None` proves that its key is outside the set.
@@ -129,7 +131,8 @@ impl<'a> Query<'a> {
     pub(super) fn admits_plainly(&self, signature: Signature) -> bool {
         let checks = self.first.checks();
         let matches = |found: Found| {
-            checks.xor_any(found.cells()) == found.signature.fingerprint() & checks.mask()
+            checks.xor_any(found.cells())
+                == found.signature.fingerprint(self.factor) & checks.mask()
         };
         self.find(signature).is_some_and(matches)
     }

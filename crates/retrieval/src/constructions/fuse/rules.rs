@@ -6,7 +6,7 @@ use fuse_core::fuse::{Cell, Entry, Rule, Xor};
 
 use crate::format::header::Header;
 use crate::format::pack::pack;
-use crate::keys::signature::Signature;
+use crate::keys::signature::{Factor, Signature};
 
 /// A cell of both planes at once: the value bits, and the check bits above them.
 pub(super) trait Word:
@@ -38,11 +38,12 @@ words!(u8, u16, u32, u64, u128);
 pub(super) struct Widths {
     pub(super) value_bits: u32,
     pub(super) check_bits: u32,
+    factor: Factor,
 }
 
 impl Widths {
     pub(super) fn of(header: &Header) -> Self {
-        Self { value_bits: header.value_bits, check_bits: header.check_bits }
+        Self { value_bits: header.value_bits, check_bits: header.check_bits, factor: header.factor }
     }
 
     /// A cache line of the wider plane holds at least 2^this cells.
@@ -55,7 +56,7 @@ impl Widths {
         if self.check_bits == 0 {
             return C::from_low(value);
         }
-        let check = signature.fingerprint() & ((1 << self.check_bits) - 1);
+        let check = signature.fingerprint(self.factor) & ((1 << self.check_bits) - 1);
         C::from_low(value) | C::from_low(check) << self.value_bits
     }
 

@@ -67,7 +67,7 @@ impl Query<'_> {
     fn admit_group(&self, signatures: &[Signature], found: &mut Found, admitted: &mut [bool]) {
         for_width!(self.checks.width, stream)(&self.checks, signatures, found);
         for ((admitted, &bits), signature) in admitted.iter_mut().zip(&found.bits).zip(signatures) {
-            *admitted = bits == signature.check(self.checks.width);
+            *admitted = bits == signature.check(self.factor, self.checks.width);
         }
         found.lost.iter().for_each(|&at| admitted[at] = self.admits(signatures[at]));
     }

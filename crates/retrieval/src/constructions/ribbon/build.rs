@@ -15,6 +15,7 @@ use crate::constructions::seam::{Construction, Joiner, Solved, Solver};
 use crate::error::Error;
 use crate::format::header::Header;
 use crate::format::layout::Layout;
+use crate::keys::signature::Factor;
 use crate::kinds::facts::Task;
 use crate::options::Options;
 use crate::rows::batch::Row;
@@ -33,6 +34,7 @@ pub(crate) fn choose(task: Task, options: &Options) -> Result<Layout, Error> {
 pub(crate) struct Ribbon {
     value_bits: u32,
     check_bits: u32,
+    factor: Factor,
     digits: Option<Arc<Digits>>,
     /// Those that are known in advance.
     sizes: Sizes,
@@ -50,7 +52,13 @@ impl Ribbon {
             ..Sizes::default()
         };
         let digits = code.map(|code| Arc::new(Digits::new(code.clone())));
-        Self { value_bits: header.value_bits, check_bits: header.check_bits, digits, sizes }
+        Self {
+            value_bits: header.value_bits,
+            check_bits: header.check_bits,
+            factor: header.factor,
+            digits,
+            sizes,
+        }
     }
 }
 
@@ -107,7 +115,7 @@ impl Solver for RibbonSolver {
             within(load, feed.slice_log - load_log).try_for_each(|slice| feed.read(slice, rows))?;
             for rows in &mut rows.shards {
                 if ribbon.check_bits > 0 {
-                    shards.add_checks(rows, ribbon.check_bits);
+                    shards.add_checks(rows, ribbon.factor, ribbon.check_bits);
                 }
                 match &ribbon.digits {
                     Some(digits) => shards.add_coded(rows, digits),

@@ -30,7 +30,7 @@ impl Coding {
         let spread = Spread::new(sample, header.keys);
         let terms = Terms { bits: header.value_bits, shards: 1 << shard_log(header.keys) };
         let (code, bits) = code::best(&spread, terms).unzip();
-        let entropy = (header.keys > 0).then(|| spread.entropy());
+        let entropy = spread.known_entropy().filter(|_| header.keys > 0);
         Self { entropy, code, bits: bits.map_or(0.0, |bits| bits / header.keys as f64) }
     }
 

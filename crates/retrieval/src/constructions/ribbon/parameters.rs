@@ -108,7 +108,9 @@ impl Sizes {
             sections: vec![self.cell_bytes, self.parts(header).iter().sum()],
             slots: 0,
             layers: self.layers.max(1).into(),
-            entropy: self.entropy.map(|units| units as f64 / ENTROPY_UNITS),
+            // Release 0.2 also stored what a sample was too small to tell, which is 17 bits or more.
+            entropy: (self.entropy.map(|units| units as f64 / ENTROPY_UNITS))
+                .filter(|&bits| header.keys <= 1 << 21 || bits < 17.0),
         }
     }
 }

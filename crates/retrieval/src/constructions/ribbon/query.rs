@@ -8,7 +8,7 @@ use super::stages::{RECORD_BYTES, Record, Table};
 use crate::constructions::list;
 use crate::error::Error;
 use crate::format::header::Header;
-use crate::keys::signature::Signature;
+use crate::keys::signature::{Factor, Signature};
 use crate::sys::bytes::word_at;
 
 #[derive(Clone, Copy)]
@@ -16,6 +16,7 @@ pub(crate) struct Query<'a> {
     /// Either has a width of zero if the file lacks it. With a code, `values` are those of its first stage.
     pub(super) checks: Ribbons<'a>,
     pub(super) values: Ribbons<'a>,
+    pub(super) factor: Factor,
     read_check: Reader,
     read_value: Reader,
     /// For the later stages: those of up to 8 bits, and wider ones.
@@ -59,6 +60,7 @@ impl<'a> Query<'a> {
             first_stage,
             has_keys: header.keys > 0,
             checks,
+            factor: header.factor,
             values: checks.later((header.check_bits > 0).into(), width),
             read_check: for_width!(header.check_bits, reader)(level),
             read_digit: [reader::<u64, 1, 8>(level), reader::<u64, 1, 64>(level)],
@@ -86,7 +88,7 @@ impl<'a> Query<'a> {
             return self.has_keys;
         }
         match (self.read_check)(&self.checks, signature.hash) {
-            Some(bits) => bits == signature.check(self.checks.width),
+            Some(bits) => bits == signature.check(self.factor, self.checks.width),
             None => self.admits_plainly(signature),
         }
     }
@@ -101,7 +103,7 @@ impl<'a> Query<'a> {
     #[inline(never)]
     fn admits_plainly(&self, signature: Signature) -> bool {
         match get(&self.checks, signature) {
-            Some(bits) => bits == signature.check(self.checks.width),
+            Some(bits) => bits == signature.check(self.factor, self.checks.width),
             None => self.listed(signature).is_some(),
         }
     }

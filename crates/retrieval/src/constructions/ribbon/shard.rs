@@ -7,6 +7,7 @@ use super::code::Digits;
 use super::directory::ENTRY_BYTES;
 use super::ribbons::{Ribbons, is_long};
 use super::written::{Terms, Written};
+use crate::keys::signature::Factor;
 use crate::rows::batch::Row;
 
 /// The keys that 1,000 cells are offered. More leave fewer cells unused, but a bumped key is slower to ask
@@ -31,8 +32,8 @@ impl Shards {
         Self { written: Written::default(), level, shard_log, short, long, equations: Vec::new() }
     }
 
-    pub(super) fn add_checks(&mut self, rows: &[Row], width: u32) {
-        self.add_plain(rows, width, |(signature, _)| signature.check(width));
+    pub(super) fn add_checks(&mut self, rows: &[Row], factor: Factor, width: u32) {
+        self.add_plain(rows, width, |(signature, _)| signature.check(factor, width));
     }
 
     pub(super) fn add_values(&mut self, rows: &[Row], width: u32) {
@@ -68,7 +69,9 @@ impl Shards {
     fn add_filter(&mut self, rows: &mut Vec<Row>, width: u32, usual: u64) {
         self.equations.clone_from(rows);
         keep(&mut self.equations, |(_, value)| value != usual);
-        self.equations.iter_mut().for_each(|(signature, bits)| *bits = signature.check(width));
+        self.equations
+            .iter_mut()
+            .for_each(|(signature, bits)| *bits = signature.check(Factor::PLAIN, width));
         let entry = self.add_stage(rows, width);
         let Written { cells, thresholds, .. } = &self.written;
         let (directory, shard_log, level) = (&[entry][..], self.shard_log, self.level);
@@ -83,7 +86,7 @@ impl Shards {
             level,
         };
         dispatch!(level, simd => keep(rows, #[inline(always)] |(signature, _)| {
-            filter.digit_first(simd, signature.hash).or_else(|| filter.get::<u64>(signature)) == Some(signature.check(width))
+            filter.digit_first(simd, signature.hash).or_else(|| filter.get::<u64>(signature)) == Some(signature.check(Factor::PLAIN, width))
         }));
     }
 

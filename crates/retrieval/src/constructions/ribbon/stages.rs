@@ -3,7 +3,7 @@
 use std::hint::select_unpredictable;
 
 use super::code::{Code, Stage};
-use crate::keys::signature::Signature;
+use crate::keys::signature::{Factor, Signature};
 use crate::sys::bytes::{u32_at, u64_at, word_at};
 
 pub(super) const RECORD_BYTES: usize = 32;
@@ -47,7 +47,7 @@ impl Record {
         signature: Signature,
     ) -> (u64, bool) {
         if self.is_filter {
-            let passes = digit == signature.check(self.width);
+            let passes = digit == signature.check(Factor::PLAIN, self.width);
             return (select_unpredictable(passes, number, self.offset), passes);
         }
         // A width of 64 only ever follows the number zero.

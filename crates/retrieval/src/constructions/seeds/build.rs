@@ -10,7 +10,7 @@ use crate::error::Error;
 use crate::format::header::Header;
 use crate::format::layout::Layout;
 use crate::format::pack::pack;
-use crate::keys::signature::Signature;
+use crate::keys::signature::{Factor, Signature};
 use crate::kinds::facts::Task;
 use crate::options::{Options, Profile};
 use crate::rows::batch::Row;
@@ -30,6 +30,7 @@ pub(crate) struct Seeds {
     minimal: bool,
     keys: u64,
     check_bits: u32,
+    factor: Factor,
 }
 
 impl Seeds {
@@ -40,7 +41,13 @@ impl Seeds {
             (Width::Narrow, Profile::Balanced | Profile::Compact) => Aim::Balanced,
         };
         let minimal = header.task() == Task::PerfectHash { minimal: true };
-        Self { aim, minimal, keys: header.keys, check_bits: header.check_bits }
+        Self {
+            aim,
+            minimal,
+            keys: header.keys,
+            check_bits: header.check_bits,
+            factor: header.factor,
+        }
     }
 
     fn plan(&self, keys: u64) -> Plan {
@@ -114,7 +121,7 @@ impl Solver for SeedSolver {
             seeds.extend(taken.as_raw_slice());
         }
         let (checks, holes) = (
-            checks(sweep, &self.keys, check_bits),
+            checks(sweep, &self.keys, self.seeds.factor, check_bits),
             holes.iter().flat_map(|hole| hole.to_le_bytes()),
         );
         out.part =
@@ -137,13 +144,13 @@ fn packed_seeds(seeds: &[u16], width: Width) -> Vec<u8> {
 }
 
 /// The fingerprint of the key in each slot of a stretch.
-fn checks(sweep: &Sweep, keys: &[Entry], bits: u32) -> Vec<u8> {
+fn checks(sweep: &Sweep, keys: &[Entry], factor: Factor, bits: u32) -> Vec<u8> {
     let (slots, mut packed) = (sweep.slots(), Vec::new());
     let mut cells =
         vec![0; if bits > 0 { (slots.end - slots.start).next_multiple_of(8) as usize } else { 0 }];
     for &key in keys {
         if let Some(slot) = sweep.slot(key.hash) {
-            cells[(slot - slots.start) as usize] = signature(key).fingerprint() as u32;
+            cells[(slot - slots.start) as usize] = signature(key).fingerprint(factor) as u32;
         }
     }
     pack(&cells, |&cell| cell.into(), bits, &mut packed);

@@ -10,7 +10,7 @@ use crate::constructions::list;
 use crate::error::Error;
 use crate::format::header::Header;
 use crate::format::plane::Plane;
-use crate::keys::signature::Signature;
+use crate::keys::signature::{Factor, Signature};
 use crate::sys::bytes::word_at;
 use crate::sys::cpu::Cpu;
 
@@ -22,6 +22,7 @@ pub(crate) struct Query<'a, const BITS: u32> {
     pub(super) second: SeedsOf<'a, BITS>,
     pub(super) cpu: Cpu,
     pub(super) checks: Plane<'a>,
+    factor: Factor,
     layers: Layers,
     seeds: &'a [u8],
     pub(super) holes: Holes<'a>,
@@ -55,6 +56,7 @@ impl<'a, const BITS: u32> Query<'a, BITS> {
             second,
             cpu: Cpu::best(),
             checks: Plane::new(checks, header.check_bits, layers.slots),
+            factor: header.factor,
             layers,
             seeds,
             holes: Holes { groups, bits, gap_log: layers.holes.gap_log },
@@ -86,7 +88,7 @@ impl<'a, const BITS: u32> Query<'a, BITS> {
     #[inline(always)]
     pub(super) fn matches(&self, slot: u64, signature: Signature) -> bool {
         let mask = self.checks.mask();
-        mask == 0 || self.checks.xor_any(&[slot]) == signature.fingerprint() & mask
+        mask == 0 || self.checks.xor_any(&[slot]) == signature.fingerprint(self.factor) & mask
     }
 
     /// [`number`](Self::number) for any signature, without shortcuts.

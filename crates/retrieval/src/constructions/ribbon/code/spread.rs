@@ -36,12 +36,20 @@ impl Spread {
         self.keys as f64 / self.seen.max(1) as f64
     }
 
-    /// In bits a key.
+    /// The entropy of the sample, in bits a key.
     pub(crate) fn entropy(&self) -> f64 {
         let times_log =
             |count: u64| if count > 1 { count as f64 * log2(count as f64) } else { 0.0 };
         let sum: f64 = self.counts.iter().map(|&(_, count)| times_log(count)).sum();
         ((times_log(self.seen) - sum) / self.seen.max(1) as f64).max(0.0)
+    }
+
+    /// The entropy of the whole set, if the sample tells it to within about 1%.
+    pub(crate) fn known_entropy(&self) -> Option<f64> {
+        // A value that was seen once may stand for `scale` different ones. So each distinct value can hide about
+        // the logarithm of that.
+        let hidden = || self.counts.len() as f64 / self.seen as f64 * log2(self.scale()).max(1.0);
+        Some(self.entropy()).filter(|bits| self.is_whole() || hidden() <= (bits / 100.0).max(0.001))
     }
 }
 

@@ -1,50 +1,46 @@
-//! Sharing numbered jobs among the threads of the current rayon pool. Without the `parallel`
-//! feature, the calling thread does them all.
+//! Sharing numbered jobs among the threads of a [`Crew`]. Without the `parallel` feature, the calling thread
+//! does them all.
 
+mod crew;
+
+use std::io;
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 
-/// Locks a mutex even if its last holder panicked. That panic reaches the caller through rayon, so
+pub use self::crew::{Crew, usual_size};
+
+/// Locks a mutex even if its last holder panicked. That panic reaches the caller of [`run`], so
 /// the other threads need not add their own.
 pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-/// How many threads could work on `jobs` jobs. With one job, the pool is not even started.
-pub fn available(jobs: u64) -> usize {
-    #[cfg(feature = "parallel")]
-    if jobs > 1 {
-        return jobs.min(rayon::current_num_threads() as u64) as usize;
-    }
-    jobs.clamp(1, 1) as usize
-}
-
 /// Runs jobs `0..jobs`, which are taken up in order. Each worker makes one `scratch` value for all of
-/// its jobs. The error, if any, is that of the lowest job that fails.
-pub fn run<S, E: Send>(
+/// its jobs. The error, if any, comes from the lowest job that fails.
+pub fn run<S, E: Send + From<io::Error>>(
     jobs: u64,
-    workers: usize,
+    crew: Crew,
     scratch: impl Fn() -> S + Sync,
     job: impl Fn(&mut S, u64) -> Result<(), E> + Sync,
 ) -> Result<(), E> {
     let next = AtomicU64::new(0);
-    let work = |_: usize| {
+    let work = || {
         let mut scratch = scratch();
         let mut taken = std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed))
             .take_while(|&index| index < jobs);
-        let failure =
-            taken.find_map(|index| job(&mut scratch, index).err().map(|error| (index, error)));
-        failure.inspect(|_| next.store(jobs, Ordering::Relaxed))
+        taken.find_map(|index| job(&mut scratch, index).err().map(|error| (index, error)))
     };
-    let failure = match workers {
-        #[cfg(feature = "parallel")]
-        2.. => {
-            use rayon::prelude::*;
-            (0..workers).into_par_iter().filter_map(work).min_by_key(|&(index, _)| index)
+    let failures = Mutex::new(Vec::new());
+    crew.at_most(jobs).share(&|| {
+        if let Some(failure) = catch_unwind(AssertUnwindSafe(work)).transpose() {
+            next.store(jobs, Ordering::Relaxed);
+            lock(&failures).push(failure);
         }
-        _ => work(0),
-    };
-    failure.map_or(Ok(()), |(_, error)| Err(error))
+    })?;
+    let failures = failures.into_inner().unwrap_or_else(PoisonError::into_inner).into_iter();
+    let errors = failures.map(|failure| failure.unwrap_or_else(|panic| resume_unwind(panic)));
+    errors.min_by_key(|&(index, _)| index).map_or(Ok(()), |(_, error)| Err(error))
 }
 
 /// As [`run`], but after each job its worker waits for the jobs before it, and then gives its scratch
@@ -52,15 +48,15 @@ pub fn run<S, E: Send>(
 ///
 /// Neither `job` nor `sink` may run rayon jobs: a worker that waits for its turn relies on the
 /// workers before it to keep going.
-pub fn run_in_order<S, E: Send>(
+pub fn run_in_order<S, E: Send + From<io::Error>>(
     jobs: u64,
-    workers: usize,
+    crew: Crew,
     scratch: impl Fn() -> S + Sync,
     job: impl Fn(&mut S, u64) -> Result<(), E> + Sync,
     sink: impl FnMut(&mut S) -> Result<(), E> + Send,
 ) -> Result<(), E> {
     let (turns, sink) = (Turns::default(), Mutex::new(sink));
-    run(jobs, workers, scratch, |scratch, index| {
+    run(jobs, crew, scratch, |scratch, index| {
         let mut turn = Turn { turns: &turns, index, succeeded: false };
         job(scratch, index)?;
         if turn.wait() {

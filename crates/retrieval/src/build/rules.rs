@@ -1,0 +1,187 @@
+//! The rules for the keys and values of a build. Every route turns its input into rows here.
+
+use super::settings::Settings;
+use crate::error::{Conflict, Error, ErrorKind};
+use crate::keys::key::{Key, sealed::Class};
+use crate::keys::key_type::KeyType;
+use crate::keys::kmer::Kmer;
+use crate::keys::parts;
+use crate::keys::plain::Plain;
+use crate::keys::signature::{Signature, Signer};
+use crate::kinds::facts::ValueSource;
+use crate::kinds::list::Kind;
+use crate::quote::quote;
+use crate::rows::batch::Batch;
+use crate::value::{Given, Misfit, NumberType};
+
+/// Checks keys and values against the settings of one build, and signs the keys.
+#[derive(Clone, Copy)]
+pub(crate) struct Rules {
+    kind: Kind,
+    values: ValueSource,
+    /// The most bits of an unsigned value.
+    width: u32,
+    key_type: KeyType,
+    kmer: Option<u32>,
+    pub(super) signer: Signer,
+}
+
+impl Rules {
+    pub(super) fn new(settings: &Settings) -> Self {
+        Self {
+            kind: settings.kind,
+            values: settings.kind.facts().values,
+            width: settings.options.bits.unwrap_or(64),
+            key_type: settings.key_type,
+            kmer: settings.options.kmer,
+            signer: settings.signer(),
+        }
+    }
+
+    /// Appends one row to a batch.
+    #[inline(always)]
+    pub(super) fn push(
+        &self,
+        batch: &mut Batch,
+        key: &(impl Key + ?Sized),
+        value: Given<'_>,
+    ) -> Result<(), Error> {
+        let plain = key.plain();
+        let signature = self.sign(&plain)?;
+        let refuse = |misfit| self.refusal(&plain, value, misfit);
+        match (self.values, value) {
+            (ValueSource::Nothing | ValueSource::Rows, Given::Nothing) => batch.push(signature, 0),
+            (ValueSource::Numbers(number_type), _) => {
+                batch.push(signature, number_type.encode(value, self.width).map_err(refuse)?)
+            }
+            (ValueSource::Labels, Given::Text(label)) => batch.push_label(signature, label),
+            (ValueSource::Labels, Given::Bytes(label)) => {
+                let label = str::from_utf8(label).map_err(|_| refuse(Misfit::OutOfRange))?;
+                batch.push_label(signature, label)
+            }
+            (ValueSource::Records, Given::Text(text)) => {
+                batch.push_record(signature, &plain, text.as_bytes())?
+            }
+            (ValueSource::Records, Given::Bytes(bytes)) => {
+                batch.push_record(signature, &plain, bytes)?
+            }
+            _ => return Err(refuse(Misfit::WrongType)),
+        }
+        batch.signs |= key.signs();
+        Ok(())
+    }
+
+    /// Fills an empty batch with a row for each key. `value` is given the index of a key.
+    #[inline(always)]
+    pub(super) fn fill<'v, Q: Key>(
+        &self,
+        batch: &mut Batch,
+        keys: &[Q],
+        value: impl Fn(usize) -> Given<'v>,
+    ) -> Result<(), Error> {
+        // Integer keys with no values, or unsigned ones, take loops that the compiler can vectorise.
+        let are_integers = Q::Class::TYPES == [KeyType::U64] && self.key_type == KeyType::U64;
+        let is_filled = are_integers
+            && match self.values {
+                ValueSource::Nothing | ValueSource::Rows => {
+                    batch.fill_integers(self.signer, keys, |row| {
+                        matches!(value(row), Given::Nothing).then_some(0)
+                    })
+                }
+                ValueSource::Numbers(NumberType::Unsigned) => {
+                    batch.fill_integers(self.signer, keys, |row| {
+                        NumberType::Unsigned.encode(value(row), self.width).ok()
+                    })
+                }
+                ValueSource::Numbers(_) | ValueSource::Labels | ValueSource::Records => false,
+            };
+        if is_filled {
+            return Ok(());
+        }
+        batch.reserve(keys.len());
+        keys.iter().enumerate().try_for_each(|(row, key)| self.push(batch, key, value(row)))
+    }
+
+    /// Fails if the key is not of the build's key type.
+    #[inline(always)]
+    fn sign(&self, key: &Plain<'_>) -> Result<Signature, Error> {
+        let is_integer = matches!(key, Plain::Integer(_));
+        if is_integer != (self.key_type == KeyType::U64) {
+            let wanted = if is_integer { "integer" } else { "string" };
+            return Err(ErrorKind::WrongKeyType { found: self.key_type, wanted }.into());
+        }
+        match (key, self.kmer) {
+            (Plain::Integer(_), _) => {}
+            (Plain::Kmer(kmer), Some(length)) if kmer.length == length => {}
+            (_, Some(length)) => {
+                let kmer = key.with_bytes(|letters| Kmer::of_key(letters, length));
+                return Ok(self.signer.sign_kmer(kmer.map_err(Error::options)?));
+            }
+            (Plain::Joined(text, count), None) => {
+                parts::check(text, *count).map_err(Error::options)?
+            }
+            (Plain::Bytes(_) | Plain::Wide(_) | Plain::Kmer(_), None) => {}
+        }
+        Ok(self.signer.sign_plain(key))
+    }
+
+    /// The error for a value that the kind cannot store.
+    #[cold]
+    fn refusal(&self, key: &Plain<'_>, value: Given<'_>, misfit: Misfit) -> Error {
+        let key = key.to_name();
+        let subject = format!("the value {value} of key {}", quote(&key));
+        if misfit == Misfit::WrongType {
+            let rule = wrong_type(self.values, value);
+            return ErrorKind::WrongValueType(format!("{subject} {rule}")).into();
+        }
+        let rule = match (self.values, value) {
+            (ValueSource::Numbers(NumberType::Unsigned), Given::Integer(value)) => {
+                return ErrorKind::ValueOutOfRange { key, value, bits: self.width }.into();
+            }
+            (ValueSource::Numbers(NumberType::Unsigned), _) => "is not from 0 to 2^64 - 1",
+            (ValueSource::Numbers(NumberType::Signed), _) => "is not from -2^63 to 2^63 - 1",
+            (ValueSource::Numbers(NumberType::Float32), _) => {
+                "is not within the range of a float32; use a Float64Function"
+            }
+            (ValueSource::Numbers(NumberType::Float64), _) => {
+                "is not within the range of a float64"
+            }
+            _ => "is not UTF-8, as a label must be",
+        };
+        Error::options(format!("{subject} {rule}"))
+    }
+
+    /// The error for a key that has two values. An integer key is worked out from its signature.
+    pub(super) fn conflict(&self, signature: Signature, values: [String; 2]) -> Error {
+        let integer = || Plain::Integer(self.signer.integer_of(signature)).to_name();
+        let key = (self.key_type == KeyType::U64).then(integer);
+        ErrorKind::Conflict(Conflict {
+            signature,
+            signer: self.signer,
+            kind: self.kind,
+            key,
+            values,
+        })
+        .into()
+    }
+}
+
+/// Says what the values of a kind are, and which kind would take the `given` one.
+fn wrong_type(values: ValueSource, given: Given<'_>) -> String {
+    let rule = match values {
+        ValueSource::Nothing | ValueSource::Rows => "this kind takes keys alone",
+        ValueSource::Numbers(NumberType::Unsigned | NumberType::Signed) => "must be an integer",
+        ValueSource::Numbers(NumberType::Float32 | NumberType::Float64) => "must be a number",
+        ValueSource::Labels => "a label is a str",
+        ValueSource::Records => "a Map's value is bytes or a str",
+    };
+    let (found, remedy) = match given {
+        Given::Nothing => return format!("is missing, but {rule}"),
+        Given::Integer(_) => ("an integer", "integers, use a Function"),
+        Given::Float32(_) | Given::Float64(_) | Given::Decimal(_) => {
+            ("a float", "floats, use a Float32Function or a Float64Function")
+        }
+        Given::Text(_) | Given::Bytes(_) => ("a string", "text, use Labels or a Map"),
+    };
+    format!("is {found}, but {rule}; to store {remedy}")
+}

@@ -1,0 +1,65 @@
+//! How the program and Python open a file: a small one is read, and a large one mapped.
+
+#![allow(unsafe_code)]
+
+use std::fs::File;
+use std::io::{self, Seek};
+use std::path::Path;
+
+use super::any::Image;
+use super::files::{read, read_header};
+use super::mapping::MapOptions;
+use crate::error::{Error, ErrorKind, explained};
+use crate::info::Info;
+use crate::rows::budget::default_memory;
+
+/// A file of up to this many bytes is read into memory, which takes milliseconds. A process that maps a file dies
+/// of SIGBUS if someone copies another onto it.
+const SMALL: u64 = 32 << 20;
+
+#[doc(hidden)]
+impl Image {
+    /// Opens a file or a pipe, and checks only its header. `path` is for errors.
+    ///
+    /// # Safety
+    /// As for [`mmap`](Self::mmap), unless the file is small.
+    pub unsafe fn open(mut file: File, path: &Path, options: MapOptions) -> Result<Self, Error> {
+        let mut open = || {
+            let metadata = file.metadata()?;
+            if !metadata.is_file() {
+                return Self::from_bytes(read(&file)?);
+            }
+            if metadata.len() > SMALL || options.lock {
+                // SAFETY: the caller's promise.
+                let error = match unsafe { Self::map_file(&file, options) } {
+                    Ok(image) => return Ok(image),
+                    Err(error) => error,
+                };
+                // Some file systems, such as FUSE with direct I/O, cannot map.
+                let (ErrorKind::Io(cause), false) = (error.kind(), options.lock) else {
+                    return Err(error);
+                };
+                if metadata.len() > default_memory() {
+                    return Err(explained(
+                        cause,
+                        "it is too large to read into memory, and cannot be mapped",
+                    )
+                    .into());
+                }
+            }
+            file.rewind()?;
+            Self::from_bytes(read(&file)?)
+        };
+        open().map_err(|error: Error| error.at(path))
+    }
+
+    /// What the header of a file or a pipe says. The rest is only measured.
+    pub fn info_of(file: &File) -> Result<Info, Error> {
+        let (start, info) = read_header(file)?;
+        if !file.metadata()?.is_file() {
+            let length = start.len() as u64 + io::copy(&mut &*file, &mut io::sink())?;
+            Error::check_length(length, info.bytes)?;
+        }
+        Ok(info)
+    }
+}

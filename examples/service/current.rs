@@ -6,9 +6,9 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Duration;
 
-use anyhow::{Result, ensure};
+use anyhow::{Context, Result, ensure};
 use arc_swap::{ArcSwap, ArcSwapOption};
-use retrieval::{ErrorKind, Image};
+use retrieval::{ErrorKind, Image, Info, Kind};
 
 pub struct Current {
     /// A request takes its own reference, so the old mapping lasts until its last request is answered.
@@ -54,12 +54,25 @@ impl Current {
 
     fn replace(&self, path: &Path) -> Result<()> {
         let image = open(path)?;
-        let [old, new] =
-            [self.image.load().info(), image.info()].map(|info| (info.kind, info.key_type));
-        ensure!(old == new, "{}: its kind and key type are {new:?}, not {old:?}", path.display());
+        check_successor(&self.image.load().info(), &image.info())
+            .with_context(|| path.display().to_string())?;
         self.image.store(Arc::new(image));
         Ok(())
     }
+}
+
+/// Fails if clients that rely on the old file would get wrong answers from the new one.
+fn check_successor(old: &Info, new: &Info) -> Result<()> {
+    let [before, now] = [old, new].map(|info| (info.kind, info.key_type, info.kmer));
+    ensure!(before == now, "its kind, key type and K are {now:?}, not {before:?}");
+    let [before, now] =
+        [old, new].map(|info| if info.kind == Kind::Filter { info.bits } else { info.check_bits });
+    ensure!(
+        now >= before,
+        "it has {now} check bits, not {before}, so more outside keys would pass"
+    );
+    ensure!(new.keys > 0, "it has no keys");
+    Ok(())
 }
 
 fn open(path: &Path) -> Result<Image> {

@@ -83,7 +83,8 @@ fn look_up(image: &Image, keys: &[Vec<u8>]) -> Result<Vec<Value>, Refusal> {
         }
         _ => image.answer_many(keys, &mut answers),
     };
-    answered.map_err(|error| (StatusCode::INTERNAL_SERVER_ERROR, error.to_string()))?;
+    // This fails if the keys should be k-mers, and one is not.
+    answered.map_err(|error| (StatusCode::BAD_REQUEST, error.to_string()))?;
     let length =
         |answer: &Answer<'_>| if let Answer::Bytes(bytes) = answer { bytes.len() } else { 0 };
     if answers.len() > 1 && answers.iter().map(length).sum::<usize>() > MOST_VALUE_BYTES {
@@ -93,9 +94,9 @@ fn look_up(image: &Image, keys: &[Vec<u8>]) -> Result<Vec<Value>, Refusal> {
         ));
     }
     let value = |answer| match answer {
-        Answer::Number(number) => number.into(),
+        Answer::Number(number) => integer(number.into()),
         Answer::Label(label) => label.into(),
-        Answer::Int(number) => number.into(),
+        Answer::Int(number) => integer(number.into()),
         Answer::Float32Bits(bits) => float(f32::from_bits(bits)),
         Answer::Float64Bits(bits) => float(f64::from_bits(bits)),
         Answer::Bytes(bytes) => str::from_utf8(bytes).map_or_else(
@@ -106,6 +107,11 @@ fn look_up(image: &Image, keys: &[Vec<u8>]) -> Result<Vec<Value>, Refusal> {
         _ => Value::Null,
     };
     Ok(answers.into_iter().map(value).collect())
+}
+
+/// JavaScript would round a number beyond 2^53, so that is a string.
+fn integer(number: i128) -> Value {
+    if number.abs() < 1 << 53 { (number as i64).into() } else { number.to_string().into() }
 }
 
 /// JSON has no such numbers as inf and NaN, so those are strings.

@@ -141,6 +141,26 @@ fn bad_requests_and_a_file_of_another_kind_are_refused() {
 }
 
 #[test]
+fn a_file_with_fewer_check_bits_another_k_or_no_keys_is_refused() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("served.fuse");
+    let save = |length, check_bits, keys: &[&str]| {
+        let options = Options::new().kmer(length).check_bits(check_bits);
+        Function::build_with(options, keys.iter().zip(7..)).unwrap().save(&path).unwrap();
+    };
+    save(3, 20, &["AAC"]);
+    let service = Service::start(&path);
+    let refused =
+        [(3, 0, &["AAG"][..], "check bits"), (4, 20, &["AACC"], "K"), (3, 20, &[], "no keys")];
+    for (length, check_bits, keys, cause) in refused {
+        save(length, check_bits, keys);
+        wait_until(|| service.ask("/info", None).unwrap()["refused"].to_string().contains(cause));
+        assert_eq!(service.ask("/lookup?key=GTT", None), Ok(json!({ "value": 7 })));
+    }
+    assert_eq!(service.ask("/lookup?key=AACGT", None), Err(400));
+}
+
+#[test]
 fn a_key_in_a_query_is_its_exact_bytes_or_any_spelling_of_its_number() {
     let folder = tempfile::tempdir().unwrap();
     let (bytes, integers) = (folder.path().join("bytes"), folder.path().join("integers"));
@@ -184,6 +204,6 @@ fn maps_and_typed_values_are_served() {
     let floats =
         retrieval::Float32Function::build([("a", 0.1), ("b", f32::NAN), ("c", -2.0)]).unwrap();
     assert_eq!(ask("floats", floats.into()), json!([0.1, "NaN", -2.0]));
-    let signed = retrieval::IntFunction::build([("a", -7), ("b", 0), ("c", 9)]).unwrap();
-    assert_eq!(ask("signed", signed.into()), json!([-7, 0, 9]));
+    let signed = retrieval::IntFunction::build([("a", -7), ("b", 0), ("c", i64::MAX)]).unwrap();
+    assert_eq!(ask("signed", signed.into()), json!([-7, 0, "9223372036854775807"]));
 }

@@ -18,26 +18,28 @@ jobs:
     strategy:
       fail-fast: false
       matrix:
-        # A program runs on the Linux that built it and on newer ones, so these are old.
-        system: [ubuntu-22.04, ubuntu-22.04-arm, macos-latest, windows-latest]
+        system: [ubuntu-latest, ubuntu-24.04-arm, macos-latest, windows-latest]
     runs-on: ${{ matrix.system }}
     timeout-minutes: 45
     steps:
-      - uses: actions/checkout@v4
+      - uses: actions/checkout@v7
       - uses: dtolnay/rust-toolchain@stable
-      - uses: actions/setup-python@v5
+      - uses: actions/setup-python@v7
         with:
           python-version: "3.11"
       - run: scripts/pack-program
+        if: runner.os != 'Linux'
       - run: scripts/notices fusefn-python >crates/python/python/fusefn/NOTICES
       - uses: PyO3/maturin-action@v1
         with:
           args: --locked --out dist --target-dir target-wheel
           manylinux: auto
+          # A program needs the glibc that it was built with, so it is built in the wheel's old container.
+          before-script-linux: scripts/pack-program
       - run: scripts/test-wheel dist/*.whl
         env:
           PYTHON: python
-      - uses: actions/upload-artifact@v4
+      - uses: actions/upload-artifact@v7
         with:
           name: ${{ matrix.system }}
           path: dist/
@@ -47,14 +49,14 @@ jobs:
     runs-on: ubuntu-latest
     timeout-minutes: 45
     steps:
-      - uses: actions/checkout@v4
+      - uses: actions/checkout@v7
       - uses: dtolnay/rust-toolchain@stable
       - uses: PyO3/maturin-action@v1
         with:
           command: sdist
           args: --out dist
       - run: scripts/test-wheel dist/*.tar.gz
-      - uses: actions/upload-artifact@v4
+      - uses: actions/upload-artifact@v7
         with:
           name: source
           path: dist/
@@ -67,11 +69,11 @@ jobs:
     permissions:
       contents: write
     steps:
-      - uses: actions/download-artifact@v4
+      - uses: actions/download-artifact@v8
         with:
           path: dist
           merge-multiple: true
-      - uses: softprops/action-gh-release@v2
+      - uses: softprops/action-gh-release@v3
         with:
           draft: true
           files: dist/*

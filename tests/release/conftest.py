@@ -1,10 +1,14 @@
-"""The last release beside the checkout. scripts/check-release builds both, and runs these tests."""
+"""The releases beside the checkout. scripts/check-release builds them, and runs these tests."""
 
 import os
 import subprocess
 from pathlib import Path
 
 import pytest
+
+RELEASES = [
+    Path(os.environ["RELEASES_FOLDER"], commit) for commit in os.environ["RELEASES"].split()
+]
 
 
 class Program:
@@ -23,7 +27,20 @@ class Program:
 
 @pytest.fixture(scope="session")
 def released_source():
-    return Path(os.environ["RELEASED_SOURCE"])
+    """The files of the last release."""
+    return RELEASES[-1] / "source"
+
+
+@pytest.fixture(scope="session")
+def released_manual(released_source):
+    """The text of each page that the last release has for its users."""
+    pages = [*released_source.glob("docs/*.md"), *released_source.glob("**/README.md")]
+    return {str(page.relative_to(released_source)): page.read_text("utf-8") for page in pages}
+
+
+@pytest.fixture(params=RELEASES, ids=lambda folder: folder.name[:7])
+def any_release(request):
+    return request.param
 
 
 @pytest.fixture(scope="session")
@@ -34,7 +51,12 @@ def built():
 
 @pytest.fixture
 def released(tmp_path):
-    return Program(os.environ["RELEASED_PROGRAM"], tmp_path)
+    return Program(RELEASES[-1] / "bin/fusefn", tmp_path)
+
+
+@pytest.fixture
+def any_released(any_release, tmp_path):
+    return Program(any_release / "bin/fusefn", tmp_path)
 
 
 @pytest.fixture

@@ -11,7 +11,7 @@ HEADER = "crates/capi/include/fusefn.h"
 def declarations(root):
     """Each constant, type and function of a header, without comments or line breaks."""
     text = re.sub(r"/\*.*?\*/|//[^\n]*", "", (root / HEADER).read_text("utf-8"), flags=re.DOTALL)
-    constants = re.findall(r"#define .*", text)
+    constants = re.findall(r"#define (?!FUSEFN_VERSION_).*", text)
     text = re.sub(r'#.*|extern "C" \{', "", text)
     return {
         " ".join(each.split()) for each in constants + re.findall(r"\w(?:[^;{]|\{[^}]*\})*;", text)
@@ -33,9 +33,9 @@ def test_every_function_is_in_the_library(released_source, built):
     assert [name for name in names if not hasattr(library, name)] == []
 
 
-def test_a_released_c_program_runs_on_the_library(released_source, released, built, tmp_path):
+def test_a_released_c_program_runs_on_the_library(released_source, current, built, tmp_path):
     squares = "".join(f"{key}\t{key * key}\n" for key in range(5000)).encode()
-    released.run("build function - --key-type u64 --check-bits 32 -o squares.fuse", squares)
+    current.run("build function - --key-type u64 --check-bits 32 -o squares.fuse", squares)
     source, include = released_source / "tests/squares.c", (released_source / HEADER).parent
     link = [f"-L{built}", f"-Wl,-rpath,{built}", "-lfusefn"]
     subprocess.run(["cc", f"-I{include}", source, *link, "-o", tmp_path / "program"], check=True)

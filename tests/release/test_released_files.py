@@ -1,4 +1,4 @@
-"""Files that the released program builds give the same answers today."""
+"""Files that each released program builds give the same answers today."""
 
 import filecmp
 import itertools
@@ -11,8 +11,7 @@ SPELLINGS = {"bytes": "clé/{}", "u64": "{}", "hex": "{:016x}"}
 
 # These have no keys, one layer that is solved whole, and several layers. A stretch has at most
 # 6.5 million keys, so the largest has four or more in every profile.
-SIZES = [0, 1, 300, 30_000]
-SIZES += [pytest.param(size, marks=pytest.mark.slow) for size in (2, 3000, 1_000_000, 13_100_000)]
+SIZES = [0, 1, 2, 300, 3000, 30_000, 1_000_000, 13_100_000]
 
 # At most so many keys of the set are asked. `verify` checks all of them.
 ASKED = 200_000
@@ -44,21 +43,31 @@ def inputs(tmp_path_factory, key_type, size):
 def assert_same_answers(released, current, inputs, build):
     rows, asked = inputs
     released.output([*f"build {build} --key 1 -o out".split(), rows])
-    answers = [program.output(["query", "out", "--keys", asked]) for program in (released, current)]
-    assert answers[0].count(b"\n") >= 1000
-    same = answers[0] == answers[1]
-    assert same, "the answers differ"
+    before, now = (
+        program.output(["query", "out", "--keys", asked]).splitlines()
+        for program in (released, current)
+    )
+    # Without check bits, the manual promises any answer for a key outside the set, and never `-`.
+    is_exact = "--check-bits" in build or build.startswith(("filter", "map"))
+    changed = [
+        (old, new)
+        for old, new in zip(before, now, strict=True)
+        if old != new and (is_exact or old != b"-")
+    ]
+    assert len(before) >= 1000 and changed[:5] == []
     current.output(["verify", "out", rows, "--key", "1"])
     (current.folder / "out").unlink()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("profile", ["fast", "balanced", "compact"])
 @pytest.mark.parametrize("kind", KINDS)
-def test_every_kind_key_type_and_profile(released, current, inputs, key_type, kind, profile):
+def test_every_kind_key_type_and_profile(any_released, current, inputs, key_type, kind, profile):
     build = f"{kind} --key-type {key_type} --profile {profile}"
-    assert_same_answers(released, current, inputs, build)
+    assert_same_answers(any_released, current, inputs, build)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "build",
     [
@@ -69,24 +78,33 @@ def test_every_kind_key_type_and_profile(released, current, inputs, key_type, ki
         "phf --check-bits 16",
     ],
 )
-def test_other_options(released, current, inputs, key_type, build):
-    assert_same_answers(released, current, inputs, f"{build} --key-type {key_type}")
+def test_other_options(any_released, current, inputs, key_type, build):
+    assert_same_answers(any_released, current, inputs, f"{build} --key-type {key_type}")
 
 
-def test_no_golden_file_has_changed(released_source):
+@pytest.mark.slow
+@pytest.mark.parametrize("profile", ["balanced", "compact"])
+@pytest.mark.parametrize("kind", ["map", "function --values int", "function --values float32"])
+def test_the_kinds_that_the_first_release_lacks(released, current, inputs, key_type, kind, profile):
+    build = f"{kind} --key-type {key_type} --profile {profile}"
+    assert_same_answers(released, current, inputs, build)
+
+
+def test_no_golden_file_has_changed(any_release):
     before, now = (
-        root / "testdata/golden" for root in (released_source, Path(__file__).parents[2])
+        root / "testdata/golden" for root in (any_release / "source", Path(__file__).parents[2])
     )
     names = [str(path.relative_to(before)) for path in before.rglob("*") if path.is_file()]
     assert len(names) > 200
     assert filecmp.cmpfiles(before, now, names, shallow=False)[1:] == ([], [])
 
 
-def test_the_release_says_to_upgrade_for_what_it_cannot_open(released):
+@pytest.mark.slow
+def test_a_release_says_to_upgrade_for_what_it_cannot_open(any_released):
     refused = []
     files = sorted((Path(__file__).parents[2] / "testdata/golden").rglob("*.fuse"))
     for file in files:
-        outcome = released.run(["verify", file])
+        outcome = any_released.run(["verify", file])
         if outcome.returncode != 0:
             assert outcome.returncode == 1 and not outcome.stdout, file
             assert file.name in outcome.stderr.decode() and b"upgrade fusefn" in outcome.stderr

@@ -2,6 +2,7 @@
 
 import importlib
 import inspect
+import re
 import sys
 import types
 from inspect import Parameter
@@ -78,3 +79,11 @@ def test_the_spark_module_keeps_its_surface(released_package):
     before = set(surface(released_package.spark))
     assert {"build needs ['df', 'key', 'path']", "lookup has shared=False"} <= before
     assert sorted(before - set(surface(fusefn.spark))) == []
+
+
+@pytest.mark.parametrize("page", ["docs/python.md", "crates/python/README.md"])
+def test_the_code_in_the_manual_runs(released_manual, page, tmp_path, monkeypatch):
+    blocks = re.findall(r"```python\n(.*?)```", released_manual[page], re.DOTALL)
+    monkeypatch.chdir(tmp_path)
+    assert blocks
+    exec("".join(blocks), {})

@@ -75,6 +75,7 @@ def test_every_option_and_width_has_the_programs_bytes(same_bytes, tmp_path):
     same_bytes([(kind, "bytes", 500, 100, options) for kind, options in cases])
 
 
+@pytest.mark.slow
 def test_many_keys_are_added_and_built_on_threads(same_bytes):
     same_bytes([("labels", "u64", 140_000, 139_000, {"threads": 3})])
     cases = [("int", "bytes", 600_000, 590_000, {}), ("index", "u64", 600_000, 590_000, {})]

@@ -92,6 +92,7 @@ class TestLittleMemory:
         assert int(run(limit + script, tmp_path)) < 256 << 10
 
     @pytest.mark.parametrize("mebibytes", [20, 60, 130])
+    @pytest.mark.slow
     def test_running_out_is_a_memory_error(self, tmp_path, mebibytes):
         before = """
         keys = numpy.arange(20_000_000)

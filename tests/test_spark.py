@@ -36,6 +36,7 @@ def spark(tmp_path_factory):
         yield session
 
 
+@pytest.mark.slow
 def test_two_distributed_layers_and_a_task_that_fails_once(spark, program, tmp_path, monkeypatch):
     marker, layers = str(tmp_path / "failed"), []
     solve, run = _tasks.solve, _build._Driver.solve
@@ -65,6 +66,7 @@ def test_two_distributed_layers_and_a_task_that_fails_once(spark, program, tmp_p
     assert layers[0] == count and layers[1] > 2**16 >= layers[-1], layers
 
 
+@pytest.mark.slow
 def test_the_steps_that_only_a_huge_set_takes(spark, program, tmp_path, monkeypatch):
     """Rows go through two shuffles, and the parts come in several lots."""
     monkeypatch.setattr(_shuffling, "ROWS_IN_A_TASK", 600_000)
@@ -81,6 +83,7 @@ def test_the_steps_that_only_a_huge_set_takes(spark, program, tmp_path, monkeypa
 
 
 @pytest.mark.parametrize("has_converter", [True, False])
+@pytest.mark.slow
 def test_both_routes_out_of_the_jvm_keep_the_settings(
     spark, program, tmp_path, monkeypatch, has_converter
 ):
@@ -111,6 +114,7 @@ def test_parts_may_come_through_a_shared_folder(spark, program, tmp_path, monkey
     assert path.read_bytes() == built.to_bytes()
 
 
+@pytest.mark.slow
 def test_strings_with_repeats_and_options(spark, program, tmp_path):
     df = spark.range(330_000, numPartitions=3).select(expr("concat('é', id % 300000) as url"))
     keys, path = [f"é{key}" for key in range(300_000)], tmp_path / "spark.fuse"
@@ -123,6 +127,7 @@ def test_strings_with_repeats_and_options(spark, program, tmp_path):
     assert built.to_bytes() == program("function --check-bits 9", rows)
 
 
+@pytest.mark.slow
 def test_skewed_labels_with_repeats_get_a_code(spark, program, tmp_path):
     label = "case when n % 9 > 0 then 'ok' when n % 4 > 0 then 'é' else string(n % 7) end"
     df = spark.range(660_000, numPartitions=3).select(expr("id % 600000 as n"))

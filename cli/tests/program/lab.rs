@@ -58,6 +58,7 @@ fn allocation_succeeds_below_the_threshold_alone() {
 }
 
 #[test]
+#[ignore = "long"]
 fn retrieval_says_which_rows_reproduce() {
     let rows = rows("retrieval --keys 200000");
     assert_eq!([&rows[0][2], &rows[0][6]], ["23.46", "reproduced"]);

@@ -147,24 +147,25 @@ fn mistakes_are_refused() {
     assert_eq!(folder.write("map", damaged).run("dump map").fails(1, &["damaged"]).stdout, "");
 }
 
-#[test]
-fn a_dump_builds_again_whatever_it_starts_with_and_however_long_it_grows() {
-    let folder = Folder::new();
-    let long = vec![0xFF; 9 << 20];
-    let firsts: [(&[u8], &[u8]); 5] = [
-        (b"BZh91AY&SY", b"x"),
-        (b"PAR1", b"x"),
-        (b"SQLite format 3", b"x"),
-        (b"%PDF-1.7", b"x"),
-        (b"a", &long),
-    ];
-    for first in firsts {
-        let map = retrieval::Map::build([first, (b"second", b"y")]).unwrap();
-        folder.write("f", map.as_bytes());
-        for (flag, reading) in [("", "tsv --no-header --unescape"), ("--json", "jsonl")] {
-            let dump = folder.stdout(&format!("dump f {flag}"));
-            folder.pipe(dump, &format!("build map - --format {reading} -o again")).succeeds();
-            assert!(folder.read("again") == map.as_bytes());
-        }
+fn assert_dump_builds_again(first: (&[u8], &[u8])) {
+    let (folder, map) = (Folder::new(), Map::build([first, (b"second", b"y")]).unwrap());
+    folder.write("f", map.as_bytes());
+    for (flag, reading) in [("", "tsv --no-header --unescape"), ("--json", "jsonl")] {
+        let dump = folder.stdout(&format!("dump f {flag}"));
+        folder.pipe(dump, &format!("build map - --format {reading} -o again")).succeeds();
+        assert!(folder.read("again") == map.as_bytes());
     }
+}
+
+#[test]
+fn a_dump_builds_again_whatever_it_starts_with() {
+    for key in ["BZh91AY&SY", "PAR1", "SQLite format 3", "%PDF-1.7"] {
+        assert_dump_builds_again((key.as_bytes(), b"x"));
+    }
+}
+
+#[test]
+#[ignore = "long"]
+fn a_dump_builds_again_though_its_escapes_make_it_long() {
+    assert_dump_builds_again((b"a", &vec![0xFF; 9 << 20]));
 }

@@ -14,6 +14,7 @@ fn records() -> Vec<u8> {
 }
 
 #[test]
+#[ignore = "long"]
 fn a_build_that_spills_gives_the_same_bytes() {
     let (folder, records) = (Folder::new(), records());
     let build = "build function - --format u64le --check-bits 8";
@@ -39,6 +40,7 @@ fn a_spill_that_fails_names_the_folder() {
 /// Under emulation, the limit would apply to the emulator.
 #[cfg(all(target_os = "linux", target_arch = "x86_64"))]
 #[test]
+#[ignore = "long"]
 fn under_a_limit_on_addresses_a_build_succeeds_or_says_why() {
     let folder = Folder::new();
     folder

@@ -72,6 +72,7 @@ fn the_input_must_have_every_key_unless_it_is_a_subset() {
 
 /// A pipe can be read only once, so this also shows that the input is not read again for each million keys.
 #[test]
+#[ignore = "long"]
 fn repeats_are_settled_in_one_pass() {
     let folder = Folder::new();
     let rows =

@@ -32,7 +32,7 @@ const LAYOUTS: [Layout; 6] =
 
 const PROFILES: [Profile; 3] = [Profile::Fast, Profile::Balanced, Profile::Compact];
 
-/// The longest tests do one part in so many of their work. scripts/test-platforms sets it under emulation.
+/// The longest tests do one part in so many of their work. scripts/test and scripts/test-platforms set it.
 fn thinning() -> usize {
     std::env::var("FUSEFN_TEST_THINNING").map_or(1, |number| number.parse().unwrap())
 }

@@ -195,18 +195,21 @@ unsafe fn xor_edges_as<const K: usize, const PAIRED: bool, const WIDTH: u8>(
 mod tests {
     use crate::constructions::lanes::{Request, run};
     use crate::sys::cpu::Cpu;
-    use crate::{Function, Image, Layout, Mphf, Options, constructions};
+    use crate::{Image, constructions};
+    // The files come from the compiled library, so that these tests need not compile the builder again.
+    use retrieval::{Function, Layout, Mphf, Options};
 
     #[test]
     fn every_instruction_set_agrees_with_the_plain_query() {
         let function = |layout| {
             let pairs = (0..30_000).map(|key| (key, key));
-            Image::from(Function::build_with(Options::new().layout(layout), pairs).unwrap())
+            Function::build_with(Options::new().layout(layout), pairs).unwrap().as_bytes().to_vec()
         };
-        let mphf = Image::from(Mphf::build_with(Options::new().arity(3), 0..70_000).unwrap());
+        let mphf = Mphf::build_with(Options::new().arity(3), 0..70_000).unwrap();
         let keys = Vec::from_iter(0..75_001u64);
-        let layouts = Layout::ALL.into_iter().filter(|layout| layout.arity() > 1);
-        for image in layouts.map(function).chain([mphf]) {
+        let layouts = [Layout::Paired, Layout::K3, Layout::K4, Layout::K5, Layout::K6, Layout::K7];
+        for bytes in layouts.map(function).into_iter().chain([mphf.as_bytes().to_vec()]) {
+            let image = Image::from_bytes(bytes).unwrap();
             let (constructions::Query::Fuse(best), signer) =
                 (image.views().query, image.views().signer)
             else {

@@ -76,6 +76,16 @@ impl Consumer for Signs<'_> {
         self.rows += 1;
     }
 
+    fn take_whole(&mut self, block: &Block) -> Option<u64> {
+        let [keys, values] = block.integers()?;
+        let filled = match values.len() {
+            0 => self.feeder.fill(&keys, |_| Given::Nothing),
+            _ => self.feeder.fill(&keys, |row| Given::Integer(values[row].into())),
+        };
+        // After an error the block is read record by record, which finds the place of the error.
+        filled.ok().map(|()| keys.len() as u64)
+    }
+
     fn is_ordered(&self) -> bool {
         self.feeder.is_ordered()
     }

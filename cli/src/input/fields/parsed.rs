@@ -12,6 +12,10 @@ pub struct Parsed {
 }
 
 impl Parsed {
+    pub fn of(records: u64) -> Self {
+        Self { records, ..Self::default() }
+    }
+
     pub fn has_warning(&self, topic: &str) -> bool {
         self.warnings.iter().any(|&(seen, _)| seen == topic)
     }

@@ -1,6 +1,7 @@
 //! Records of a fixed width.
 
 use anyhow::{Result, ensure};
+use retrieval::KeyType;
 use retrieval::raw::{NumberType, Spelling};
 
 use crate::input::cutting::cutter::{Cutter, Framing};
@@ -75,6 +76,20 @@ fn numpy_header(content: &mut Peeked, widths: Widths) -> Result<usize> {
 impl Widths {
     fn record(self) -> usize {
         self.key + self.value
+    }
+
+    /// The keys and the values of a block, if they are plain 64-bit integers. There may be no values.
+    pub fn integers(self, bytes: &[u8], schema: Schema) -> Option<[Vec<u64>; 2]> {
+        let words = bytes.as_chunks().0;
+        let pairs = words.as_chunks::<2>().0;
+        let column = |at: usize| pairs.iter().map(|pair| u64::from_le_bytes(pair[at])).collect();
+        match (schema.key_type, self.key, self.value, schema.values) {
+            (KeyType::U64, 8, 0, _) => {
+                Some([words.iter().copied().map(u64::from_le_bytes).collect(), Vec::new()])
+            }
+            (KeyType::U64, 8, 8, Values::Numbers(_)) => Some([column(0), column(1)]),
+            _ => None,
+        }
     }
 
     #[inline(always)]

@@ -52,6 +52,14 @@ impl Block {
         self.origin().rules.place(line)
     }
 
+    /// Its keys and values, if it holds nothing but 64-bit integers. There may be no values.
+    pub fn integers(&self) -> Option<[Vec<u64>; 2]> {
+        let Origin { syntax: Syntax::Binary(widths), rules, .. } = self.origin() else {
+            return None;
+        };
+        widths.integers(self.content.bytes(), rules.schema)
+    }
+
     /// As [`parse`](Self::parse), where speed does not matter. All callers share one copy of the parsers.
     pub fn visit(&self, visit: &mut dyn FnMut(Record<'_>)) -> Result<Parsed> {
         self.parse(visit)

@@ -9,11 +9,17 @@ use rayon::prelude::*;
 use super::blanks::BlankWatch;
 use super::block::Block;
 use super::reader::Reader;
+use crate::input::fields::parsed::Parsed;
 use crate::input::record::Record;
 
 /// Takes the records of one block after another. Each thread has its own.
 pub trait Consumer {
     fn record(&mut self, record: Record<'_>);
+
+    /// May take a whole block without its records, and then returns the number of rows.
+    fn take_whole(&mut self, _: &Block) -> Option<u64> {
+        None
+    }
 
     /// Follows the records of a block. `first_row` is the number of records before them.
     fn end_block(&mut self, block: &Block, first_row: u64) -> Result<()>;
@@ -67,10 +73,13 @@ impl Reader<'_> {
         };
         // Parses a block, and then waits for those before it, to learn how many rows they had.
         let handle = |consumer: &mut C, block: &Block, number: u64| {
-            let parsed = block.parse(
-                #[inline(always)]
-                |record| consumer.record(record),
-            )?;
+            let parsed = match consumer.take_whole(block) {
+                Some(records) => Parsed::of(records),
+                None => block.parse(
+                    #[inline(always)]
+                    |record| consumer.record(record),
+                )?,
+            };
             let waiting =
                 |tally: &mut Tally| tally.blocks < number && !failed_before(tally, number);
             let mut tally =

@@ -157,6 +157,17 @@ impl Feeder<'_> {
         self.rules.push(&mut self.batch, key, value)
     }
 
+    /// Takes all rows of a block at once, which is quicker for integers. `value` is given the index of a key.
+    /// After an error it holds no rows.
+    #[inline]
+    pub fn fill<'v>(
+        &mut self,
+        keys: &[impl Key],
+        value: impl Fn(usize) -> Given<'v>,
+    ) -> Result<(), Error> {
+        self.rules.fill(&mut self.batch, keys, value).inspect_err(|_| self.batch.clear())
+    }
+
     /// Counts a row of the input that has no key.
     pub fn skip_row(&mut self) {
         self.batch.skip_row();

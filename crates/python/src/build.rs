@@ -5,7 +5,7 @@ use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::Duration;
 
 use pyo3::prelude::*;
-use retrieval::raw::{Destination, Intake, ensure_room};
+use retrieval::raw::{Destination, Given, Intake, ensure_room};
 use retrieval::{Key, KeyType};
 
 use crate::column::{Column, Values};
@@ -30,7 +30,15 @@ struct Adding<'a> {
 
 impl Visitor for Adding<'_> {
     fn visit<Q: Key + Sync>(&mut self, keys: &[Q], first: usize) -> PyResult<()> {
-        self.intake.add_many(keys, |row| self.values.get(first + row)).map_err(raise)
+        // The commonest cases get loops of their own.
+        let added = match self.values {
+            Values::Nothing => self.intake.add_many(keys, |_| Given::Nothing),
+            Values::Unsigned(all) => {
+                self.intake.add_many(keys, |row| Given::Integer(all[first + row].into()))
+            }
+            _ => self.intake.add_many(keys, |row| self.values.get(first + row)),
+        };
+        added.map_err(raise)
     }
 }
 

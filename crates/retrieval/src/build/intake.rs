@@ -80,10 +80,11 @@ impl Intake {
     #[inline(always)]
     pub fn add(&mut self, key: &(impl Key + ?Sized), value: Given<'_>) -> Result<(), Error> {
         self.rules.push(&mut self.batch, key, value)?;
-        if self.rows == 0 && !self.remembered.is_full {
+        if !self.remembered.is_full {
             self.remembered.push(&key.plain());
         }
-        if self.batch.is_full() { self.flush() } else { Ok(()) }
+        let has_text = matches!(value, Given::Text(_) | Given::Bytes(_));
+        if self.batch.is_full(has_text) { self.flush() } else { Ok(()) }
     }
 
     /// Adds a row for each key, in parallel if there are many. `value` is given the index of a key.
@@ -115,6 +116,7 @@ impl Intake {
         let count = self.batch.len() as u64;
         self.collector.add(&mut self.batch, self.rows)?;
         self.rows += count;
+        self.remembered.is_full = true;
         Ok(())
     }
 

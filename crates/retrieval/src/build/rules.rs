@@ -2,7 +2,7 @@
 
 use super::settings::Settings;
 use crate::error::{Conflict, Error, ErrorKind};
-use crate::keys::key::{Key, sealed::Class};
+use crate::keys::key::Key;
 use crate::keys::key_type::KeyType;
 use crate::keys::kmer::Kmer;
 use crate::keys::parts;
@@ -50,9 +50,12 @@ impl Rules {
         let signature = self.sign(&plain)?;
         let refuse = |misfit| self.refusal(&plain, value, misfit);
         match (self.values, value) {
-            (ValueSource::Nothing | ValueSource::Rows, Given::Nothing) => batch.push(signature, 0),
+            (ValueSource::Nothing | ValueSource::Rows, Given::Nothing) => {
+                Self::push_number(batch, &plain, signature, 0)
+            }
             (ValueSource::Numbers(number_type), _) => {
-                batch.push(signature, number_type.encode(value, self.width).map_err(refuse)?)
+                let number = number_type.encode(value, self.width).map_err(refuse)?;
+                Self::push_number(batch, &plain, signature, number)
             }
             (ValueSource::Labels, Given::Text(label)) => batch.push_label(signature, label),
             (ValueSource::Labels, Given::Bytes(label)) => {
@@ -71,6 +74,14 @@ impl Rules {
         Ok(())
     }
 
+    #[inline(always)]
+    fn push_number(batch: &mut Batch, key: &Plain<'_>, signature: Signature, number: u64) {
+        match key {
+            Plain::Integer(_) => batch.push_integer(signature, number),
+            _ => batch.push(signature, number),
+        }
+    }
+
     /// Fills an empty batch with a row for each key. `value` is given the index of a key.
     #[inline(always)]
     pub(super) fn fill<'v, Q: Key>(
@@ -79,24 +90,27 @@ impl Rules {
         keys: &[Q],
         value: impl Fn(usize) -> Given<'v>,
     ) -> Result<(), Error> {
-        // Integer keys with no values, or unsigned ones, take loops that the compiler can vectorise.
-        let are_integers = Q::Class::TYPES == [KeyType::U64] && self.key_type == KeyType::U64;
-        let is_filled = are_integers
-            && match self.values {
-                ValueSource::Nothing | ValueSource::Rows => {
-                    batch.fill_integers(self.signer, keys, |row| {
-                        matches!(value(row), Given::Nothing).then_some(0)
-                    })
-                }
-                ValueSource::Numbers(NumberType::Unsigned) => {
-                    batch.fill_integers(self.signer, keys, |row| {
-                        NumberType::Unsigned.encode(value(row), self.width).ok()
-                    })
-                }
-                ValueSource::Numbers(_) | ValueSource::Labels | ValueSource::Records => false,
-            };
-        if is_filled {
-            return Ok(());
+        // Plain keys with no values, or unsigned ones, take tight loops. Their values all fit if their OR does.
+        let has_values = self.values == ValueSource::Numbers(NumberType::Unsigned);
+        let has_none = matches!(self.values, ValueSource::Nothing | ValueSource::Rows);
+        let is_plain = |key: &Q| match key.plain() {
+            Plain::Integer(_) => self.key_type == KeyType::U64,
+            Plain::Bytes(_) | Plain::Wide(_) => {
+                matches!(self.key_type, KeyType::Bytes | KeyType::Hex)
+            }
+            Plain::Joined(..) | Plain::Kmer(_) => false,
+        };
+        if (has_values || has_none) && keys.iter().all(is_plain) {
+            let value = &value;
+            let all_values = batch.fill(self.signer, keys, move |row| match value(row) {
+                Given::Integer(number) if has_values => number,
+                Given::Nothing if !has_values => 0,
+                _ => -1,
+            });
+            if NumberType::Unsigned.encode(Given::Integer(all_values), self.width).is_ok() {
+                return Ok(());
+            }
+            batch.clear();
         }
         batch.reserve(keys.len());
         keys.iter().enumerate().try_for_each(|(row, key)| self.push(batch, key, value(row)))

@@ -40,6 +40,13 @@ impl Batch {
         self.values.push(value);
     }
 
+    /// As [`push`](Self::push), for a batch whose keys are all integers. Those have no spare bits.
+    #[inline(always)]
+    pub(crate) fn push_integer(&mut self, signature: Signature, value: u64) {
+        self.hashes.push(signature.hash);
+        self.values.push(value);
+    }
+
     #[inline]
     pub(crate) fn push_label(&mut self, signature: Signature, label: &str) {
         let number = self.labels.number(label);
@@ -61,10 +68,11 @@ impl Batch {
         Ok(())
     }
 
-    /// Whether it has enough rows, or enough bytes of records or labels, to be added.
+    /// Whether it has enough rows to be added or, if it `has_text`, enough bytes of records or labels.
     #[inline(always)]
-    pub(crate) fn is_full(&self) -> bool {
-        self.len() >= BATCH_ROWS || self.records.len() + self.labels.text_bytes() >= Self::BYTES
+    pub(crate) fn is_full(&self, has_text: bool) -> bool {
+        self.len() >= BATCH_ROWS
+            || (has_text && self.records.len() + self.labels.text_bytes() >= Self::BYTES)
     }
 
     pub(crate) fn reserve(&mut self, rows: usize) {
@@ -91,22 +99,27 @@ impl Batch {
         first_row + (self.len() + self.skipped.len()) as u64
     }
 
-    /// Fills an empty batch with a row for each integer key. `value` is given the index of a key. If that gives
-    /// `None` for any, the batch stays empty and the result is false.
-    #[inline(always)]
-    pub(crate) fn fill_integers(
+    /// Fills an empty batch with a row for each key, with no checks. `value` is given the index of a key. Returns
+    /// the OR of the values, of which only the low 64 bits are kept.
+    #[inline(never)]
+    pub(crate) fn fill<Q: Key>(
         &mut self,
         signer: Signer,
-        keys: &[impl Key],
-        value: impl Fn(usize) -> Option<u64>,
-    ) -> bool {
-        if !(0..keys.len()).fold(true, |all, row| all & value(row).is_some()) {
-            return false;
+        keys: &[Q],
+        value: impl Fn(usize) -> i128,
+    ) -> i128 {
+        if let Some(Plain::Integer(_)) = keys.first().map(Q::plain) {
+            self.hashes.extend(keys.iter().map(|key| signer.sign(key).hash));
+        } else {
+            self.hashes.extend(keys.iter().map(|key| {
+                let signature = signer.sign(key);
+                self.spares.push(signature.spare);
+                signature.hash
+            }));
         }
-        self.values.extend((0..keys.len()).map(|row| value(row).unwrap_or(0)));
-        self.hashes.extend(keys.iter().map(|key| signer.sign(key).hash));
         self.signs = keys.iter().fold(self.signs, |all, key| all | key.signs());
-        true
+        self.values.extend((0..keys.len()).map(|row| value(row) as u64));
+        (0..keys.len()).fold(0, |all, row| all | value(row))
     }
 
     /// Moves the rows to a batch of their own, with little room to spare.

@@ -63,6 +63,7 @@ impl<'a> Measured<'a> {
     }
 
     /// Writes the pieces from `start` on, and returns where each lies.
+    #[inline(always)]
     pub(super) fn write(&self, first_row: u64, bytes: &mut [u8], start: usize) -> Offsets {
         let offsets = self.offsets.map(|offset| offset + start as u32);
         let (batch, stride) = (self.batch, HASH_BYTES + self.spare_bytes + self.value_bytes);

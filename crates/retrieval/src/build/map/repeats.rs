@@ -66,7 +66,7 @@ fn find_fates(
     let mark = |batch: &mut Batch, start: u64, fate: Fate| {
         batch
             .push(Signature { hash: start << record_bytes.leading_zeros(), spare: 0 }, fate as u64);
-        if batch.is_full() { fates.add(batch, 0) } else { Ok(()) }
+        if batch.is_full(false) { fates.add(batch, 0) } else { Ok(()) }
     };
     // For each key, the start of the record that counts so far, and whether there are others.
     type Table = HashMap<Signature, (u64, bool)>;
@@ -153,7 +153,7 @@ fn compare(solving: &Solving, spool: &Spool, fates: &Rows) -> Result<(), Error> 
     let (mut marks, mut cursor) = (Marks::new(fates, spool.body_bytes()), Cursor::new(spool));
     while cursor.advance(spool, |start, record| {
         marks.fate(start)?.inspect(|_| batch.push(stored(&record), digest(&record)));
-        if batch.is_full() { digests.add(&mut batch, 0) } else { Ok(()) }
+        if batch.is_full(false) { digests.add(&mut batch, 0) } else { Ok(()) }
     })? {}
     digests.add(&mut batch, 0)?;
 

@@ -42,3 +42,16 @@ def compiled(built, tmp_path_factory):
         return lambda *arguments: subprocess.run([*command, *arguments], capture_output=True)
 
     return compile_
+
+
+@pytest.fixture
+def shell(built, tmp_path):
+    path = os.pathsep.join([str(built), str(Path(sys.executable).parent), os.environ["PATH"]])
+
+    def run(command, **options):
+        options |= {"cwd": tmp_path, "env": os.environ | {"PATH": path}, "errors": "replace"}
+        return subprocess.run(
+            ["bash", "-o", "pipefail", "-c", command], capture_output=True, **options
+        )
+
+    return run

@@ -52,7 +52,7 @@ def same_bytes(compiled, program, tmp_path):
             jobs.append(" ".join(map(str, job + [f"{a}={b}" for a, b in options.items()])))
             flags = {} if key_type == "kmer" else {"key_type": key_type}
             words += "".join(f" --{a.replace('_', '-')} {b}" for a, b in (flags | options).items())
-            expected.append(program(f"{words} --format tsv --no-header", lines))
+            expected.append(program(f"{words} --format tsv --no-header --verbatim", lines))
         outcome = compiled("tests/build.c", watched)(*jobs)
         assert (outcome.returncode, outcome.stderr) == (0, b"")
         for number, (case, file) in enumerate(zip(cases, expected, strict=True)):

@@ -19,7 +19,9 @@ from reader import Reader
 def test_a_map_is_a_mapping(program, tmp_path):
     table = {f"clé {row}".encode(): b"v" * (row % 300) for row in reversed(range(9000))}
     built = Map.build(table, path=tmp_path / "map.fuse")
-    assert built.to_bytes() == program("map", b"".join(b"%s\t%s\n" % row for row in table.items()))
+    assert built.to_bytes() == program(
+        "map --verbatim", b"".join(b"%s\t%s\n" % row for row in table.items())
+    )
     assert built.to_bytes() == Map.build(pa.array(table), pa.array(table.values())).to_bytes()
     assert isinstance(built, Mapping) and built == table == pickle.loads(pickle.dumps(built))
     assert [*zip(built, built.values(), strict=True)] == [*built.items()] == [*table.items()]

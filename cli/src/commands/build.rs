@@ -110,8 +110,10 @@ impl Build {
     fn build(&self, kind: Kind, schema: Schema, mut intake: Intake) -> Result<()> {
         let (clock, console) = (Instant::now(), Console::new(!self.quiet));
         let sources = Source::list(&self.reading.inputs, &console.notes)?;
-        if schema.numbers_rows || (schema.has_values() && self.on_conflict != OnConflict::Error) {
-            check_order(&sources, &console.notes);
+        let has_order =
+            schema.numbers_rows || (schema.has_values() && self.on_conflict != OnConflict::Error);
+        if has_order && !self.input.flags.verbatim {
+            check_order(&sources)?;
         }
         let destination = self.destination(kind, &sources)?;
         intake.will_go_to(&destination)?;
@@ -121,7 +123,8 @@ impl Build {
         let is_watched = !self.quiet && io::stderr().is_terminal();
         let signing = Signing::new(&intake, schema, is_watched);
         let reader = input.reader(&console.notes, console.reading(&input.sources));
-        let rows = reader.consume(memory::readers(self.memory), || signing.consumer())?;
+        let rows = reader.consume(memory::readers(self.memory), || signing.consumer());
+        let rows = rows.map_err(|error| conflict::locate_mixed_signs(error, &input))?;
         let first = signing.finish()?;
         intake.on_progress(console.solving());
         let (advise, advice) = mpsc::channel();

@@ -47,6 +47,7 @@ impl Dump {
             records
                 .map(|record| (Key::of_stored(record.key, key_type), Answer::Bytes(record.value))),
             0,
+            &[],
         )
     }
 }

@@ -15,7 +15,9 @@ use retrieval::raw::{Feeder, Given, Intake, NumberType, Task, quote};
 use retrieval::{Answer, ErrorKind, Image, KeyType, Kind, OnConflict, Options};
 
 use super::keys::Keys;
-use crate::input::{Block, Consumer, Input, Key, Record, Schema, Spelled, Texts, Value, Values};
+use crate::input::{
+    Block, Consumer, Gap, Input, Key, Record, Schema, Spelled, Texts, Value, Values,
+};
 
 pub(super) struct Judge<'a> {
     image: &'a Image,
@@ -64,7 +66,7 @@ impl<'a> Judge<'a> {
     pub(super) fn conclude(&self, ledger: Intake, input: &Input) -> Result<u64> {
         // As in a build, the first empty line is also the empty key.
         let (row, empty) = (self.first_blank.load(Ordering::Relaxed), Key::Bytes(b""));
-        if row < u64::MAX && self.schema.is_verbatim() {
+        if row < u64::MAX && self.schema.has_text_keys() {
             let (mut feeder, expected) = (ledger.feeder(), self.expected(Value::None, row));
             let answer = self.answer(empty)?;
             if !self.enter(&mut feeder, empty, expected, answer, row)? {
@@ -169,7 +171,7 @@ fn search(
     // A file that has changed since can only make the message less exact.
     _ = input.reread(|block| {
         block.visit(&mut |record| {
-            if found.is_none() && !record.is_blank {
+            if found.is_none() && record.gap.is_none() {
                 found = fault(row, &record)
                     .map(|fault| anyhow!("{}: {fault}", block.place(record.line)));
             }
@@ -202,8 +204,9 @@ impl Consumer for Checking<'_> {
     #[inline(always)]
     fn record(&mut self, record: Record<'_>) {
         self.rows.count += 1;
-        if record.is_blank {
-            self.rows.first_blank.get_or_insert(self.rows.count - 1);
+        if let Some(gap) = record.gap {
+            self.rows.first_blank =
+                self.rows.first_blank.or((gap == Gap::Blank).then_some(self.rows.count - 1));
             return;
         }
         self.rows.places.push((record.line, self.rows.count - 1));
@@ -240,6 +243,10 @@ impl Consumer for Checking<'_> {
         keys.clear();
         numbers.clear();
         texts.clear();
-        Ok(feeder.hand_in(first_row)?)
+        Ok(())
+    }
+
+    fn hand_in(&mut self, first_row: u64) -> Result<()> {
+        Ok(self.feeder.hand_in(first_row)?)
     }
 }

@@ -34,6 +34,10 @@ impl Keys {
         }
     }
 
+    pub(super) fn len(&self) -> usize {
+        self.integers.len() + self.kmers.len() + self.texts.len()
+    }
+
     pub(super) fn clear(&mut self) {
         self.integers.clear();
         self.kmers.clear();
@@ -42,8 +46,7 @@ impl Keys {
 
     pub(super) fn answers<'a>(&self, image: &'a Image) -> Result<Vec<Answer<'a>>> {
         let texts = Vec::from_iter((0..self.texts.len()).map(|index| self.texts.get(index)));
-        let mut answers =
-            vec![Answer::Absent; self.integers.len() + self.kmers.len() + texts.len()];
+        let mut answers = vec![Answer::Absent; self.len()];
         if !texts.is_empty() {
             image.answer_many(&texts, &mut answers)?;
         } else if !self.kmers.is_empty() {

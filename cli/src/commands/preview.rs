@@ -7,15 +7,13 @@ use clap::Args;
 use retrieval::raw::quote;
 
 use super::reading::Reading;
-use crate::input::{
-    BlankWatch, Block, Input, InputOptions, Record, Schema, Source, Spelled, Value, check_order,
-};
+use crate::input::{Block, Gap, Input, InputOptions, Record, Schema, Source, Spelled, Value};
 use crate::messages::{Console, counted, printable};
 
 const EXAMPLES: &str = "\
 Examples:
   fusefn preview function prices.tsv
-  fusefn preview filter hosts.txt --comment '#' -d whitespace --key 2";
+  fusefn preview filter hosts.txt --comment '#' -d whitespace --key 2-";
 
 const FILES: usize = 3;
 const RECORDS: usize = 10;
@@ -40,12 +38,9 @@ impl Preview {
         let console = Console::new(false);
         let input =
             Input::new(Source::list(&self.reading.inputs, &console.notes)?, self.input, schema);
-        if schema.numbers_rows {
-            check_order(&input.sources, &console.notes);
-        }
         let (mut reader, mut block) =
             (input.reader(&console.notes, console.bar.clone()), Block::default());
-        let (mut files, mut rows, mut blanks) = (0, 0, BlankWatch::new(&input));
+        let (mut files, mut rows) = (0, 0);
         while files < FILES && reader.read(&mut block)? {
             let (name, about) = block.about();
             let mut lines = Vec::from_iter((files > 0).then(String::new));
@@ -55,7 +50,7 @@ impl Preview {
             let most = lines.len() + RECORDS;
             // The records before a bad one are shown too.
             let parsed = block.visit(&mut |record| {
-                if lines.len() < most {
+                if lines.len() < most && record.gap != Some(Gap::Missing) {
                     // The rows of later files depend on the lengths of those before.
                     let row = (schema.numbers_rows && files == 0).then_some(rows);
                     lines.push(format!(
@@ -68,9 +63,7 @@ impl Preview {
                 rows += 1;
             });
             print(&lines)?;
-            let parsed = parsed.inspect_err(|error| console.notes.explain(error))?;
-            parsed.warn(&console.notes);
-            blanks.watch(&block, &parsed, &console.notes);
+            parsed?;
             reader.skip_file();
             files += 1;
         }
@@ -88,7 +81,7 @@ impl Preview {
 /// A key and its value or its `row`, for a person to check.
 pub(super) fn shown(record: &Record<'_>, schema: Schema, row: Option<u64>) -> String {
     let key = record.key.spelled(schema.key_type);
-    let key = if schema.is_verbatim() {
+    let key = if schema.has_text_keys() {
         quote(key)
     } else {
         String::from_utf8_lossy(&key[..key.len().min(200)]).into()

@@ -12,7 +12,7 @@ use super::common::open;
 use super::keys::Keys;
 use super::render::Renderer;
 use super::usage::usage;
-use crate::input::{Block, Input, InputOptions, Key, Schema, Source, parse_key};
+use crate::input::{Block, Gap, Input, InputOptions, Key, Schema, Source, parse_key};
 use crate::messages::Console;
 
 const EXAMPLES: &str = "\
@@ -25,6 +25,7 @@ Examples:
 ///
 /// A key outside the set gets an arbitrary answer, or `-` if it is known to be absent. Tabs, line
 /// ends, other control characters and backslashes in keys and values are escaped with a backslash.
+/// A header, a blank line or a skipped row gets an empty line, so that each answer stays beside its key.
 /// The file's checksum is verified first.
 #[derive(Args)]
 #[command(after_help = EXAMPLES, override_usage = "fusefn query [OPTIONS] <FILE> <KEY>...\n       fusefn query [OPTIONS] <FILE> --keys <INPUT>")]
@@ -64,22 +65,30 @@ pub struct Query {
 impl Query {
     pub fn run(self) -> Result<()> {
         let image = open(&self.file, !self.no_verify)?;
-        let schema = Schema::of_file(&image.info()).keys_alone();
+        let schema = Schema::of_file(&image.info()).asked();
         self.input.check(schema).map_err(usage)?;
         let mut printer = Printer {
             image: &image,
             renderer: Renderer::new(&image, self.with_keys, self.json),
             keys: Keys::default(),
             key_tabs: None,
+            gaps: Vec::new(),
         };
 
-        if self.input.flags.keep_blank && !schema.is_verbatim() {
+        if self.input.flags.keep_blank && !schema.has_text_keys() {
             bail!(usage(format!(
                 "--keep-blank needs keys of text: a blank line is no {} key",
                 schema.key_type
             )));
         }
-        for text in self.given.iter().filter(|_| schema.is_verbatim()) {
+        // Bare answers say which row they are for only by their place.
+        let is_in_step = !self.with_keys && !self.json;
+        if is_in_step && self.input.flags.takes_each_key() {
+            bail!(usage(
+                "a range of keys has several answers for a row: give --with-keys or --json"
+            ));
+        }
+        for text in self.given.iter().filter(|_| schema.has_text_keys()) {
             if let Some(doubt) = doubt(text) {
                 let key = quote(text.as_encoded_bytes());
                 bail!(usage(format!(
@@ -98,27 +107,34 @@ impl Query {
         printer.print(true)?;
 
         let console = Console::new(false);
-        let input = Input::new(Source::list(&self.keys, &console.notes)?, self.input, schema);
+        let input = Input::new(Source::list(&self.keys, &console.notes)?, self.input, schema)
+            .for_file(&image);
         let (mut reader, mut block) =
             (input.reader(&console.notes, console.bar.clone()).eager(), Block::default());
+        // The line of the input that the next line of the output stands beside.
+        let mut line = 1;
         while reader.read(&mut block)? {
+            line = if block.starts_file() { 1 } else { line };
+            let has_lines = is_in_step && block.next_line().is_some();
             // The keys before a bad one still get their answers.
-            let parsed = block.parse(|record| printer.keys.push(record.key));
-            printer.print(block.is_list() || !input.options.flags.further_keys().is_empty())?;
-            let parsed = parsed.inspect_err(|error| console.notes.explain(error))?;
-            parsed.warn(&console.notes);
-            if let Some((line, _)) = parsed
-                .first_blank
-                .filter(|_| !self.with_keys && !self.json && input.options.flags.comment.is_none())
+            let parsed = block.parse(|record| match record.gap {
+                Some(Gap::Missing) if is_in_step && !has_lines => printer.skip(1),
+                Some(Gap::Missing) => {}
+                Some(Gap::Blank) if !schema.has_text_keys() => {}
+                Some(Gap::Blank) | None => {
+                    if has_lines {
+                        printer.skip(record.line - std::mem::replace(&mut line, record.line + 1));
+                    }
+                    printer.keys.push(record.key);
+                }
+            });
+            if let Some(next) =
+                block.next_line().filter(|&next| has_lines && parsed.is_ok() && next > line)
             {
-                console.notes.warn(
-                    "blank",
-                    &format!(
-                        "{}: a blank line gets no answer (--keep-blank gives it one)",
-                        block.place(line)
-                    ),
-                );
+                printer.skip(next - std::mem::replace(&mut line, next));
             }
+            printer.print(block.is_list() || !input.options.flags.further_keys().is_empty())?;
+            parsed?;
         }
         Ok(())
     }
@@ -144,23 +160,32 @@ struct Printer<'a> {
     /// The number of tabs that join the columns of a key. The first key sets it, so that no later one can
     /// move its answer to another column.
     key_tabs: Option<usize>,
+    /// For each run of empty lines: the number of keys before it, and its length.
+    gaps: Vec<(usize, u64)>,
 }
 
 impl Printer<'_> {
+    /// Adds empty lines, for rows that have no key.
+    #[inline]
+    fn skip(&mut self, lines: u64) {
+        if lines > 0 {
+            self.gaps.push((self.keys.len(), lines));
+        }
+    }
+
     /// Prints the answers for the keys at once, and forgets the keys. Unless they `may_have_columns`, each is one
     /// cell of a table, and a tab in it is just a character.
     fn print(&mut self, may_have_columns: bool) -> Result<()> {
-        let Self { image, renderer, keys, key_tabs } = self;
+        let Self { image, renderer, keys, key_tabs, gaps } = self;
         let answers = keys.answers(image)?;
-        if !answers.is_empty() {
-            let count = || match keys.get(0) {
-                Key::Bytes(key) if may_have_columns => memchr::memchr_iter(b'\t', key).count(),
-                _ => 0,
-            };
-            let rows =
-                answers.into_iter().enumerate().map(|(index, answer)| (keys.get(index), answer));
-            renderer.print(rows, *key_tabs.get_or_insert_with(count))?;
-        }
+        let count = || match keys.get(0) {
+            Key::Bytes(key) if may_have_columns => memchr::memchr_iter(b'\t', key).count(),
+            _ => 0,
+        };
+        let key_tabs = if answers.is_empty() { 0 } else { *key_tabs.get_or_insert_with(count) };
+        let rows = answers.into_iter().enumerate().map(|(index, answer)| (keys.get(index), answer));
+        renderer.print(rows, key_tabs, gaps)?;
+        gaps.clear();
         keys.clear();
         Ok(())
     }

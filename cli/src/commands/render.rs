@@ -29,13 +29,22 @@ impl Renderer {
     }
 
     /// Prints a line for each key and its answer. A key with just `key_tabs` tabs is printed as columns.
+    /// `gaps` are runs of empty lines: the number of keys before each, and its length.
     pub(super) fn print<'a>(
         &self,
         answers: impl Iterator<Item = (Key<'a>, Answer<'a>)>,
         key_tabs: usize,
+        gaps: &[(usize, u64)],
     ) -> Result<()> {
+        let mut gaps = gaps.iter().peekable();
+        let mut skip_to = |index: usize, lines: &mut Vec<u8>| {
+            while let Some(&(_, count)) = gaps.next_if(|gap| gap.0 <= index) {
+                lines.resize(lines.len() + count as usize, b'\n');
+            }
+        };
         let (mut lines, mut stdout) = (Vec::new(), io::stdout().lock());
         for (index, (key, answer)) in answers.enumerate() {
+            skip_to(index, &mut lines);
             self.line(key, key_tabs, answer, &mut lines);
             // A map is to be read back, so it must not start like an archive or a PDF file.
             if index == 0
@@ -51,6 +60,7 @@ impl Renderer {
                 lines.clear();
             }
         }
+        skip_to(usize::MAX, &mut lines);
         stdout.write_all(&lines).and_then(|()| stdout.flush()).context("standard output")
     }
 

@@ -3,12 +3,11 @@
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use anyhow::{Error, Result, anyhow};
-use retrieval::ErrorKind;
+use anyhow::{Result, anyhow};
 use retrieval::raw::{Feeder, Given, Intake};
 
 use super::preview::shown;
-use crate::input::{Block, Consumer, Key, Record, Schema};
+use crate::input::{Block, Consumer, Gap, Record, Schema};
 
 /// What the threads that sign have in common.
 pub(super) struct Signing<'a> {
@@ -45,7 +44,7 @@ impl<'a> Signing<'a> {
     pub(super) fn finish(self) -> Result<Option<String>> {
         // Every empty line has taken a row, and the first is also the empty key. If all were, they would conflict.
         let row = self.first_blank.into_inner();
-        if row < u64::MAX && self.schema.is_verbatim() {
+        if row < u64::MAX && self.schema.has_text_keys() {
             let mut feeder = self.intake.feeder();
             feeder.push("", Given::Nothing)?;
             feeder.hand_in(row)?;
@@ -67,8 +66,8 @@ struct Signs<'a> {
 impl Consumer for Signs<'_> {
     #[inline(always)]
     fn record(&mut self, record: Record<'_>) {
-        if record.is_blank {
-            self.first_blank.get_or_insert(self.rows);
+        if let Some(gap) = record.gap {
+            self.first_blank = self.first_blank.or((gap == Gap::Blank).then_some(self.rows));
             self.feeder.skip_row();
         } else if let Err(error) = self.feeder.push(&record.key, record.value.given()) {
             self.failure.get_or_insert((record.line, error));
@@ -104,26 +103,10 @@ impl Consumer for Signs<'_> {
                 _ = first.get_or_init(|| shown(&record, *schema, schema.numbers_rows.then_some(0)))
             })?;
         }
-        self.feeder.hand_in(first_row).map_err(|error| match error.kind() {
-            ErrorKind::MixedSigns { .. } => locate_mixed_signs(error, block),
-            _ => error.into(),
-        })
+        Ok(())
     }
-}
 
-/// Names the first negative key of a block and its first large one, as far as it has them.
-fn locate_mixed_signs(error: retrieval::Error, block: &Block) -> Error {
-    let mut found = [None, None];
-    _ = block.visit(&mut |Record { line, key, .. }| match key {
-        Key::Signed(number @ ..0) => _ = found[0].get_or_insert((line, i128::from(number))),
-        Key::Integer(number) if number >> 63 == 1 => {
-            _ = found[1].get_or_insert((line, number.into()))
-        }
-        _ => {}
-    });
-    let places = found
-        .iter()
-        .flatten()
-        .map(|&(line, key)| format!("{} has the key {key}", block.place(line)));
-    anyhow!("{}: {error} (--key-type bytes)", Vec::from_iter(places).join(", and "))
+    fn hand_in(&mut self, first_row: u64) -> Result<()> {
+        Ok(self.feeder.hand_in(first_row)?)
+    }
 }

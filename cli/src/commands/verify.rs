@@ -99,7 +99,8 @@ impl Verify {
         let beside = file.as_ref().and_then(|file| file.parent());
         beside.inspect(|folder| ledger.spill_in(folder));
         let mut input =
-            Input::new(Source::list(&self.inputs, &console.notes)?, self.input.clone(), schema);
+            Input::new(Source::list(&self.inputs, &console.notes)?, self.input.clone(), schema)
+                .for_file(image);
         input.temp_dir = memory::temp_dir(self.temp_dir.as_deref(), beside);
 
         let reader = input.reader(&console.notes, console.reading(&input.sources));

@@ -1,6 +1,6 @@
 //! The flags that say how to read the input, once its format is known.
 
-use clap::Args;
+use clap::{Args, ValueEnum};
 use encoding_rs::Encoding;
 
 use super::record::LONGEST_RECORD;
@@ -13,13 +13,22 @@ pub struct Flags {
     #[arg(long, short, value_name = "CHAR", value_parser = delimiter)]
     pub delimiter: Option<Delimiter>,
 
-    /// The column of the key: a number from 1, or a name. Give it again to join several with tabs
+    /// The column of the key: a number from 1, or a name. Give it again to join several with tabs.
+    /// With `2-`, each column from the second on is a key of its own
     #[arg(long = "key", id = "key", value_name = "COLUMN", value_parser = column)]
     pub key_columns: Vec<Column>,
 
-    /// The column of the value: a number from 1, or a name
+    /// The column of the value: a number from 1, or a name. `2-` is the rest of the line from column 2 on
     #[arg(long, value_name = "COLUMN", value_parser = column)]
     pub value: Option<Column>,
+
+    /// Take each line, or each chosen field, byte for byte, and raise no doubts
+    #[arg(long)]
+    pub verbatim: bool,
+
+    /// What to do with a row whose key or value is empty or null
+    #[arg(long, value_enum, default_value_t)]
+    pub missing: Missing,
 
     /// The first row of each file is a header
     #[arg(long, conflicts_with = "no_header")]
@@ -51,7 +60,7 @@ pub struct Flags {
 
     /// Convert text to UTF-8 from this encoding, such as windows-1252 or shift_jis
     #[arg(long, value_name = "NAME", value_parser = encoding)]
-    pub encoding: Option<Declared>,
+    pub encoding: Option<&'static Encoding>,
 
     /// The width of a key in `--format binary`
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=LONGEST_RECORD as i64 / 2))]
@@ -66,7 +75,18 @@ pub struct Flags {
 pub enum Column {
     /// From 0.
     Index(usize),
+    /// This column, counted from 0, and all that follow it.
+    From(usize),
     Name(String),
+}
+
+#[derive(Clone, Copy, Default, PartialEq, Eq, ValueEnum)]
+pub enum Missing {
+    /// Stop, and name the row
+    #[default]
+    Error,
+    /// Leave the row out, and count it
+    Skip,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -74,14 +94,6 @@ pub enum Delimiter {
     Byte(u8),
     /// Any run of spaces and tabs.
     Whitespace,
-}
-
-/// What `--encoding` says.
-#[derive(Clone, Copy, PartialEq)]
-pub enum Declared {
-    Exactly(&'static Encoding),
-    /// The byte order has to be found from the text.
-    Utf16,
 }
 
 impl Flags {
@@ -95,12 +107,23 @@ impl Flags {
         self.key_columns.get(1..).unwrap_or_default()
     }
 
+    /// Whether each column from the key's on is a key of its own.
+    pub fn takes_each_key(&self) -> bool {
+        self.key_columns.iter().any(|column| matches!(column, Column::From(_)))
+    }
+
+    /// Whether the value is the rest of its line.
+    pub fn takes_rest(&self) -> bool {
+        matches!(self.value, Some(Column::From(_)))
+    }
+
     /// The first flag that was given and makes sense only for rows of delimited text.
     pub fn for_delimited_text(&self) -> Option<&'static str> {
         let given = [
             (self.delimiter.is_some(), "--delimiter"),
             (self.header, "--header"),
             (self.unescape, "--unescape"),
+            (self.takes_each_key() || self.takes_rest(), "a range of columns"),
         ];
         given.into_iter().find_map(|(is_given, name)| is_given.then_some(name))
     }
@@ -124,7 +147,7 @@ impl Flags {
     pub fn names(&self) -> impl Iterator<Item = &str> {
         self.key_columns.iter().chain(&self.value).filter_map(|column| match column {
             Column::Name(name) => Some(&name[..]),
-            Column::Index(_) => None,
+            Column::Index(_) | Column::From(_) => None,
         })
     }
 }
@@ -156,19 +179,19 @@ fn comment(text: &str) -> Result<String, &'static str> {
 }
 
 fn column(text: &str) -> Result<Column, &'static str> {
-    match text.parse::<usize>() {
+    match text.strip_suffix('-').unwrap_or(text).parse::<usize>() {
         Ok(0) => Err("columns count from 1"),
+        Ok(number) if text.ends_with('-') => Ok(Column::From(number - 1)),
         Ok(number) => Ok(Column::Index(number - 1)),
         Err(_) => Ok(Column::Name(text.into())),
     }
 }
 
-fn encoding(name: &str) -> Result<Declared, &'static str> {
+fn encoding(name: &str) -> Result<&'static Encoding, &'static str> {
     // The names that are known are those of the web. Python and iconv have others, such as euc_jp.
     let bare = name.replace(['-', '_', ' '], "").to_ascii_lowercase();
     let other = match &bare[..] {
-        "utf16" | "ucs2" => return Ok(Declared::Utf16),
-        "utf16le" | "ucs2le" | "cp1200" => "utf-16le",
+        "utf16" | "ucs2" | "utf16le" | "ucs2le" | "cp1200" => "utf-16le",
         "utf16be" | "ucs2be" | "cp1201" => "utf-16be",
         "utf8sig" | "utf8bom" | "utf8mb4" | "cp65001" => "utf-8",
         "cp932" | "shiftjis" => "shift_jis",
@@ -185,5 +208,5 @@ fn encoding(name: &str) -> Result<Declared, &'static str> {
     let spellings = [name, &name.replace('_', "-"), other, &bare.replace("windows", "cp")];
     let known =
         spellings.iter().find_map(|label| Encoding::for_label_no_replacement(label.as_bytes()));
-    known.map(Declared::Exactly).ok_or("unknown encoding; try windows-1252, shift_jis or utf-16")
+    known.ok_or("unknown encoding; try windows-1252, shift_jis or utf-16")
 }

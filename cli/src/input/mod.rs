@@ -1,13 +1,15 @@
-//! The one reader behind `build`, `verify` and `query --keys`. docs/input.md says what it accepts.
+//! The one reader behind `build`, `verify` and `query --keys`. docs/input.md has its rules.
 //!
-//! Data flows one way:
+//! Each folder uses only those above it:
 //!
-//! 1. [`source`] turns paths into streams, unpacked and decoded.
-//! 2. [`formats`] works out the syntax of each, and has [`cutting`] make blocks of whole records.
-//! 3. [`pipeline`] hands those to threads, which have the format split them into fields.
-//! 4. [`fields`] turns the chosen fields into a key and a value.
-//!
-//! Along the way, [`doubts`] warn where a file could be read in another way.
+//! | folder | job |
+//! |---|---|
+//! | [`source`] | turns paths into streams, unpacked and decoded |
+//! | [`fields`] | turns the chosen fields of a row into a key and a value |
+//! | [`cutting`] | cuts a stream into blocks of whole records, and text into rows and fields |
+//! | [`doubts`] | stops where a file could be read in two ways |
+//! | [`formats`] | works out the syntax of a file, and parses its blocks |
+//! | [`pipeline`] | opens one file after another, and hands the blocks to threads |
 
 mod cutting;
 mod doubts;
@@ -21,15 +23,12 @@ mod record;
 mod request;
 mod source;
 
-pub use doubts::order::check as check_order;
 pub use fields::key::parse_key;
 pub use fields::typed::Texts;
 pub use notes::Notes;
 pub use options::InputOptions;
-pub use pipeline::blanks::BlankWatch;
 pub use pipeline::block::Block;
-pub use pipeline::input::Input;
-pub use pipeline::opening::has_signature;
+pub use pipeline::opening::{Input, has_signature};
 pub use pipeline::parallel::Consumer;
-pub use record::{Key, Record, Schema, Spelled, Value, Values};
-pub use source::paths::Source;
+pub use record::{Gap, Key, Record, Schema, Spelled, Value, Values};
+pub use source::paths::{Source, check_order};

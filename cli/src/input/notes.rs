@@ -1,18 +1,19 @@
 //! Things that the user should know about the input, each said once.
 
 use std::collections::HashSet;
-use std::sync::Mutex;
+use std::sync::{Arc, Mutex};
 
 use fuse_core::workers::lock;
 
+#[derive(Clone)]
 pub struct Notes {
-    topics: Mutex<HashSet<String>>,
-    say: Box<dyn Fn(&str) + Send + Sync>,
+    topics: Arc<Mutex<HashSet<String>>>,
+    say: Arc<dyn Fn(&str) + Send + Sync>,
 }
 
 impl Notes {
     pub fn new(say: impl Fn(&str) + Send + Sync + 'static) -> Self {
-        Self { topics: Mutex::default(), say: Box::new(say) }
+        Self { topics: Arc::default(), say: Arc::new(say) }
     }
 
     pub fn silent() -> Self {
@@ -24,13 +25,21 @@ impl Notes {
         self.once(text, &format!("note: {file}: {text}"));
     }
 
-    /// Warns of something that may be a mistake, unless there has been a warning on that topic.
+    /// Warns of something that is read rightly but may surprise, unless there has been a warning on that topic.
     pub fn warn(&self, topic: &str, text: &str) {
         self.once(topic, &format!("warning: {text}"));
     }
 
+    /// Says something in any case.
+    pub fn tell(&self, text: &str) {
+        (self.say)(&format!("note: {text}"));
+    }
+
     fn once(&self, topic: &str, message: &str) {
-        if lock(&self.topics).insert(topic.into()) {
+        // Each of a million files may have a note of its own.
+        const MOST: usize = 100;
+        let mut topics = lock(&self.topics);
+        if topics.len() < MOST && topics.insert(topic.into()) {
             (self.say)(message);
         }
     }

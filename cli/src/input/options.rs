@@ -50,8 +50,12 @@ impl InputOptions {
             "--keep-blank is for lists of keys: a blank line has no value",
         )?;
         require(
-            flags.further_keys().is_empty() || schema.is_verbatim(),
+            flags.further_keys().is_empty() || schema.has_text_keys(),
             "a key of several columns is text, so it has no other key type",
+        )?;
+        require(
+            !flags.takes_each_key() || (flags.further_keys().is_empty() && !flags.takes_rest()),
+            "a range of keys reaches to the end of the row, so it goes with no other --key or range",
         )?;
         if !self.is_binary() {
             return require(

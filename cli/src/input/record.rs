@@ -12,6 +12,9 @@ pub const LONGEST_RECORD: usize = 16 << 20;
 /// The same for the lines that `dump` prints, in which an escape has up to six bytes for one.
 pub const LONGEST_DUMPED_RECORD: usize = 8 * LONGEST_RECORD;
 
+/// The limit on the columns of a row, and on the fields of a JSON record.
+pub const MOST_COLUMNS: usize = 1 << 18;
+
 /// What each record must have.
 #[derive(Clone, Copy)]
 pub struct Schema {
@@ -23,6 +26,8 @@ pub struct Schema {
     pub numbers_rows: bool,
     /// Whether the user could have chosen a key type, and did not.
     pub key_type_is_default: bool,
+    /// Whether the keys are to be looked up. A header that is taken for a key then does no harm.
+    pub is_asked: bool,
 }
 
 impl Schema {
@@ -34,6 +39,7 @@ impl Schema {
             values: Values::None,
             numbers_rows: false,
             key_type_is_default: false,
+            is_asked: false,
         }
     }
 
@@ -48,9 +54,9 @@ impl Schema {
         Self { kmer: info.kmer.unwrap_or(0), ..Self::of_kind(info.kind, info.key_type, 64) }
     }
 
-    /// The same keys, without values or rows.
-    pub fn keys_alone(self) -> Self {
-        Self { values: Values::None, numbers_rows: false, ..self }
+    /// The same keys as `query` reads them, without values or rows.
+    pub fn asked(self) -> Self {
+        Self { values: Values::None, numbers_rows: false, is_asked: true, ..self }
     }
 
     pub fn has_values(self) -> bool {
@@ -59,7 +65,7 @@ impl Schema {
 
     /// Whether the text of a key is the key.
     #[inline(always)]
-    pub fn is_verbatim(self) -> bool {
+    pub fn has_text_keys(self) -> bool {
         self.key_type.spelling() == Spelling::Verbatim
     }
 }
@@ -109,8 +115,16 @@ pub struct Record<'a> {
     pub line: u64,
     pub key: Key<'a>,
     pub value: Value<'a>,
-    /// Whether it is an empty line that `--keep-blank` has kept. Then its key is empty.
-    pub is_blank: bool,
+    /// Set if the row has no key. It still has its number in an index.
+    pub gap: Option<Gap>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Gap {
+    /// An empty line that `--keep-blank` has kept. The first such line is the empty key.
+    Blank,
+    /// A row that `--missing skip` leaves out.
+    Missing,
 }
 
 pub trait Spelled {

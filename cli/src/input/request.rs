@@ -3,6 +3,9 @@
 use std::cell::RefCell;
 use std::sync::OnceLock;
 
+use retrieval::Image;
+use retrieval::raw::quote;
+
 use super::flags::Flags;
 use super::notes::Notes;
 use super::record::{LONGEST_DUMPED_RECORD, LONGEST_RECORD, Schema, Values};
@@ -10,14 +13,20 @@ use super::record::{LONGEST_DUMPED_RECORD, LONGEST_RECORD, Schema, Values};
 /// What `preview` prints of a file: pairs such as "format" and "CSV".
 pub type About = Vec<(&'static str, String)>;
 
-/// The columns of the first file that has any. Later files are held to them.
+/// The columns of the first file that has names for them. Later files are held to them.
 pub struct Precedent {
     pub file: String,
-    /// Its header, or else its first row.
     pub names: Vec<Vec<u8>>,
-    pub is_header: bool,
-    /// The indexes of the key and of the value.
+    /// The indexes of the key and of the value. Both are `None` if the names were read as data.
     pub chosen: [Option<usize>; 2],
+}
+
+/// A folder called `name=value`, by which Spark, Hive and BigQuery leave a column out of their files.
+pub struct Partition {
+    pub name: String,
+    pub value: Vec<u8>,
+    /// Whether it lies within a folder that the user named. One above that is used only if a flag names it.
+    pub is_within: bool,
 }
 
 pub struct Request<'a> {
@@ -27,14 +36,16 @@ pub struct Request<'a> {
     pub schema: Schema,
     /// Whether to hand over the lines of a pipe as soon as they come.
     pub eager: bool,
+    /// Whether the format comes from `--format`.
+    pub is_forced: bool,
     /// Whether a flag or the name of the file says that it is JSON Lines.
     pub is_json_lines: bool,
-    /// Whether the folders above the file give the key or the value, so that it lacks a column.
-    pub is_partitioned: bool,
     /// Whether other files are in another format, and so may be what a flag is meant for.
     pub is_among_other_formats: bool,
-    /// Whether it is the only file.
-    pub is_alone: bool,
+    /// The innermost comes first.
+    pub partitions: &'a [Partition],
+    /// The file that the keys are for, if it can tell its own keys from others.
+    pub checked: Option<&'a Image>,
     pub precedent: &'a OnceLock<Precedent>,
     pub notes: &'a Notes,
     pub about: &'a RefCell<About>,
@@ -53,14 +64,42 @@ impl Request<'_> {
         if may_be_dumped { LONGEST_DUMPED_RECORD } else { LONGEST_RECORD }
     }
 
+    /// The folder that gives a column of this name.
+    pub fn partition(&self, name: &str) -> Option<&Partition> {
+        self.partitions.iter().find(|partition| partition.name.eq_ignore_ascii_case(name))
+    }
+
+    /// The names of the chosen columns that only the file itself can have.
+    pub fn own_names(&self) -> Vec<&str> {
+        self.flags.names().filter(|name| self.partition(name).is_none()).collect()
+    }
+
+    /// Whether `--verbatim` would make each whole line a key, whatever the file is called.
+    pub fn is_list_if_verbatim(&self) -> bool {
+        !self.is_forced && !self.schema.has_values() && !self.flags.picks_columns()
+    }
+
+    /// The flags that keep the fields of a table as they are. Its key is in `column`, counted from 0.
+    pub fn keep(&self, column: usize) -> String {
+        if self.is_list_if_verbatim() {
+            format!("--key {} --verbatim", column + 1)
+        } else {
+            "--verbatim".into()
+        }
+    }
+
     /// Says what was decided, where the flags left it open.
     pub fn note(&self, text: &str) {
         self.notes.note(self.name, text);
     }
 
-    /// Warns that a line could be read in another way. Only the first warning on a topic is shown.
-    pub fn doubt(&self, topic: &str, line: u64, text: &str) {
-        self.notes.warn(topic, &format!("{}: line {line}: {text}", self.name));
+    /// Stops at a line that could be read in two ways, unless `--verbatim` has settled that.
+    pub fn doubt(&self, line: u64, text: &[u8], cause: &str) -> Result<(), String> {
+        if self.flags.verbatim {
+            Ok(())
+        } else {
+            Err(format!("line {line}: {} {cause}", quote(text)))
+        }
     }
 
     pub fn describe(&self, label: &'static str, text: impl Into<String>) {

@@ -122,7 +122,7 @@ fn a_name_that_promises_an_archive() {
             .write(name, "")
             .run(&format!("build filter {name} -o out"))
             .fails(1, &[name, "no bytes"]);
-        folder.assert_builds(&prices(), "function", name, PRICES).says(&["not compressed"]);
+        folder.assert_builds(&prices(), "function", name, PRICES).warns(0);
     }
 }
 

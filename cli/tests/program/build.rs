@@ -47,7 +47,7 @@ fn flags_reach_the_library_and_threads_change_nothing() {
 fn an_index_counts_rows_across_blocks_files_and_blank_lines() {
     let folder = Folder::new();
     folder.write("a", lines(200_000, |row| format!("key {row}\n"))).write("c", "last");
-    folder.pipe("piped\n", "build index a - c -o out --threads 3").succeeds();
+    folder.pipe("piped\n", "build index a - c -o out --threads 3 --missing skip").succeeds();
     let keys = (0..200_000).map(|row| format!("key {row}")).chain(["piped".into(), "last".into()]);
     assert!(folder.read("out") == Index::build(keys).unwrap().as_bytes());
     assert_eq!(folder.stdout("query out piped last"), "200000\n200001\n");
@@ -110,7 +110,7 @@ fn a_conflict_names_the_key_and_both_places() {
         .pipe(format!("{many}x\t4\nx\t5\n"), "build function - -o out")
         .fails(1, &["standard input", "4 and 5"]);
     folder
-        .pipe("a\nb\n\na\n", "build index - -o out")
+        .pipe("a\nb\n\na\n", "build index - -o out --missing skip")
         .fails(1, &["\"a\"", "line 4", "line 1", "rows, 0 and 2"]);
     assert!(!folder.path("out").exists());
     for (choice, answer) in [("first", "5\n"), ("last", "6\n")] {

@@ -18,10 +18,10 @@ fn build(flags: &str, files: &[(&str, &str)]) -> (Outcome, Vec<u8>) {
 
 #[test]
 fn markers_are_skipped() {
-    let markers = ["_SUCCESS", "_started_7", "_temporary/0/part-2", "part-1._COPYING_"]
+    let others = ["_SUCCESS", "_started_7", "README.txt", "part-0~", "part-0.bak", "Thumbs.db"]
         .map(|name| (name, "x\n"));
-    let (outcome, file) = build("index", &[&markers[..], &[("part-0", "elm\noak\n")]].concat());
-    outcome.succeeds().says(&["markers"]);
+    let (outcome, file) = build("index", &[&others[..], &[("part-0", "elm\noak\n")]].concat());
+    outcome.succeeds().says(&["left out", "README.txt", "part-0~"]);
     assert!(file == Index::build(["elm", "oak"]).unwrap().as_bytes());
 }
 
@@ -39,7 +39,9 @@ fn columns_match_by_name() {
         "index --header --key 1",
         &[("xaa.csv", "tree,kind\nelm,a\n"), ("xab.csv", "oak,b\nash,c\n")],
     );
-    outcome.succeeds().says(&["xab.csv: line 1", "headers differ"]);
+    outcome.fails(1, &["xab.csv: line 1", "`cat`"]);
+    let files = [("a.csv", "id,n\nelm,10\n"), ("b.csv", "n,id\n20,oak\n")];
+    build("function --key 1 --value 2", &files).0.fails(1, &["b.csv: line 1", "by its name"]);
 }
 
 #[test]
@@ -59,20 +61,58 @@ fn the_names_of_folders_are_columns() {
 }
 
 #[test]
-fn the_order_is_by_name_and_is_reported_where_it_matters() {
-    let files = [("week-10.tsv", "elm\t10\n"), ("week-2.tsv", "elm\t2\n")];
-    let (outcome, file) = build("function --on-conflict last", &files);
-    outcome.says(&["week-10.tsv is read before"]);
-    assert!(file == function([("elm", 2)]));
-
-    let files = [("part-10", "elm\n"), ("part-2", "oak\n")];
-    build("index", &files).0.succeeds().warns(1);
-    build("filter", &files).0.succeeds().warns(0);
+fn a_column_of_the_file_beats_a_folder() {
+    let folder = Folder::new();
+    folder.write("run/id=7/a.csv", "id,n\nelm,1\noak,2\n");
+    folder.run("build function run/id=7/a.csv --key id -o out").succeeds();
+    assert!(folder.read("out") == function([("elm", 1), ("oak", 2)]));
 }
 
 #[test]
-fn a_table_with_a_log_is_refused() {
-    for (log, name) in [("_delta_log/0.json", "Delta"), ("metadata/v1.metadata.json", "Iceberg")] {
-        build("filter", &[(log, "{}"), ("data/part-0", "elm\n")]).0.fails(1, &[name, "duckdb"]);
+fn numbers_in_names_sort_as_numbers() {
+    let files = [("week-10.tsv", "elm\t10\n"), ("week-2.tsv", "elm\t2\n")];
+    assert!(build("function --on-conflict last", &files).1 == function([("elm", 10)]));
+    let hexadecimal = [("09", "ash\n"), ("0a", "elm\n"), ("10", "oak\n")];
+    assert!(
+        build("index", &hexadecimal).1 == Index::build(["ash", "elm", "oak"]).unwrap().as_bytes()
+    );
+
+    let folder = Folder::new();
+    files.iter().for_each(|(name, text)| _ = folder.write(name, text));
+    folder
+        .run("build function week-10.tsv week-2.tsv --on-conflict last -o out")
+        .fails(1, &["ls -v"]);
+    folder.run("build function week-2.tsv week-10.tsv --on-conflict last -o out").succeeds();
+}
+
+#[test]
+fn a_table_with_a_log_or_an_unfinished_folder_is_refused() {
+    for (other, cause) in [
+        ("_delta_log/0.json", "Delta"),
+        ("metadata/v1.metadata.json", "Iceberg"),
+        ("_spark_metadata/0", "streaming"),
+        ("_temporary/0/part-1", "being written"),
+        ("part-1._COPYING_", "being written"),
+    ] {
+        build("filter", &[(other, "{}"), ("data/part-0", "elm\n")]).0.fails(1, &[cause]);
     }
+    build("filter", &[("trees.metadata.json", "[\"elm\"]")]).0.succeeds();
+}
+
+#[test]
+fn many_small_files_keep_their_order() {
+    let (folder, name) = (Folder::new(), |row| format!("tree-{row}"));
+    // Now and then a file is large enough for a batch of its own.
+    let rows = |file: u64| 10_000 * file..10_000 * file + if file % 100 == 7 { 9000 } else { 2 };
+    for file in 0..400 {
+        folder.write(
+            &format!("in/{file}"),
+            String::from_iter(rows(file).map(|row| name(row) + "\n")),
+        );
+    }
+    folder.run("build index in -o out --threads 4").succeeds();
+    assert!(
+        folder.read("out") == Index::build((0..400).flat_map(rows).map(name)).unwrap().as_bytes()
+    );
+    folder.stdout("verify out in");
 }

@@ -77,7 +77,7 @@ fn columns_by_number_and_by_name() {
     folder.assert_builds(names.as_bytes(), "filter --key 3", "t", rows);
     folder
         .assert_builds(names.as_bytes(), "filter", "t.tsv", PRICES)
-        .says(&["column 1 is the key"]);
+        .says(&["the key is column 1"]);
 }
 
 #[test]
@@ -157,17 +157,31 @@ fn binary_records() {
 #[test]
 fn a_key_is_its_exact_bytes() {
     let folder = Folder::new();
-    let keys: [&[u8]; 8] =
-        [b"a,b", b"\"q\"", b"\"open", b" pad ", b"tab\there", b"caf\xE9", b"CAF\xE8", b"cr\rin "];
-    let outcome = folder.assert_builds(
-        Filter::build(keys).unwrap().as_bytes(),
-        "filter",
-        "list",
-        keys.join(&b'\n'),
-    );
-    let outcome =
-        outcome.says(&["list: line 4", "--trim", "list: line 6", "--encoding", "list: line 8"]);
-    assert_eq!(outcome.stderr.matches("warning").count(), 3);
+    let keys: [&[u8]; 10] = [
+        b"id",
+        b"a,b",
+        b"\"q\"",
+        b" pad ",
+        b"tab\there",
+        b"caf\xE9",
+        b"cr\rin",
+        b"Icon\r",
+        b"\\N",
+        b"  ",
+    ];
+    let list = [keys.join(&b'\n'), b"\n".into()].concat();
+    for name in ["list", "list.csv", "list.json"] {
+        folder
+            .assert_builds(
+                Filter::build(keys).unwrap().as_bytes(),
+                "filter --verbatim",
+                name,
+                &list,
+            )
+            .warns(0);
+    }
+    let windows = retrieval::Index::build(["a ", "", "b"]).unwrap();
+    folder.assert_builds(windows.as_bytes(), "index --verbatim", "list", "\u{FEFF}a \r\n\r\nb\r\n");
     let tidy = Filter::build(["pad", "café"]).unwrap();
     let outcome = folder.assert_builds(
         tidy.as_bytes(),
@@ -177,15 +191,13 @@ fn a_key_is_its_exact_bytes() {
     );
     assert!(!outcome.stderr.contains("warning"));
     let odd = Function::build([("", 1), ("\"q\"", 2), ("a,b;c", 3)]).unwrap();
-    folder
-        .assert_builds(odd.as_bytes(), "function", "t", "\t1\n\"q\"\t2\na,b;c\t3\n")
-        .says(&["line 2", "quotes"]);
+    folder.assert_builds(odd.as_bytes(), "function --verbatim", "t", "\t1\n\"q\"\t2\na,b;c\t3\n");
 }
 
 #[test]
 fn quoted_line_ends_fall_on_the_edges_of_blocks() {
     let key =
-        |number: u64| format!("{}\n\"{number}\",\n\n5\" disk", "x".repeat(number as usize % 50));
+        |number: u64| format!("x{}\n\"{number}\",\n\n5\" disk", "x".repeat(number as usize % 50));
     let text = lines(60_000, |number| format!("\"{}\",{number}", key(number).replace('"', "\"\"")));
     let expected = Function::build((0..60_000).map(|number| (key(number), number))).unwrap();
     let folder = Folder::new();
@@ -211,6 +223,6 @@ proptest! {
             .from_writer(Vec::new());
         rows.iter().for_each(|(key, label)| writer.write_record([key, label]).unwrap());
         let expected = Labels::build(&rows).unwrap();
-        Folder::new().assert_builds(expected.as_bytes(), "function --values label -d ,", "t", writer.into_inner().unwrap());
+        Folder::new().assert_builds(expected.as_bytes(), "function --values label -d , --verbatim --no-header", "t", writer.into_inner().unwrap());
     }
 }

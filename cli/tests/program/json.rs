@@ -64,7 +64,7 @@ fn a_vocabulary_is_a_map_whatever_its_tokens() {
 fn one_record_is_no_map() {
     let (folder, elm) = (Folder::new(), function([("elm", 41)]));
     folder.assert_builds(&elm, "function", "a.json", r#"{"key": "elm", "value": 41}"#);
-    folder.assert_builds(&elm, "function", "a.json", r#"{"tree": "elm", "age": 41}"#);
+    folder.assert_builds(&elm, "function", "a.jsonl", r#"{"tree": "elm", "age": 41}"#);
     folder.assert_builds(
         &function([("3", 41)]),
         "function --key id --value age",

@@ -84,21 +84,39 @@ fn the_file_remembers_the_length() {
 #[test]
 fn bad_input_is_named() {
     let (folder, build) = (Folder::new(), "build mphf - --kmer 3 -o out");
-    folder
-        .pipe("@a\nACGT\n+\nIIII\n@b\nACGT\n+\nII", build)
-        .fails(1, &["record 2", "2 quality scores"]);
+    folder.pipe("@a\nACGT\n+\nIIII\n@b\nACGT\n+\nII", build).fails(1, &["record 2", "cut short"]);
     folder.pipe("@a\nACGT\n", build).fails(1, &["record 1", "cut short"]);
-    folder.pipe("@a\nACGT\nACGT\n+\nIIIIIIII\n", build).fails(1, &["record 1", "four lines"]);
-    folder.pipe(">a\rACGT\r>b\rAC\r", build).fails(1, &["record 1", "carriage returns"]);
+    folder
+        .pipe("@a\nACGT\n+\nIII\n@b\nACGT\n+\nIIII\n", build)
+        .fails(1, &["record 1", "differ in number"]);
+    folder.pipe(">a\nACGT\n>b\nMSLLEQPHRVYFEDKI\n", build).fails(1, &["record 2", "no bases"]);
     folder.pipe("ACG\nACGT\n", build).fails(1, &["line 2", "FASTA or FASTQ"]);
     folder
         .pipe(">a\nACGT\n", "build function - --kmer 3 -o out")
         .fails(1, &["FASTA, which has no values"]);
     folder.pipe(">a\nACGT\n", &format!("{build} --skip 1")).fails(1, &["--skip has no meaning"]);
-    folder.pipe(">a\nACG\n>b\nACGU\n", build).succeeds().says(&["record 2", "RNA"]);
     folder.pipe(">a\nAC\n>b\nGT\n", build).fails(1, &["no run of bases"]);
-    folder.pipe(">a\nACGT\n", "build mphf - -o out").succeeds().says(&["--kmer K"]);
+    folder.pipe(">a\nACGT\n", "build mphf - -o out").fails(1, &["--kmer K"]);
     for flags in ["--kmer 0", "--kmer 65", "--kmer 3 --key-type hex", "--kmer 3 --format u64le"] {
         folder.pipe("", &format!("build mphf - -o out {flags}")).fails(2, &[]);
     }
+}
+
+#[test]
+fn sequences_in_each_of_their_forms() {
+    let options = retrieval::Options::new().kmer(4);
+    let expected =
+        retrieval::Filter::build_with(options, ["GATT", "ATTA", "TTAC", "CCGA"]).unwrap();
+    for text in [
+        ">a\nGATTAC\n>b\nCCGA",
+        "; a sample\n> a b\n;GGGGG\nGAT\nTAC\n\n>\nCCGA\n",
+        ">a\rGAUu\rac\r>b\rCCGA\r",
+        "\u{FEFF}>a\r\nGAT \r\nTAC\r\n\u{FEFF}>b\r\nCCGA\r\n",
+        "@a\nGAT\nTAC\n+a\n@II\n+II\n@none\n\n+\n\n@b\nCCGA\n+\nIIII",
+        "GAUU\nAUUA\nUUAC\nCCGA\n",
+    ] {
+        Folder::new().assert_builds(expected.as_bytes(), "filter --kmer 4", "in", text).warns(0);
+    }
+    let outcome = Folder::new().pipe("GGAT\t3\nATCC\t2\n", "build function - --kmer 4 -o out");
+    assert!(!outcome.fails(1, &["reverse complements"]).stderr.contains("--on-conflict"));
 }

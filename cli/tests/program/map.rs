@@ -13,14 +13,14 @@ fn a_map_is_built_asked_and_dumped() {
     folder
         .assert_builds(
             expected.as_bytes(),
-            "map",
+            "map --verbatim",
             "in.tsv",
             "pear\tgreen, mostly\nfig\t\ncrème\t-\nfig\t\n",
         )
         .warns(0);
     folder.assert_builds(
         expected.as_bytes(),
-        "map",
+        "map --verbatim",
         "in.csv",
         "value,key\n\"green, mostly\",pear\n,fig\n-,crème\n",
     );
@@ -34,11 +34,11 @@ fn a_map_is_built_asked_and_dumped() {
     assert_eq!(folder.stdout("query out kiwi --json"), "{\"key\":\"kiwi\",\"value\":null}\n");
     assert_eq!(folder.stdout("dump out"), folder.stdout("query out pear fig crème --with-keys"));
     assert!(folder.stdout("info out").starts_with("kind: map\nkey_type: bytes\nkeys: 3\n"));
-    folder.stdout("verify out in.csv");
+    folder.stdout("verify out in.csv --verbatim");
     folder
         .pipe("fig\tripe\n", "verify out -")
         .fails(1, &[r#""fig" should give "ripe", but the file gives """#]);
-    folder.pipe("kiwi\t\n", "verify out -").fails(1, &["\"kiwi\" is not in the file"]);
+    folder.pipe("kiwi\tripe\n", "verify out -").fails(1, &["\"kiwi\" is not in the file"]);
 
     folder
         .pipe(

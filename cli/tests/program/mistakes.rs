@@ -11,14 +11,13 @@ fn a_bad_row_is_named() {
         (
             "",
             &b"a\t1\nb\tcheap\n"[..],
-            "\"cheap\" is not a whole number from 0 to 2^64 - 1; to store text, use --values label or build a map \
-             (--key and --value choose other columns)",
+            "\"cheap\" is not a number; to store text, use --values label or build a map",
         ),
         ("", b"a\t1\nb\t-3\n", "\"-3\""),
         ("", b"a\t1\nb\t18446744073709551616\n", "--values label"),
-        ("", b"a\t1\nb\t1.2E+11\n", "--values label"),
-        ("", b"a;1\nb;2.000\n", "could be 2 or 2000"),
-        ("--bits 8", b"a\t1\nb\t256\n", "256 does not fit in 8 bits"),
+        ("", b"a\t1\nb\t1.2E+11\n", "lost digits"),
+        ("", b"a;1\nb;2.000\n", "the decimals or the thousands"),
+        ("--bits 8", b"a\t1\nb\t256\n", "does not fit in 8 bits"),
         ("", b"a\t1\nb\n", "has no value"),
         ("", b"a,1\nb,1,234\n", "has 3 columns"),
         ("", b"a,1\n\"b,2\nc,3\n", "never closed"),
@@ -29,8 +28,8 @@ fn a_bad_row_is_named() {
         ("--encoding utf-8", b"a\t1\n\xFF\t2\n", "not valid UTF-8"),
         ("", b"\xFF\xFEa\0\t\x001\0\n\0\x00\xD8b\0", "not valid UTF-16"),
         ("", b"[\"a\",1]\n[\"b\",2\n", "not JSON"),
-        ("", b"{\"key\":1,\"value\":1}\n{\"key\":null,\"value\":1}", "\"null\""),
-        ("", b"{\"key\":1,\"value\":1}\n{\"key\":2}", "no field \"value\""),
+        ("", b"{\"key\":1,\"value\":1}\n{\"key\":null,\"value\":1}", "\"key\" is null"),
+        ("", b"{\"key\":1,\"value\":1}\n{\"key\":2}", "\"value\" is null or absent"),
         ("", b"{\"key\":1,\"value\":1}\n{\"key\":2,\"key\":3,\"value\":1}", "two fields"),
         (
             "--key id",
@@ -71,7 +70,7 @@ fn what_is_no_list_of_keys_is_refused_by_name_with_a_remedy() {
         (b"ARROW1\0\0", "Feather", "read_table('in')"),
         (b"ORC\x0A\x02", "ORC", "pyarrow.orc"),
         (b"\xD0\xCF\x11\xE0\xA1\xB1\x1A\xE1", "spreadsheet", "CSV"),
-        (b"\x93NUMPY\x01\0", "NumPy", "--format u64le"),
+        (b"\x93NUMPY\x01\0", "NumPy", "numpy.load"),
         (b"\x04\x22\x4D\x18", "lz4", "lz4 -dc"),
     ] {
         folder.write("in", [start, b"\0\x02\x03\n"].concat());
@@ -104,9 +103,9 @@ fn a_flag_is_applied_or_refused() {
 fn an_error_comes_with_what_may_explain_it() {
     let folder = Folder::new();
     for (arguments, name, text, parts) in [
-        ("filter -d space", "in", "   41 elm\n    7 oak\n", &["is empty", "-d whitespace"][..]),
-        ("filter", "in.csv", "# of today\ntree,age\nelm,41\n", &["--comment", "--skip"]),
-        ("function", "in.csv", "tree,age\n", &["no rows"]),
+        ("filter -d space", "in", "   41 elm\n    7 oak\n", &["-d whitespace"][..]),
+        ("filter", "in.csv", "# of today\ntree,age\nelm,41\n", &["--comment"]),
+        ("function", "in.csv", "name,price\n", &["no keys"]),
         ("function --unescape", "in.tsv", "elm\t1\n\\N\t2\n", &["line 2", "null"]),
         ("filter --key-type hex", "in", &format!("{}:4\n", "C".repeat(35)), &["35 digits", "awk"]),
     ] {

@@ -62,7 +62,7 @@ fn columns_of_each_type_from_files_archives_and_pipes() {
     folder
         .pipe(&file, "build function - -o out --values label")
         .succeeds()
-        .says(&["\"name\" is the key"]);
+        .says(&["the key is column 1, \"name\""]);
     assert!(
         folder.read("out")
             == Labels::build((0..70_000).map(|row| (name(row), (row - 5).to_string())))
@@ -77,7 +77,7 @@ fn what_cannot_be_read_is_named() {
     folder.write("t", table(1000, Compression::SNAPPY));
     folder
         .run("build function t -o out --value score")
-        .fails(1, &["t: record 901", "\"score\" is null"]);
+        .fails(1, &["t: record 901", "empty or null"]);
     folder.run("build function t -o out --value id").fails(1, &["t: record 1", "\"-5\""]);
     folder.run("build filter t -o out --key id --key-type hex").fails(1, &["not hexadecimal"]);
     for flag in ["--skip 1", "--encoding shift_jis", "--header"] {

@@ -97,7 +97,7 @@ fn what_a_column_could_also_be_is_said() {
         .assert_builds(&filter(["7"]), "filter", "t", column::<Int64Type>("int64 c", &[7]))
         .says(&["--key-type u64"]);
     folder.write("t", column::<ByteArrayType>("binary c", &["00ff00ff00ff00ff".into()]));
-    folder.run("build filter t -o out --key-type hex").succeeds().says(&["--encoding utf-8"]);
+    folder.run("build filter t -o out --key-type hex").fails(1, &["--encoding utf-8"]);
     folder.run("build filter t -o out --key-type hex --encoding utf-8").succeeds().warns(0);
     assert_eq!(folder.stdout("query out 00ff00ff00ff00ff"), "true\n");
 }

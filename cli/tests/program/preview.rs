@@ -6,7 +6,7 @@ use crate::{Folder, gzip, lines};
 fn it_shows_each_choice_and_what_cannot_be_seen() {
     let (folder, text) = (Folder::new(), "\u{FEFF}age;tree\n41;e\u{200B}lm\n7;\"oak\t\"\n");
     folder.write("a.csv.gz", gzip(Vec::from_iter(text.encode_utf16().flat_map(u16::to_le_bytes))));
-    let shown = folder.stdout("preview function a.csv.gz --key tree --value age");
+    let shown = folder.stdout("preview function a.csv.gz --key tree --value age --verbatim");
     for line in [
         "compression: gzip",
         "encoding: UTF-16LE",
@@ -37,12 +37,9 @@ fn it_reads_only_the_start() {
 }
 
 #[test]
-fn it_warns_and_fails_as_a_build_does() {
+fn it_fails_as_a_build_does() {
     let folder = Folder::new();
-    folder
-        .pipe(lines(5, |row| format!("{row},elm")), "preview filter -")
-        .succeeds()
-        .says(&["--key 1"]);
+    folder.pipe(lines(5, |row| format!("{row},elm")), "preview filter -").fails(1, &["--key 1"]);
     let outcome = folder.pipe("elm\t1\noak\told\n", "preview function -").fails(1, &["line 2: "]);
     assert!(outcome.stdout.contains("\"elm\" -> 1"));
 }

@@ -17,7 +17,9 @@ fn each_line_of_a_pipe_is_answered_before_the_next_comes_even_across_a_rebuild()
     std::thread::spawn(move || {
         BufReader::new(stdout).lines().try_for_each(|line| sender.send(line.unwrap()))
     });
-    for (question, answer) in [("a\n", "1"), ("pear\r\n", "5"), ("\na\npe", "1"), ("ar\n", "5")] {
+    for (question, answer) in
+        [("a\n", "1"), ("pear\r\n", "5"), ("\n", ""), ("a\npe", "1"), ("ar\n", "5")]
+    {
         stdin.write_all(question.as_bytes()).unwrap();
         assert_eq!(answers.recv_timeout(Duration::from_secs(60)).unwrap(), answer);
         let rebuild = folder.pipe("a\t0\npear\t0\n", "build function - -o f");
@@ -90,7 +92,7 @@ fn keys_and_labels_cannot_forge_a_row() {
     );
     assert!(!text.contains('\u{9B}'));
     assert_eq!(
-        folder.pipe(b"\xFF\n", "query f --keys - --json").stdout,
+        folder.pipe(b"\xFF\n", "query f --keys - --json --verbatim").stdout,
         "{\"key_hex\":\"ff\",\"value\":null}\n"
     );
 }
@@ -153,4 +155,34 @@ fn a_refused_argument_cannot_steer_the_terminal() {
         let outcome = folder.run(arguments).fails(2, &["[2J"]);
         assert!(!outcome.stderr.contains('\x1b'), "{outcome:?}");
     }
+}
+
+#[test]
+fn each_answer_stays_beside_its_row() {
+    let folder = Folder::new();
+    folder.write("f", prices());
+    for (name, flags, text, answers) in [
+        ("a.txt", "", "\npear\n\n\nfig\n\n", "\n5\n\n\n0\n\n"),
+        ("a.txt", "--comment # --skip 1", "Basket\n# fruit\npear\nfig", "\n\n5\n0\n"),
+        ("a.csv", "", "name,n\r\npear,1\r\n,\r\nfig,2\r\n", "\n5\n\n0\n"),
+        (
+            "a.csv",
+            "--key fruit --missing skip",
+            "n,fruit\n1,\n\"2\n\",pear\n3,fig\n",
+            "\n\n5\n\n0\n",
+        ),
+        ("a.jsonl", "--key k --missing skip", "{\"k\":null}\n{}\n{\"k\":\"pear\"}\n", "\n\n5\n"),
+        ("a.json", "--missing skip", "[\"pear\", null, \"fig\"]", "5\n\n0\n"),
+    ] {
+        assert_eq!(
+            folder.write(name, text).stdout(&format!("query f --keys {name} {flags}")),
+            answers,
+            "{text}"
+        );
+    }
+    folder.write("a.csv", "name,n\npear,1\n").write("b.csv", "name,n\nfig,1\n");
+    assert_eq!(folder.stdout("query f --keys a.csv --keys b.csv"), "\n5\n\n0\n");
+    assert_eq!(folder.stdout("query f --keys a.csv --with-keys"), "pear\t5\n");
+    folder.pipe("pear\t1\nfig\t2\n", "query f --keys -").fails(1, &["--key 1"]);
+    folder.pipe("pear fig\n", "query f --keys - -d space --key 1-").fails(2, &["--with-keys"]);
 }

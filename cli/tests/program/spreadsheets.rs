@@ -21,9 +21,7 @@ fn resaved(text: &str) -> Vec<Vec<u8>> {
         ]
         .map(String::into_bytes),
     );
-    for text in [&marked, text] {
-        files.extend([utf16(text, u16::to_le_bytes), utf16(text, u16::to_be_bytes)]);
-    }
+    files.extend([utf16(&marked, u16::to_le_bytes), utf16(&marked, u16::to_be_bytes)]);
     files
 }
 
@@ -67,6 +65,7 @@ fn delimiters_quotes_and_empty_cells() {
         PRICES.replace('\t', ", "),
         format!("sep=;\n{}", PRICES.replace('\t', ";")),
         format!(",,\n{},,\n", PRICES.replace('\t', ",").replace('\n', ",\n")),
+        format!("item,,price\n{}", PRICES.replace('\t', ",,")),
         quoted(","),
         quoted("\t"),
     ] {
@@ -126,8 +125,7 @@ fn a_header_is_reported_and_flags_settle_any_doubt() {
     );
     folder
         .run("build function t -o out --values label")
-        .succeeds()
-        .says(&["line 1 is read as data", "3 keys"]);
+        .fails(1, &["line 1", "--header", "--no-header"]);
     folder.assert_builds(
         Filter::build(["a"]).unwrap().as_bytes(),
         "filter --header",
@@ -148,4 +146,11 @@ fn a_title_is_named_as_the_cause_or_skipped() {
         folder.assert_builds(&prices(), "function --skip 2", "t", &text);
         folder.assert_builds(&prices(), "function --key name", "t", &text).says(&["line 3"]);
     }
+}
+
+#[test]
+fn usual_names_make_a_header_above_text() {
+    let expected = retrieval::Labels::build([("Lyon", "France"), ("Graz", "Austria")]).unwrap();
+    let text = "city,country,Remarks\nLyon,France,old\nGraz,Austria,\n";
+    Folder::new().assert_builds(expected.as_bytes(), "function --values label", "t.csv", text);
 }

@@ -6,9 +6,9 @@ fn each_kind_passes_with_its_input_and_fails_with_another() {
     folder.write("ours", lines(100_000, |row| format!("key {row}\t{}", row % 50)));
     folder.write("theirs", lines(100_000, |row| format!("Key {row}\t{}", row % 50)));
     for kind in ["function", "function --values label", "filter", "mphf", "phf", "index"] {
-        folder.run(&format!("build {kind} ours -o f")).succeeds();
-        assert!(folder.stdout("verify f ours").contains("100000 rows"));
-        folder.run("verify f theirs").fails(1, &["theirs: line ", "the key \"Key "]);
+        folder.run(&format!("build {kind} ours --key 1 -o f")).succeeds();
+        assert!(folder.stdout("verify f ours --key 1").contains("100000 rows"));
+        folder.run("verify f theirs --key 1").fails(1, &["theirs: line ", "the key \"Key "]);
     }
 }
 
@@ -34,8 +34,8 @@ fn repeats_are_judged_as_the_build_judged_them() {
             folder.run(&format!("verify f in {flags}")).fails(1, &["\"a\""]);
         }
     }
-    folder.run("build mphf in -o f").succeeds();
-    assert!(folder.stdout("verify f in").contains("4 rows (the file has 3 keys)"));
+    folder.run("build mphf in --key 1 -o f").succeeds();
+    assert!(folder.stdout("verify f in --key 1").contains("4 rows (the file has 2 keys)"));
 }
 
 #[test]

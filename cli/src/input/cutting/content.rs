@@ -18,9 +18,13 @@ pub struct Content {
     pub(super) length: usize,
     /// Those of the key and, if one is wanted, of the value.
     pub columns: Vec<Fields>,
+    /// For each of those, the places of its nulls in rising order. It may be shorter.
+    pub nulls: Vec<Vec<usize>>,
     /// Where each record lies in the bytes, if nothing in them tells.
     pub spans: Vec<Span>,
     pub first_line: u64,
+    /// The line after its last. It is zero unless each row has lines of its own.
+    pub next_line: u64,
 }
 
 #[derive(Clone)]
@@ -40,8 +44,9 @@ impl Content {
     }
 
     pub fn clear(&mut self) {
-        self.length = 0;
+        (self.length, self.next_line) = (0, 0);
         self.columns.clear();
+        self.nulls.clear();
         self.spans.clear();
     }
 
@@ -50,6 +55,7 @@ impl Content {
         Self {
             room: self.bytes().into(),
             columns: self.columns.clone(),
+            nulls: self.nulls.clone(),
             spans: self.spans.clone(),
             ..*self
         }

@@ -173,6 +173,7 @@ impl Cut for Cutter {
             Framing::Rows(dialect) => dialect.count_lines(block.bytes()),
         };
         self.line += count;
+        block.next_line = self.line;
         let each = whole.div_ceil(count.max(1) as usize);
         self.block_bytes = each.saturating_mul(BATCH_ROWS).clamp(SMALLEST_BLOCK, LARGEST_BLOCK);
         Ok(whole > 0)

@@ -3,8 +3,7 @@
 use memchr::{memchr, memchr_iter, memchr2, memrchr, memrchr2};
 use retrieval::raw::quote;
 
-/// The byte-order mark. Files that are joined with `cat` have it at the start of a row.
-pub const BOM: &[u8] = "\u{FEFF}".as_bytes();
+use crate::input::fields::text::BOM;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Dialect {
@@ -19,6 +18,8 @@ pub struct Dialect {
     pub escapes: bool,
     /// Whether a carriage return ends a line even without a line feed.
     pub bare_cr: bool,
+    /// Whether only a line feed ends a line, and carriage returns and byte-order marks are text.
+    pub exact: bool,
 }
 
 impl Dialect {
@@ -57,6 +58,15 @@ impl Dialect {
             Some(b'\t') | None => "a tab".into(),
             Some(1) => "Ctrl-A".into(),
             Some(other) => quote([other]),
+        }
+    }
+
+    /// The flag that chooses it, as a shell takes it.
+    pub fn delimiter_flag(self) -> String {
+        match self.delimiter {
+            _ if self.runs => "-d whitespace".into(),
+            Some(b'\t') | None => "-d tab".into(),
+            Some(other) => format!("-d '{}'", [other].escape_ascii()),
         }
     }
 

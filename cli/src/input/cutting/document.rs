@@ -8,7 +8,7 @@ use memchr::memchr2;
 use retrieval::raw::quote;
 
 use super::content::{Content, Cut, Span};
-use super::dialect::BOM;
+use crate::input::fields::text::BOM;
 use crate::input::record::LONGEST_RECORD;
 use crate::input::source::stream::{Stream, read_some};
 
@@ -169,7 +169,7 @@ impl Cut for DocumentCutter {
             let (mut length, room) = (self.pending.len(), &mut content.room);
             ensure!(
                 length <= LONGEST_RECORD,
-                "line {}: the record is longer than the limit of 16 MiB; if it is a list of the real records, pipe the file through `jq -c '.NAME[]'`",
+                "line {}: the record is longer than the limit of 16 MiB; if it is a list of the real records, pipe in `jq -c '.NAME[]' FILE`",
                 self.line
             );
             let wanted = (2 * length).clamp(BLOCK_BYTES, LONGEST_RECORD + 1);

@@ -8,4 +8,3 @@ pub mod marks;
 pub mod sample;
 pub mod sequences;
 pub mod split;
-pub mod text;

@@ -1,117 +1,137 @@
 //! Cutting FASTA and FASTQ into blocks of bases, with a line feed after each record.
 //!
-//! A chromosome takes many blocks. Each starts with the last K - 1 bases of the one before, so that every k-mer
-//! is in just one.
+//! No record is held whole, since a chromosome takes many blocks. Each block starts with the last K - 1 bases of
+//! the one before, so that every k-mer is in just one.
 
-use std::io::{self, BufRead, BufReader};
+use std::io::{BufRead, BufReader};
 
 use anyhow::{Context, Result, bail, ensure};
-use noodles_fasta::record::Definition;
+use memchr::{memchr2, memchr3, memrchr};
 use retrieval::raw::BATCH_ROWS;
 
 use super::content::{Content, Cut};
+use crate::input::fields::key::as_dna;
+use crate::input::record::LONGEST_RECORD;
 use crate::input::source::stream::Stream;
 
-#[derive(Clone, Copy)]
-pub enum Flavour {
-    Fasta,
-    Fastq,
+/// What the next bytes of the stream are.
+#[derive(Clone, Copy, PartialEq)]
+enum Expecting {
+    Record,
+    /// The start of a line within a record.
+    Line,
+    Bases,
+    Scores,
 }
 
 pub struct SequenceCutter {
     stream: BufReader<Stream>,
-    flavour: Flavour,
+    is_fastq: bool,
     /// K - 1.
     overlap: usize,
-    /// The number of the latest record, from 1, and whether more of its bases may come.
+    expecting: Expecting,
+    /// The number of the latest record, from 1.
     record: u64,
-    is_open: bool,
+    /// In FASTQ, the bases of that record which have no quality score yet.
+    unscored: u64,
     /// The bases that the next block starts with.
     carried: Vec<u8>,
-    /// The latest FASTQ record, and how many of its bases are in blocks.
-    read: (noodles_fastq::Record, usize),
 }
 
 impl SequenceCutter {
-    pub fn new(stream: Stream, flavour: Flavour, length: u32) -> Self {
+    pub fn new(stream: Stream, is_fastq: bool, length: u32) -> Self {
+        let (stream, overlap) = (BufReader::with_capacity(1 << 16, stream), length as usize - 1);
         Self {
-            stream: BufReader::with_capacity(1 << 16, stream),
-            flavour,
-            overlap: length as usize - 1,
+            stream,
+            is_fastq,
+            overlap,
+            expecting: Expecting::Record,
             record: 0,
-            is_open: false,
+            unscored: 0,
             carried: Vec::new(),
-            read: Default::default(),
         }
     }
 
-    /// Reads as far as the bases of the next record. Returns false at the end.
-    fn open_record(&mut self) -> Result<bool> {
-        loop {
-            match self.stream.fill_buf()?.first() {
-                None => return Ok(false),
-                Some(byte) if byte.is_ascii_whitespace() => self.stream.consume(1),
-                Some(_) => break,
+    /// Skips a name or a comment.
+    fn skip_line(&mut self) -> Result<()> {
+        let mut length = 0;
+        while let bytes @ [_, ..] = self.stream.fill_buf()? {
+            let (end, count) = (memchr2(b'\n', b'\r', bytes), bytes.len());
+            self.stream.consume(end.unwrap_or(count));
+            length += end.unwrap_or(count);
+            ensure!(
+                length <= LONGEST_RECORD,
+                "its name or comment is longer than the limit of 16 MiB"
+            );
+            if end.is_some() {
+                break;
             }
         }
-        match self.flavour {
-            Flavour::Fasta => {
-                let mut name = Definition::new("", None);
-                let mut reader = noodles_fasta::io::Reader::new(&mut self.stream);
-                reader.read_definition(&mut name).context("it is not FASTA")?;
-                let rest = name.description().map_or(&[][..], |text| text.as_ref());
-                ensure!(
-                    !rest.contains(&b'\r'),
-                    "its lines end in carriage returns alone: convert them with `tr '\\r' '\\n'`"
-                );
+        Ok(())
+    }
+
+    /// Reads a piece of a line, and appends up to `most` bases. Returns false at the end of the stream.
+    fn step(&mut self, most: usize, bases: &mut Vec<u8>) -> Result<bool> {
+        let bytes = self.stream.fill_buf()?;
+        let Some(&first) = bytes.first() else {
+            let is_whole = !self.is_fastq
+                || self.expecting == Expecting::Record
+                || (self.expecting, self.unscored) == (Expecting::Scores, 0);
+            ensure!(is_whole, "it is cut short");
+            return Ok(false);
+        };
+        match (self.expecting, first, self.is_fastq) {
+            (Expecting::Bases, b'\n' | b'\r' | b'>', _) => self.expecting = Expecting::Line,
+            (Expecting::Scores, b'\n' | b'\r', _) if self.unscored == 0 => {
+                self.expecting = Expecting::Record
             }
-            Flavour::Fastq => {
-                let (record, taken) = &mut self.read;
-                match noodles_fastq::io::Reader::new(&mut self.stream).read_record(record) {
-                    Err(error) if error.kind() == io::ErrorKind::UnexpectedEof => {
-                        bail!("it is cut short")
-                    }
-                    outcome => outcome.context("it is not FASTQ, with four lines a record")?,
-                };
-                let (bases, scores) = (record.sequence().len(), record.quality_scores().len());
-                ensure!(
-                    bases == scores,
-                    "it has {bases} bases but {scores} quality scores: is it cut short?"
-                );
-                *taken = 0;
+            (_, b'\n' | b'\r', _)
+            | (Expecting::Record | Expecting::Line, ..=b' ' | 0xEF | 0xBB | 0xBF, _) => {
+                self.stream.consume(1)
+            }
+            (Expecting::Record | Expecting::Line, b';', false) => self.skip_line()?,
+            (Expecting::Record | Expecting::Line, b'>', false)
+            | (Expecting::Record, b'@', true) => {
+                bases.extend((self.record > 0).then_some(b'\n'));
+                (self.record, self.expecting) = (self.record + 1, Expecting::Line);
+                self.skip_line()?;
+            }
+            (Expecting::Line, b'+', true) => {
+                self.expecting = Expecting::Scores;
+                self.skip_line()?;
+            }
+            (Expecting::Record, ..) => bail!("what follows it does not start with a name"),
+            (Expecting::Line, b'@' | b'>', true) => {
+                bail!("it has no line with a +, and no quality scores")
+            }
+            (Expecting::Scores, ..) => {
+                let count = memchr2(b'\n', b'\r', bytes).unwrap_or(bytes.len());
+                let scores = bytes[..count].trim_ascii_end().len() as u64;
+                self.unscored = self
+                    .unscored
+                    .checked_sub(scores)
+                    .context("its bases and its quality scores differ in number")?;
+                self.stream.consume(count);
+            }
+            (Expecting::Line | Expecting::Bases, ..) => {
+                // Where a file lacked its last line end and another was joined to it, a name starts within a line.
+                let some = &bytes[..bytes.len().min(most)];
+                let (some, before) =
+                    (&some[..memchr3(b'\n', b'\r', b'>', some).unwrap_or(some.len())], bases.len());
+                // Spaces at the end of a line must not part it from the next.
+                match some.iter().fold(false, |any, &byte| any | (byte <= b' ')) {
+                    true => bases.extend(
+                        some.iter().filter(|&&byte| byte > b' ').map(|&letter| as_dna(letter)),
+                    ),
+                    false => bases.extend(some.iter().map(|&letter| as_dna(letter))),
+                }
+                let count = some.len();
+                (self.unscored, self.expecting) =
+                    (self.unscored + (bases.len() - before) as u64, Expecting::Bases);
+                self.stream.consume(count);
             }
         }
         Ok(true)
-    }
-
-    /// Appends up to `most` more bases of the open record. Returns false if it has no more.
-    fn take_bases(&mut self, most: usize, bases: &mut Vec<u8>) -> Result<bool> {
-        let mut append = |available: &[u8]| {
-            let some = &available[..available.len().min(most)];
-            // Spaces at the end of a line must not part it from the next.
-            match some.iter().fold(false, |any, &byte| any | (byte <= b' ')) {
-                true => bases.extend(some.iter().filter(|byte| !byte.is_ascii_whitespace())),
-                false => bases.extend_from_slice(some),
-            }
-            some.len()
-        };
-        let count = match self.flavour {
-            Flavour::Fasta => {
-                let mut reader = noodles_fasta::io::Reader::new(&mut self.stream);
-                let mut lines = reader.sequence_reader();
-                // Where a file lacked its last line end and another was joined to it, a name starts within a line.
-                let line = lines.fill_buf()?;
-                let count = append(&line[..memchr::memchr(b'>', line).unwrap_or(line.len())]);
-                lines.consume(count);
-                count
-            }
-            Flavour::Fastq => {
-                let count = append(&self.read.0.sequence()[self.read.1..]);
-                self.read.1 += count;
-                count
-            }
-        };
-        Ok(count > 0)
     }
 }
 
@@ -120,21 +140,15 @@ impl Cut for SequenceCutter {
         let (bases, wanted) = (&mut content.room, BATCH_ROWS + self.overlap);
         bases.clear();
         bases.append(&mut self.carried);
-        content.first_line = self.record + u64::from(!self.is_open);
-        while bases.len() < wanted {
-            if self.is_open {
-                let more = self.take_bases(wanted - bases.len(), bases);
-                self.is_open = more.with_context(|| format!("record {}", self.record))?;
-                bases.extend((!self.is_open).then_some(b'\n'));
-            } else if self.open_record().with_context(|| format!("record {}", self.record + 1))? {
-                (self.record, self.is_open) = (self.record + 1, true);
-            } else {
-                break;
-            }
-        }
-        if self.is_open {
+        content.first_line = self.record.max(1);
+        while bases.len() < wanted
+            && self
+                .step(wanted - bases.len(), bases)
+                .with_context(|| format!("record {}", self.record.max(1)))?
+        {}
+        if bases.len() >= wanted {
             let last = &bases[bases.len() - self.overlap..];
-            self.carried.extend(&last[memchr::memrchr(b'\n', last).map_or(0, |at| at + 1)..]);
+            self.carried.extend(&last[memrchr(b'\n', last).map_or(0, |at| at + 1)..]);
         }
         content.length = bases.len();
         Ok(content.length > 0)

@@ -7,8 +7,9 @@ use std::borrow::Cow;
 
 use memchr::memchr;
 
-use super::dialect::{BOM, Dialect};
+use super::dialect::Dialect;
 use super::marks::Marks;
+use crate::input::fields::text::BOM;
 
 pub struct Splitter<'a> {
     text: &'a [u8],
@@ -24,10 +25,8 @@ pub struct Splitter<'a> {
 
 impl<'a> Splitter<'a> {
     pub fn new(text: &'a [u8], dialect: Dialect, line: u64) -> Self {
-        let marks = Marks::new(
-            text,
-            [dialect.delimiter.filter(|_| !dialect.runs).unwrap_or(b'\n'), b'\n', b'\r'],
-        );
+        let delimiter = dialect.delimiter.filter(|_| !dialect.runs).unwrap_or(b'\n');
+        let marks = Marks::new(text, [delimiter, b'\n', if dialect.exact { b'\n' } else { b'\r' }]);
         Self { text, dialect, marks, at: 0, line, stray_cr: false }
     }
 
@@ -44,6 +43,7 @@ impl<'a> Splitter<'a> {
         let (text, mut start) = (self.text, self.at);
         // A mark that is all of its line may be a token of a vocabulary, so it stays.
         if text[start..].starts_with(BOM)
+            && !self.dialect.exact
             && !matches!(text.get(start + BOM.len()), Some(b'\n' | b'\r'))
         {
             start += BOM.len();

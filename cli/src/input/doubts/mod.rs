@@ -1,8 +1,10 @@
-//! Where a file could be read in another way, it is read in the usual one, and the user is told.
+//! Where a file could be read in two ways, the reader stops, and names the flag for each.
 //!
-//! Each doubt is a small check in a list. It names the cause, and the flag that gives the other reading. A
-//! check must leave a clean file alone: a user who sees needless warnings stops reading them.
+//! A doubt is about the file as a whole, so it looks at a sample of the first rows, or at the last row. It must
+//! leave a clean file alone: one `#` or `"` among the tokens of a vocabulary is a key.
 
-pub mod keys;
-pub mod order;
-pub mod start;
+pub mod ending;
+pub mod header;
+pub mod shape;
+pub mod structure;
+pub mod text;

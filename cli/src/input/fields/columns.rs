@@ -3,119 +3,127 @@
 use retrieval::raw::quote;
 
 use super::text::trim;
-use crate::input::flags::{Column, Flags};
-use crate::input::record::{Schema, Values};
+use crate::input::flags::Column;
 use crate::input::request::{Precedent, Request};
 
-/// Indexes from 0.
-#[derive(Clone, Copy)]
+/// The columns to read, counted from 0.
 pub struct Chosen {
-    pub key: usize,
+    pub keys: Vec<usize>,
     pub value: Option<usize>,
+    /// For each of those in turn: its text, if a folder's name gives it. Its index is then that of another column.
+    pub fixed: Vec<Option<Vec<u8>>>,
 }
 
-/// The index of the column that a flag names.
-fn index_of(column: &Column, names: &[impl AsRef<[u8]>]) -> Result<usize, String> {
-    match column {
-        Column::Index(index) => Ok(*index),
-        Column::Name(name) => match matches(names, name)[..] {
-            [index] => Ok(index),
-            [] => Err(format!("no column is called {}; there are {}", quote(name), list(names))),
-            _ => {
-                Err(format!("several columns are called {}: choose one by its number", quote(name)))
-            }
-        },
-    }
+#[derive(Clone, PartialEq)]
+enum Pick {
+    Column(usize),
+    Folder(String, Vec<u8>),
 }
 
-/// The columns that are joined to that of the key.
-pub fn further_keys(flags: &Flags, names: &[impl AsRef<[u8]>]) -> Result<Vec<usize>, String> {
-    flags.further_keys().iter().map(|column| index_of(column, names)).collect()
-}
-
-/// The columns that the flags name; else those called `key` and `value`; else the first ones.
-pub fn choose(flags: &Flags, schema: Schema, names: &[impl AsRef<[u8]>]) -> Result<Chosen, String> {
-    let flagged =
-        |column: Option<&Column>| column.map(|column| index_of(column, names)).transpose();
-    let (key, value) = (flagged(flags.key())?, flagged(flags.value.as_ref())?);
-    let further = further_keys(flags, names)?;
-    let is_free = |index: usize, taken| Some(index) != taken && !further.contains(&index);
-    let called =
-        |name: &str, taken| matches(names, name).into_iter().find(|&index| is_free(index, taken));
-    let first_but = |taken| (0..usize::MAX).find(|&index| is_free(index, taken)).unwrap_or(0);
-    let key = key.or_else(|| called("key", value));
-    if schema.values == Values::None {
-        return Ok(Chosen { key: key.unwrap_or(0), value: None });
-    }
-    let value = value.or_else(|| called("value", key));
-    let key = key.unwrap_or(first_but(value));
-    Ok(Chosen { key, value: Some(value.unwrap_or(first_but(Some(key)))) })
-}
-
-/// What a file calls its columns.
-pub struct Named<'a, N> {
-    pub names: &'a [N],
-    /// The line that has the names.
-    pub line: u64,
-    /// Whether the columns have an order to go by. The fields of a JSON object do not.
-    pub is_ordered: bool,
-}
-
-/// As [`choose`], but a column that the flags leave open is the one of the same name as in the first file.
-/// If this is the first file, its choice is recorded.
-pub fn choose_alike(
+/// The columns that the flags name. Failing that, those with the names that the first file's have, or else those
+/// called `key` and `value`, or else the first ones in `order`. A folder stands in for a name that the file lacks.
+pub fn choose(
     request: &Request<'_>,
-    named: Named<'_, impl AsRef<[u8]>>,
+    names: &[impl AsRef<[u8]>],
+    order: &[usize],
 ) -> Result<Chosen, String> {
-    let (flags, Named { names, line, is_ordered }) = (request.flags, named);
-    let alone = choose(flags, request.schema, names)?;
-    if names.is_empty() {
-        return Ok(alone);
-    }
-    let mut chosen = [Some(alone.key), alone.value];
-    let first = request.precedent.get_or_init(|| Precedent {
-        file: request.name.into(),
-        names: names.iter().map(|name| name.as_ref().into()).collect(),
-        is_header: true,
-        chosen,
-    });
-    let find = |name: &[u8]| matches(names, &String::from_utf8_lossy(name));
-    for (at, (role, flag)) in
-        [("key", flags.key()), ("value", flags.value.as_ref())].into_iter().enumerate()
-    {
-        let earlier =
-            first.chosen[at].and_then(|index| first.names.get(index)).filter(|_| first.is_header);
-        let (Some(earlier), Some(index)) = (earlier, chosen[at]) else { continue };
-        let (found, is_related) =
-            (find(earlier), || first.names.iter().any(|name| !find(name).is_empty()));
-        match (flag, found.first()) {
-            _ if found.contains(&index) => {}
-            (None, Some(&index)) => chosen[at] = Some(index),
-            (None, None) if find(role.as_bytes()).contains(&index) => {}
-            (None, None) if is_related() && !(is_ordered && names.len() == first.names.len()) => {
-                return Err(format!(
-                    "no column is called {}, which is the {role} in {}; there are {}",
-                    quote(earlier),
-                    first.file,
+    let flags = request.flags;
+    let named = |name: &str, is_flagged: bool| match matches(names, name)[..] {
+        [] => {
+            let folder = request.partition(name).filter(|folder| is_flagged || folder.is_within);
+            Ok(folder.map(|folder| Pick::Folder(folder.name.clone(), folder.value.clone())))
+        }
+        [_, _, ..] if is_flagged => {
+            Err(format!("several columns are called {}: choose one by its number", quote(name)))
+        }
+        [index, ..] => Ok(Some(Pick::Column(index))),
+    };
+    let mut roles = vec![("key", flags.key())];
+    roles.extend(flags.further_keys().iter().map(|column| ("joined to", Some(column))));
+    roles.extend(request.schema.has_values().then_some(("value", flags.value.as_ref())));
+    let earlier =
+        request.precedent.get().filter(|earlier| earlier.chosen != [None; 2] && !names.is_empty());
+
+    let mut picks = Vec::new();
+    for &(role, flag) in &roles {
+        let before = earlier.filter(|_| role != "joined to").and_then(|earlier| {
+            let name = earlier.names.get(earlier.chosen[usize::from(role == "value")]?)?;
+            Some((earlier, String::from_utf8_lossy(name)))
+        });
+        picks.push(match (flag, before) {
+            (Some(Column::Name(name)), _) => {
+                Some(named(name, true)?.ok_or_else(|| format!("no column is called {}; there are {}", quote(name), list(names)))?)
+            }
+            (Some(&(Column::Index(index) | Column::From(index))), before) => {
+                if let Some((earlier, name)) = before.filter(|(_, name)| matches!(matches(names, name)[..], [at] if at != index)) {
+                    return Err(format!("{} is not column {}, as it is in {}; choose the {role} by its name", quote(&*name), index + 1, earlier.file));
+                }
+                Some(Pick::Column(index))
+            }
+            (None, Some((earlier, name))) if !name.is_empty() => Some(named(&name, false)?.or(named(role, false)?).ok_or_else(|| {
+                format!(
+                    "no column is called {}, which is the {role} in {}; there are {} (--{role} with a number goes by place)",
+                    quote(&*name),
+                    earlier.file,
                     list(names)
-                ));
-            }
-            _ => {
-                let (ours, theirs) = (list(names), list(&first.names));
-                let advice = if flags.header {
-                    "if only the first file has one, join the files with `cat`, or this row is lost"
-                } else {
-                    "--key and --value choose by name"
-                };
-                let text = format!(
-                    "the headers differ: this is {ours}, but {} has {theirs}; columns are taken by their place ({advice})",
-                    first.file
-                );
-                request.doubt("headers differ", line, &text);
-            }
+                )
+            })?),
+            (None, _) => named(role, false)?,
+        });
+    }
+    let mut is_guess = false;
+    for at in 0..picks.len() {
+        let is_taken = roles[at].1.is_none()
+            && (0..picks.len()).any(|other| other != at && picks[other] == picks[at]);
+        if picks[at].is_none() || is_taken {
+            let later = order.iter().max().map_or(0, |last| last + 1)..;
+            picks[at] = order
+                .iter()
+                .copied()
+                .chain(later)
+                .map(Pick::Column)
+                .find(|pick| !picks.contains(&Some(pick.clone())));
+            is_guess = true;
         }
     }
-    Ok(Chosen { key: chosen[0].unwrap_or(alone.key), value: chosen[1] })
+
+    let picks = Vec::from_iter(picks.into_iter().flatten());
+    let index = |pick: &Pick| if let &Pick::Column(index) = pick { Some(index) } else { None };
+    let (key, value) = (&picks[0], picks.last().filter(|_| request.schema.has_values()));
+    let describe = |pick: &Pick| match pick {
+        Pick::Folder(name, _) => format!("the folder {}", quote(name)),
+        Pick::Column(index) => {
+            format!(
+                "column {}{}",
+                index + 1,
+                names.get(*index).map_or(String::new(), |name| format!(", {}", quote(name)))
+            )
+        }
+    };
+    roles.iter().zip(&picks).for_each(|(&(role, _), pick)| request.describe(role, describe(pick)));
+    if is_guess && (order.len() > picks.len() || !order.starts_with(&[0])) && !order.is_empty() {
+        let value =
+            value.map_or(String::new(), |value| format!(", and the value is {}", describe(value)));
+        request.note(&format!(
+            "the key is {}{value} (--key and --value choose other columns)",
+            describe(key)
+        ));
+    }
+    if !names.is_empty() {
+        let (file, chosen) = (request.name.into(), [index(key), value.and_then(index)]);
+        request.precedent.get_or_init(|| Precedent {
+            file,
+            chosen,
+            names: names.iter().map(|name| name.as_ref().into()).collect(),
+        });
+    }
+    let any = picks.iter().find_map(index).unwrap_or(0);
+    let mut keys = Vec::from_iter(picks.iter().map(|pick| index(pick).unwrap_or(any)));
+    let value = keys.pop_if(|_| value.is_some());
+    let fixed = picks
+        .into_iter()
+        .map(|pick| if let Pick::Folder(_, text) = pick { Some(text) } else { None });
+    Ok(Chosen { keys, value, fixed: fixed.collect() })
 }
 
 /// Whether two rows have the same fields, in any order.
@@ -145,33 +153,4 @@ pub fn list(names: &[impl AsRef<[u8]>]) -> String {
     const MOST: usize = 12;
     let shown = Vec::from_iter(names.iter().take(MOST).map(quote)).join(", ");
     if names.len() > MOST { format!("{shown} and {} more", names.len() - MOST) } else { shown }
-}
-
-impl Chosen {
-    /// Tells `preview` which columns these are.
-    pub fn describe(self, request: &Request<'_>, names: &[impl AsRef<[u8]>]) {
-        let further = further_keys(request.flags, names).unwrap_or_default();
-        let keys =
-            [("key", self.key)].into_iter().chain(further.into_iter().map(|at| ("joined to", at)));
-        for (role, index) in keys.chain(self.value.map(|value| ("value", value))) {
-            let name = names.get(index).map_or(String::new(), |name| format!(", {}", quote(name)));
-            request.describe(role, format!("column {}{name}", index + 1));
-        }
-    }
-
-    /// What to tell the user, if there are columns to spare and the flags left the choice open.
-    pub fn note(self, flags: &Flags, count: usize, names: &[impl AsRef<[u8]>]) -> Option<String> {
-        let settled = flags.key().is_some() && (self.value.is_none() || flags.value.is_some());
-        if settled || count <= 1 + flags.further_keys().len() + usize::from(self.value.is_some()) {
-            return None;
-        }
-        let name = |index: usize| names.get(index).map_or(format!("column {}", index + 1), quote);
-        let key = name(self.key);
-        Some(match self.value.map(name) {
-            Some(value) => format!(
-                "of {count} columns, {key} is the key and {value} the value (--key and --value choose others)"
-            ),
-            None => format!("of {count} columns, {key} is the key (--key chooses another)"),
-        })
-    }
 }

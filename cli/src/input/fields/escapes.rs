@@ -9,21 +9,12 @@ pub fn looks_escaped(text: &[u8]) -> bool {
     let is_windows_path = matches!(text, [_, b':', b'\\', next, ..] if *next != b'\\');
     let (mut bytes, mut found) = (text.iter(), false);
     while bytes.any(|&byte| byte == b'\\') {
-        // At the end of a field, MySQL has escaped the tab or the line feed that follows.
-        if !bytes.next().is_none_or(|next| b"\\tnrbfv0Z".contains(next)) {
-            return text == NULL;
+        if !bytes.next().is_some_and(|next| b"\\tnrbfv0Zx-".contains(next)) {
+            return false;
         }
         found = true;
     }
-    // Vocabularies have a lone backslash as a token, and a doubled one.
-    found && !is_windows_path && text.iter().any(|&byte| byte != b'\\')
-}
-
-/// Whether text has one of the further escapes that `fusefn dump` writes.
-pub fn looks_dumped(text: &[u8]) -> bool {
-    let is_byte =
-        |four: &[u8]| four.starts_with(b"\\x") && four[2..].iter().all(u8::is_ascii_hexdigit);
-    text == b"\\-" || text.windows(4).any(is_byte)
+    found && !is_windows_path
 }
 
 pub fn unescape(text: &[u8]) -> Cow<'_, [u8]> {

@@ -3,7 +3,8 @@
 use retrieval::raw::{Kmer, Spelling, quote};
 use retrieval::{parse_hex_key, parse_integer_key};
 
-use super::text::{decimal, integer_as_float, trim};
+use super::numbers::{EXACT, Mark, decimal, plain, whole};
+use super::text::trim;
 use crate::input::record::{Key, Schema};
 
 /// Reads a key. `decoded` is room for the bytes of a hexadecimal one.
@@ -26,41 +27,56 @@ pub fn parse_key<'a>(
             }
             Ok(Key::Bytes(decoded))
         }
-        Spelling::Bases => listed_kmer(text, schema.kmer).map(Key::Bytes),
+        Spelling::Bases => listed_kmer(text, schema.kmer, decoded).map(Key::Bytes),
     }
 }
 
 #[inline(never)]
-fn listed_kmer(field: &[u8], length: u32) -> Result<&[u8], String> {
-    let text = trim(field);
-    Kmer::of_key(text, length).map(|_| text).map_err(|problem| {
-        let advice = if text.len() > length as usize {
-            " (a sequence is read as FASTA or FASTQ)"
-        } else {
-            ""
-        };
-        problem + advice
-    })
+fn listed_kmer<'a>(
+    field: &[u8],
+    length: u32,
+    letters: &'a mut Vec<u8>,
+) -> Result<&'a [u8], String> {
+    letters.clear();
+    letters.extend(trim(field).iter().copied().map(as_dna));
+    let advice = if letters.len() > length as usize {
+        " (a sequence is read as FASTA or FASTQ)"
+    } else {
+        ""
+    };
+    Kmer::of_key(letters, length).map(|_| &letters[..]).map_err(|problem| problem + advice)
+}
+
+/// RNA has U where DNA has T.
+#[inline(always)]
+pub fn as_dna(letter: u8) -> u8 {
+    if letter | 0x20 == b'u' { b'T' } else { letter }
 }
 
 #[inline(never)]
 fn unusual_integer(field: &[u8]) -> Result<Key<'static>, String> {
     let text = trim(field);
-    let key = |bits: u64| {
-        if text.starts_with(b"-") { Key::Signed(bits as i64) } else { Key::Integer(bits) }
-    };
-    parse_integer_key(text).or_else(|| Some(integer_as_float(text)? as u64)).map(key).ok_or_else(
-        || {
+    let is_exact = |number: &i128| !text.contains(&b'.') || (number.abs() as f64) < EXACT;
+    let bits = parse_integer_key(text).or_else(|| {
+        let number = plain(text, Mark::Unknown).as_deref().and_then(whole).filter(is_exact)?;
+        u64::try_from(number).ok().or(i64::try_from(number).ok().map(i64::cast_unsigned))
+    });
+    match bits {
+        Some(bits) if text.starts_with(b"-") || text.starts_with("−".as_bytes()) => {
+            Ok(Key::Signed(bits as i64))
+        }
+        Some(bits) => Ok(Key::Integer(bits)),
+        None => {
             let is_float = text.iter().any(|byte| b".eE".contains(byte))
-                && str::from_utf8(text).is_ok_and(|text| text.parse::<f64>().is_ok());
+                && plain(text, Mark::Unknown).is_some_and(|text| text.parse::<f64>().is_ok());
             let cause = if is_float {
                 "; written as a float it may have lost digits, so export it as an integer"
             } else {
                 ""
             };
-            format!("the key {} is not an integer from -2^63 to 2^64 - 1{cause}", quote(field))
-        },
-    )
+            Err(format!("the key {} is not an integer from -2^63 to 2^64 - 1{cause}", quote(field)))
+        }
+    }
 }
 
 #[inline(never)]

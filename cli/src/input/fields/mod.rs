@@ -3,9 +3,9 @@
 pub mod columns;
 pub mod escapes;
 pub mod key;
-pub mod parsed;
+pub mod manner;
+pub mod numbers;
 pub mod records;
-pub mod rules;
 pub mod text;
 pub mod typed;
 pub mod value;

@@ -1,4 +1,7 @@
-//! What is true of any text in a field: its spaces, and whether it is a plain integer.
+//! What is true of any text in a field: its spaces, and whether it stands for a null.
+
+/// The byte-order mark. Files that are joined with `cat` have it at the start of a row.
+pub const BOM: &[u8] = "\u{FEFF}".as_bytes();
 
 /// Spaces of any script, and the characters without width that editors leave at the ends of text.
 fn is_space(letter: char) -> bool {
@@ -30,47 +33,17 @@ pub fn is_blank(text: &[u8]) -> bool {
     !text.first().is_some_and(u8::is_ascii_graphic) && matches!(text.trim_ascii(), [] | [0x1A])
 }
 
-/// A decimal integer, or a hexadecimal one after `0x`.
-#[inline(always)]
-pub fn integer(text: &[u8]) -> Option<u64> {
-    #[inline(never)]
-    fn slowly(text: &[u8]) -> Option<u64> {
-        let (digits, radix) = match text {
-            [b'0', b'x' | b'X', digits @ ..] => (digits, 16),
-            [b'+', digits @ ..] | digits => (digits, 10),
-        };
-        let step = |sum: u64, &digit: &u8| {
-            let digit = char::from(digit).to_digit(radix)?;
-            sum.checked_mul(radix.into())?.checked_add(digit.into())
-        };
-        digits.iter().try_fold(0, step).filter(|_| !digits.is_empty())
-    }
-    decimal(text).or_else(|| slowly(text))
+/// Whether a field, where a number should be, is one of the ways to write that there is none.
+pub fn is_null_word(field: &[u8]) -> bool {
+    const WORDS: &str = "na n/a #n/a <na> n.a. nan null (null) none nil \\n unknown missing undefined tbd - -- – ? .";
+    let text = trim(field);
+    text.is_empty() || WORDS.split(' ').any(|word| text.eq_ignore_ascii_case(word.as_bytes()))
 }
 
-/// The number that plain digits spell.
-#[inline(always)]
-pub fn decimal(text: &[u8]) -> Option<u64> {
-    atoi_simd::parse_pos::<u64, false>(text).ok()
+pub fn words(text: &[u8]) -> impl Iterator<Item = &[u8]> {
+    text.split(u8::is_ascii_whitespace).filter(|word| !word.is_empty())
 }
 
-/// An integer in the spelling of a tool that took it for a float: `101.0` from pandas, or `1e+05` from R.
-/// `None` if it may have lost digits on the way.
-pub fn integer_as_float(text: &[u8]) -> Option<i64> {
-    const EXACT_UP_TO: f64 = (1u64 << 53) as f64;
-    let text = str::from_utf8(text)
-        .ok()
-        .filter(|text| text.starts_with(|first: char| first.is_ascii_digit() || first == '-'))?;
-    let number =
-        text.parse::<f64>()
-            .ok()
-            .filter(|number| number.fract() == 0.0 && number.abs() < EXACT_UP_TO)? as i64;
-    // Three zeros could be thousands. R writes an exponent only where that is shorter, and drops no digit.
-    // A spreadsheet, which does drop digits, writes a capital E.
-    let is_exact = text
-        .strip_suffix(".0")
-        .or(text.strip_suffix(".00"))
-        .is_some_and(|whole| whole.parse() == Ok(number))
-        || (text.contains("e+") && text.len() < number.to_string().len());
-    is_exact.then_some(number)
+pub fn has(text: &[u8], part: &[u8]) -> bool {
+    memchr::memmem::find(text, part).is_some()
 }

@@ -1,16 +1,15 @@
 //! The fields of a format that has types of its own, such as Parquet.
 
-// Without Parquet, no format makes these.
+// Without Parquet, no format makes numbers.
 #![cfg_attr(not(feature = "parquet"), allow(dead_code))]
 
 use std::io::Write;
 
-use retrieval::raw::{Given, NumberType};
-
-use crate::input::record::{Value, Values};
+use retrieval::raw::Given;
 
 #[derive(Clone, Copy)]
 pub enum Field<'a> {
+    Null,
     Text(&'a [u8]),
     /// Bytes that the format does not call text.
     Bytes(&'a [u8]),
@@ -27,6 +26,7 @@ impl<'a> Field<'a> {
     pub fn spelled(self, room: &'a mut Vec<u8>) -> &'a [u8] {
         room.clear();
         match self {
+            Self::Null => {}
             Self::Text(bytes) | Self::Bytes(bytes) => return bytes,
             Self::Signed(number) => room.extend(itoa::Buffer::new().format(number).as_bytes()),
             Self::Unsigned(number) => room.extend(itoa::Buffer::new().format(number).as_bytes()),
@@ -55,40 +55,21 @@ impl<'a> Field<'a> {
         }
     }
 
-    /// Its value, if it is a whole number from 0 to 2^64 - 1, or a boolean.
+    /// The number that it is, unless its text has to tell. If `is_whole` is wanted, a float is converted exactly.
     #[inline]
-    pub fn unsigned(self) -> Option<u64> {
+    pub fn number(self, is_whole: bool) -> Option<Given<'static>> {
         match self {
-            Self::Text(_) | Self::Bytes(_) => None,
-            Self::Signed(number) => number.try_into().ok(),
-            Self::Unsigned(number) => Some(number),
-            Self::Float(number) => Self::Double(number.into()).unsigned(),
-            Self::Double(number) => {
-                let is_whole = number.fract() == 0.0 && number.is_sign_positive();
-                (is_whole && number < 2f64.powi(64)).then_some(number as u64)
+            Self::Null | Self::Text(_) | Self::Bytes(_) => None,
+            Self::Signed(number) => Some(Given::Integer(number.into())),
+            Self::Unsigned(number) => Some(Given::Integer(number.into())),
+            Self::Bool(truth) => Some(Given::Integer(truth.into())),
+            Self::Float(number) if is_whole => Self::Double(number.into()).number(true),
+            Self::Double(number) if is_whole => {
+                (number.fract() == 0.0).then_some(Given::Integer(number as i128))
             }
-            Self::Bool(truth) => Some(truth.into()),
+            Self::Float(number) => Some(Given::Float32(number)),
+            Self::Double(number) => Some(Given::Float64(number)),
         }
-    }
-
-    /// The value that it is, unless its text has to tell. A float is kept bit for bit, or widened exactly.
-    #[inline]
-    pub fn as_value(self, values: Values) -> Option<Value<'static>> {
-        let number_type = match values {
-            Values::Numbers(_) => return self.unsigned().map(Value::unsigned),
-            Values::Signed => NumberType::Signed,
-            Values::Float32 => NumberType::Float32,
-            Values::Float64 => NumberType::Float64,
-            Values::None | Values::Labels | Values::Bytes => return None,
-        };
-        let given = match self {
-            Self::Signed(number) => Given::Integer(number.into()),
-            Self::Unsigned(number) => Given::Integer(number.into()),
-            Self::Float(number) => Given::Float32(number),
-            Self::Double(number) => Given::Float64(number),
-            Self::Text(_) | Self::Bytes(_) | Self::Bool(_) => return None,
-        };
-        number_type.encode(given, 64).ok().map(|bits| Value::Number(bits, number_type))
     }
 }
 
@@ -142,6 +123,10 @@ pub struct Texts {
 impl Texts {
     pub fn len(&self) -> usize {
         self.ends.len()
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.ends.is_empty()
     }
 
     /// Adds the string that `write` appends.

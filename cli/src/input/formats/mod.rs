@@ -2,12 +2,14 @@
 //! file and parses its blocks.
 
 mod binary;
+mod cdb;
 mod delimited;
 mod json;
 mod lines;
 #[cfg(feature = "parquet")]
 mod parquet;
 mod sequences;
+mod text;
 
 use std::fs::File;
 
@@ -15,18 +17,20 @@ use anyhow::{Error, Result};
 use clap::ValueEnum;
 use retrieval::raw::Spelling;
 
-use self::delimited::delimiter::{Hint, Named};
+use self::delimited::delimiter::{Named, ends_hex_key};
 use self::json::shape::Claim;
+use self::text::Text;
 use super::cutting::content::{Content, Cut};
 use super::cutting::dialect::Dialect;
 use super::cutting::sample::{Finding, Sample};
 use super::cutting::sequences::SequenceCutter;
-use super::cutting::text::Text;
-use super::doubts::keys::Context;
+use super::fields::manner::Manner;
 use super::fields::records::Records;
-use super::record::{Record, Values};
+use super::fields::typed::Field;
+use super::record::Record;
 use super::request::Request;
 use super::source::comments::Quoting;
+use super::source::foreign::NUMPY_MAGIC;
 use super::source::stream::Peeked;
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
@@ -80,12 +84,11 @@ pub enum Syntax {
     Lines(lines::Lines),
     Delimited(delimited::Delimited),
     Json(json::Json),
-    Binary(binary::Widths),
+    Binary(binary::Layout),
     /// FASTA or FASTQ, as a line of bases for each record.
     Sequences,
-    /// With so many columns in the key.
-    #[cfg(feature = "parquet")]
-    Parquet(usize),
+    /// Typed columns, of which this many make the key.
+    Columns(usize),
 }
 
 impl Syntax {
@@ -95,9 +98,7 @@ impl Syntax {
             Self::Lines(lines) => Some(lines.dialect),
             Self::Delimited(delimited) => Some(delimited.dialect),
             Self::Json(json) => Some(json.dialect),
-            Self::Binary(_) | Self::Sequences => None,
-            #[cfg(feature = "parquet")]
-            Self::Parquet(_) => None,
+            Self::Binary(_) | Self::Sequences | Self::Columns(_) => None,
         }
     }
 
@@ -112,26 +113,65 @@ impl Syntax {
             Self::Lines(lines) => lines.parse(content.bytes(), records),
             Self::Delimited(delimited) => delimited.parse(content.bytes(), records),
             Self::Json(json) => json.parse(content, records),
-            Self::Binary(widths) => widths.parse(content.bytes(), records),
+            Self::Binary(layout) => layout.parse(content.bytes(), records),
             Self::Sequences => sequences::parse(content.bytes(), records),
-            #[cfg(feature = "parquet")]
-            Self::Parquet(parts) => parquet::parse(*parts, &content.columns, records),
+            Self::Columns(parts) => parse_columns(*parts, content, records),
         }
     }
+}
+
+/// The first `parts` columns make the key.
+fn parse_columns(
+    parts: usize,
+    content: &Content,
+    records: &mut Records<'_, impl FnMut(Record<'_>)>,
+) -> Result<(), String> {
+    let field = |column: usize, row: usize| match (
+        content.columns.get(column),
+        content.nulls.get(column),
+    ) {
+        (Some(fields), nulls) if nulls.is_none_or(|nulls| nulls.binary_search(&row).is_err()) => {
+            fields.get(row)
+        }
+        _ => Field::Null,
+    };
+    if let (1, Spelling::Hexadecimal, Field::Bytes(key)) =
+        (records.line, records.schema.key_type.spelling(), field(0, 0))
+        && key.len() >= 8
+        && key.iter().all(u8::is_ascii_hexdigit)
+    {
+        records.doubt("the key", key, "is hexadecimal text in a column of raw bytes: --encoding utf-8 reads the column as text")?;
+    }
+    for row in 0..content.columns[0].size().0 {
+        match parts {
+            1 => records.typed(field(0, row), field(1, row))?,
+            _ => records.fields(
+                &Vec::from_iter((0..parts).map(|part| field(part, row))),
+                field(parts, row),
+            )?,
+        }
+        records.line += 1;
+    }
+    Ok(())
 }
 
 /// A file that has been read as far as its first record.
 pub struct Opened {
     pub cutter: Box<dyn Cut>,
     pub syntax: Syntax,
-    pub context: Context,
+    pub manner: Manner,
 }
 
-/// Opens a file in a `format` that `is_forced` by the flag, or comes from its name, or is unknown.
-/// `seekable` turns its content into a file.
+impl Opened {
+    fn new(cutter: impl Cut + 'static, syntax: Syntax, manner: Manner) -> Self {
+        Self { cutter: Box::new(cutter), syntax, manner }
+    }
+}
+
+/// Opens a file in a `format` that comes from the flag or its name, or is unknown. `seekable` turns its content
+/// into a file.
 pub fn open(
     format: Option<Format>,
-    is_forced: bool,
     content: Peeked,
     seekable: impl FnOnce(Peeked) -> Result<File>,
     request: &Request<'_>,
@@ -139,9 +179,9 @@ pub fn open(
     let text = |content, spans_lines, escapes| {
         Text::new(content, Quoting { spans_lines, escapes }, request)
     };
-    let delimited = |text: Text, named| {
+    let delimited = |text, named| {
         by_rows(text, request, |sample| {
-            sniff_delimited(sample, Hint { named: Some(named), is_forced })
+            Ok(delimited::sniff(sample, Some(named))?.map(Syntax::Delimited))
         })
     };
     let json = |claim, text| {
@@ -149,14 +189,13 @@ pub fn open(
     };
     match format {
         Some(Format::U64le | Format::Binary) => {
-            let (cutter, widths) = binary::open(content, request)?;
-            Ok(Opened {
-                cutter: Box::new(cutter),
-                syntax: Syntax::Binary(widths),
-                context: Context::default(),
-            })
+            let (cutter, layout) = binary::open(content, request)?;
+            Ok(Opened::new(cutter, Syntax::Binary(layout), Manner::default()))
         }
         Some(Format::Parquet) => open_parquet(|| seekable(content), request),
+        _ if content.start.starts_with(NUMPY_MAGIC) => {
+            Err(Error::msg(binary::numpy_advice(&content.start)))
+        }
         Some(Format::Tsv) => delimited(text(content, false, false)?, Named::Tsv),
         Some(Format::Csv) => delimited(text(content, true, request.flags.unescape)?, Named::Csv),
         Some(Format::Jsonl) => json(Claim::Lines, text(content, false, true)?),
@@ -164,18 +203,26 @@ pub fn open(
         Some(Format::Text) => {
             by_rows(text(content, false, false)?, request, |sample| sniff_text(sample, true))
         }
+        None if cdb::is_cdb(&content.start, request) => Ok(Opened::new(
+            cdb::Entries::new(content, request),
+            Syntax::Columns(1),
+            Manner::default(),
+        )),
         None => {
             let mut text = text(content, false, true)?;
-            if let Some(flavour) = sequences::sniff(&mut text.content, request)? {
-                let cutter =
-                    SequenceCutter::new(text.content.into_stream(0), flavour, request.schema.kmer);
-                return Ok(Opened {
-                    cutter: Box::new(cutter),
-                    syntax: Syntax::Sequences,
-                    context: Context::default(),
-                });
+            match sequences::sniff(&mut text.content, request)? {
+                Some(is_fastq) => {
+                    let cutter = SequenceCutter::new(
+                        text.content.into_stream(0),
+                        is_fastq,
+                        request.schema.kmer,
+                    );
+                    Ok(Opened::new(cutter, Syntax::Sequences, Manner::default()))
+                }
+                None => {
+                    by_json_shape(text, Claim::None, request, |sample| sniff_text(sample, false))
+                }
             }
-            by_json_shape(text, Claim::None, request, |sample| sniff_text(sample, false))
         }
     }
 }
@@ -191,9 +238,7 @@ fn by_json_shape(
         return by_rows(text, request, sniff);
     };
     let (cutter, finding) = json::open_document(text.content.into_stream(0), level, request)?;
-    let context =
-        Context { encoding: text.encoding, ..Context::of_keys(&finding.keys, request.schema) };
-    Ok(Opened { cutter: Box::new(cutter), syntax: Syntax::Json(finding.syntax), context })
+    Ok(Opened::new(cutter, Syntax::Json(finding.syntax), finding.manner))
 }
 
 /// Opens text that has a record on each row. `sniff` is given a sample with at least one.
@@ -202,36 +247,23 @@ fn by_rows(
     request: &Request<'_>,
     sniff: impl FnOnce(&Sample<'_>) -> Result<Finding<Syntax>, String>,
 ) -> Result<Opened> {
-    let (encoding, flags) = (text.encoding, request.flags);
-    let (cutter, finding) = text.into_rows(request, Syntax::dialect, |sample| {
-        match sample.rows(sample.lines).is_empty() {
+    let (cutter, finding) =
+        text.into_rows(request, Syntax::dialect, |sample, is_empty| match is_empty {
             true => Ok(lines::sniff(sample, true)?.map(Syntax::Lines)),
             false => sniff(sample),
-        }
-    })?;
-    let is_plain = matches!(finding.syntax, Syntax::Lines(_) | Syntax::Delimited(_));
-    let context = Context {
-        encoding,
-        keeps_quotes: matches!(&finding.syntax, Syntax::Delimited(delimited) if !delimited.dialect.quoted),
-        keeps_escapes: is_plain && !flags.unescape,
-        keeps_comments: is_plain && flags.comment.is_none(),
-        ..Context::of_keys(&finding.keys, request.schema)
-    };
-    Ok(Opened { cutter: Box::new(cutter), syntax: finding.syntax, context })
+        })?;
+    Ok(Opened::new(cutter, finding.syntax, finding.manner))
 }
 
 #[cfg(feature = "parquet")]
 fn open_parquet(file: impl FnOnce() -> Result<File>, request: &Request<'_>) -> Result<Opened> {
     // The parquet crate copies numbers without swapping their bytes, so the keys would silently be wrong.
-    if cfg!(target_endian = "big") {
-        return Err(Error::msg(
-            "Parquet cannot be read on a big-endian machine; convert it to CSV, or build on another",
-        ));
-    }
-    parquet::check_flags(request).map_err(Error::msg)?;
-    let cutter = Box::new(parquet::ParquetFile::open(file()?, request)?);
-    let syntax = Syntax::Parquet(1 + request.flags.further_keys().len());
-    Ok(Opened { cutter, syntax, context: Context::default() })
+    anyhow::ensure!(
+        cfg!(target_endian = "little"),
+        "Parquet cannot be read on a big-endian machine; convert it to CSV, or build on another"
+    );
+    let (cutter, manner) = parquet::ParquetFile::open(file()?, request)?;
+    Ok(Opened::new(cutter, Syntax::Columns(1 + request.flags.further_keys().len()), manner))
 }
 
 #[cfg(not(feature = "parquet"))]
@@ -241,27 +273,24 @@ fn open_parquet(_: impl FnOnce() -> Result<File>, _: &Request<'_>) -> Result<Ope
     ))
 }
 
-fn sniff_delimited(sample: &Sample<'_>, hint: Hint) -> Result<Finding<Syntax>, String> {
-    Ok(delimited::sniff(sample, hint)?.map(Syntax::Delimited))
-}
-
-/// The syntax of text whose name says nothing. `is_forced` says that `--format text` was given.
-fn sniff_text(sample: &Sample<'_>, is_forced: bool) -> Result<Finding<Syntax>, String> {
+/// The syntax of text whose name says nothing. If it `is_plain`, as `--format text` says, nothing is guessed.
+fn sniff_text(sample: &Sample<'_>, is_plain: bool) -> Result<Finding<Syntax>, String> {
     let (flags, rows) = (sample.flags, sample.rows(sample.lines));
-    let needs_columns = sample.schema.values != Values::None || flags.picks_columns();
+    let needs_columns = sample.schema.has_values() || flags.picks_columns();
     let has_columns = match sample.schema.key_type.spelling() {
+        _ if flags.verbatim => false,
         // Hive's delimiter is in nobody's keys.
-        Spelling::Verbatim => !is_forced && rows.iter().all(|row| row.text.contains(&1)),
+        Spelling::Verbatim => !is_plain && rows.iter().all(|row| row.text.contains(&1)),
         Spelling::Integer | Spelling::Bases => {
             rows[0].text.trim_ascii().iter().any(|byte| b"\t\x01".contains(byte))
         }
-        Spelling::Hexadecimal => delimited::delimiter::ends_hex_key(rows[0].text).is_some(),
+        Spelling::Hexadecimal => ends_hex_key(rows[0].text).is_some(),
     };
-    if !is_forced && needs_columns && flags.delimiter.is_none() && json::is_record(rows[0].text) {
+    if !is_plain && needs_columns && flags.delimiter.is_none() && json::is_record(rows[0].text) {
         Ok(json::sniff(sample)?.map(Syntax::Json))
     } else if needs_columns || has_columns {
-        sniff_delimited(sample, Hint { named: None, is_forced })
+        Ok(delimited::sniff(sample, None)?.map(Syntax::Delimited))
     } else {
-        Ok(lines::sniff(sample, is_forced)?.map(Syntax::Lines))
+        Ok(lines::sniff(sample, is_plain)?.map(Syntax::Lines))
     }
 }

@@ -1,25 +1,22 @@
 //! FASTA and FASTQ, of which each k-mer is a key.
 
 use anyhow::{Error, Result, ensure};
-use retrieval::raw::Kmer;
+use retrieval::raw::{Kmer, quote};
 
-use crate::input::cutting::sequences::Flavour;
 use crate::input::fields::records::Records;
 use crate::input::record::{Key, Record, Value};
 use crate::input::request::Request;
 use crate::input::source::stream::Peeked;
 
-const RNA: &str = "is a base of RNA, and each k-mer that has it is skipped (`seqkit seq --rna2dna` converts the file)";
-
-/// Which of the two a file is, if k-mers are wanted and it is either.
-pub fn sniff(text: &mut Peeked, request: &Request<'_>) -> Result<Option<Flavour>> {
+/// Whether a file is FASTQ and not FASTA, if k-mers are wanted and it is either.
+pub fn sniff(text: &mut Peeked, request: &Request<'_>) -> Result<Option<bool>> {
     if request.schema.kmer == 0 {
         return Ok(None);
     }
     while text.start.trim_ascii().is_empty() && text.start.len() < 1 << 16 && text.read_more()? {}
-    let (flavour, name) = match text.start.trim_ascii_start().first() {
-        Some(b'>') => (Flavour::Fasta, "FASTA"),
-        Some(b'@') => (Flavour::Fastq, "FASTQ"),
+    let (is_fastq, name) = match text.start.trim_ascii_start().first() {
+        Some(b'>' | b';') => (false, "FASTA"),
+        Some(b'@') => (true, "FASTQ"),
         _ => return Ok(None),
     };
     ensure!(
@@ -34,7 +31,7 @@ pub fn sniff(text: &mut Peeked, request: &Request<'_>) -> Result<Option<Flavour>
         "format",
         format!("{name}, where each run of {} bases is a key", request.schema.kmer),
     );
-    Ok(Some(flavour))
+    Ok(Some(is_fastq))
 }
 
 #[inline(never)]
@@ -45,9 +42,7 @@ pub fn parse(
     let mut start = 0;
     for end in memchr::memchr_iter(b'\n', bases).chain([bases.len()]) {
         let sequence = &bases[start..end];
-        if let Some(at) = memchr::memchr2(b'U', b'u', sequence) {
-            records.doubt(RNA, "the letter", &sequence[at..=at]);
-        }
+        check_letters(sequence)?;
         Kmer::each(
             sequence,
             records.schema.kmer,
@@ -57,4 +52,21 @@ pub fn parse(
         (start, records.line) = (end + 1, records.line + 1);
     }
     Ok(())
+}
+
+/// Fails for a protein, of which a few k-mers would be taken and the rest dropped.
+fn check_letters(sequence: &[u8]) -> Result<(), String> {
+    let start = &sequence[..sequence.len().min(60)];
+    let is_other = |letter: &&u8| {
+        letter.is_ascii_alphabetic() && !b"ACGTNX".contains(&letter.to_ascii_uppercase())
+    };
+    // The first test spares an ordinary read the count.
+    let is_foreign =
+        start.iter().any(|letter| matches!(letter | 0x20, b'e' | b'f' | b'i' | b'l' | b'p' | b'q'))
+            && 2 * start.iter().filter(is_other).count() > start.len();
+    if is_foreign {
+        Err(format!("most letters of {} are no bases: --kmer is for DNA and RNA", quote(start)))
+    } else {
+        Ok(())
+    }
 }

@@ -2,12 +2,10 @@
 
 use std::sync::Arc;
 
-use anyhow::Result;
+use anyhow::{Error, Result};
 
 use crate::input::cutting::content::Content;
-use crate::input::fields::parsed::{BadRow, Parsed};
-use crate::input::fields::records::Records;
-use crate::input::fields::rules::Rules;
+use crate::input::fields::records::{Parsed, Records, Rules};
 use crate::input::formats::Syntax;
 use crate::input::record::Record;
 use crate::input::request::About;
@@ -17,7 +15,7 @@ pub(super) struct Origin {
     /// Its place among the sources.
     pub(super) source: usize,
     pub(super) syntax: Syntax,
-    pub(super) rules: Rules,
+    pub(super) rules: Arc<Rules>,
     pub(super) about: About,
 }
 
@@ -25,6 +23,7 @@ pub(super) struct Origin {
 pub struct Block {
     pub(super) content: Content,
     pub(super) origin: Option<Arc<Origin>>,
+    pub(super) starts_file: bool,
 }
 
 impl Block {
@@ -42,6 +41,11 @@ impl Block {
         self.origin().rules.unit
     }
 
+    /// Whether it is the first block of its file.
+    pub fn starts_file(&self) -> bool {
+        self.starts_file
+    }
+
     /// Whether each whole line is a key.
     pub fn is_list(&self) -> bool {
         matches!(self.origin().syntax, Syntax::Lines(_))
@@ -54,10 +58,10 @@ impl Block {
 
     /// Its keys and values, if it holds nothing but 64-bit integers. There may be no values.
     pub fn integers(&self) -> Option<[Vec<u64>; 2]> {
-        let Origin { syntax: Syntax::Binary(widths), rules, .. } = self.origin() else {
+        let Origin { syntax: Syntax::Binary(layout), rules, .. } = self.origin() else {
             return None;
         };
-        widths.integers(self.content.bytes(), rules.schema)
+        layout.integers(self.content.bytes(), rules.schema)
     }
 
     /// As [`parse`](Self::parse), where speed does not matter. All callers share one copy of the parsers.
@@ -73,9 +77,32 @@ impl Block {
         match syntax.parse(&self.content, &mut records) {
             Ok(()) => Ok(records.parsed),
             Err(problem) => {
-                let message = format!("{}: {problem}", self.place(records.line));
-                Err(BadRow { message, before: records.parsed }.into())
+                Err(explained(&format!("{}: {problem}", self.place(records.line)), &rules.name))
             }
         }
     }
+
+    /// If each row has lines of its own, the line after the block.
+    pub fn next_line(&self) -> Option<u64> {
+        Some(self.content.next_line).filter(|&line| line > 0)
+    }
+
+    /// The number and the text of its last line that is not blank, if it has bare text.
+    pub(super) fn last_line(&self) -> Option<(u64, &[u8])> {
+        let (bytes, dialect) = (self.content.bytes(), self.origin().syntax.dialect()?);
+        let end = bytes.iter().rposition(|byte| !b"\r\n\t ,;\x1A".contains(byte))? + 1;
+        let start = memchr::memrchr2(b'\n', b'\r', &bytes[..end]).map_or(0, |at| at + 1);
+        Some((self.next_line()? - dialect.count_lines(&bytes[start..]), &bytes[start..end]))
+    }
+}
+
+/// An error whose commands name the `file`. They say FILE until now, and still do if a shell might act on its name.
+pub(super) fn explained(message: &str, file: &str) -> Error {
+    let is_plain = !file.starts_with('-')
+        && file.chars().all(|letter| letter.is_alphanumeric() || "./_-=+".contains(letter));
+    let parts = message.split('`').enumerate().map(|(at, part)| match at % 2 {
+        1 if is_plain => part.replace("FILE", file).replace(&format!("{file}NAME"), "FILENAME"),
+        _ => part.into(),
+    });
+    Error::msg(Vec::from_iter(parts).join("`"))
 }

@@ -6,10 +6,11 @@ use anyhow::{Error, Result};
 use fuse_core::workers::lock;
 use rayon::prelude::*;
 
-use super::blanks::BlankWatch;
-use super::block::Block;
+use super::block::{Block, explained};
 use super::reader::Reader;
-use crate::input::fields::parsed::Parsed;
+use crate::input::cutting::content::SMALLEST_BLOCK;
+use crate::input::doubts::ending::Ending;
+use crate::input::fields::records::Parsed;
 use crate::input::record::Record;
 
 /// Takes the records of one block after another. Each thread has its own.
@@ -24,7 +25,10 @@ pub trait Consumer {
     /// Follows the records of a block. `first_row` is the number of records before them.
     fn end_block(&mut self, block: &Block, first_row: u64) -> Result<()>;
 
-    /// Whether blocks must end one at a time, in the order of the input.
+    /// Follows one block, or several small ones that are consecutive. `first_row` is that of the first.
+    fn hand_in(&mut self, first_row: u64) -> Result<()>;
+
+    /// Whether rows must be handed in by one thread at a time, in the order of the input.
     fn is_ordered(&self) -> bool {
         false
     }
@@ -35,77 +39,126 @@ pub trait Consumer {
 struct Tally {
     blocks: u64,
     rows: u64,
+    missing: u64,
+    ending: Option<Ending>,
     /// The error of the earliest block that has one.
     failure: Option<(u64, Error)>,
-    blanks: BlankWatch,
+}
+
+impl Tally {
+    /// Counts the next block, and returns the number of rows before it.
+    fn add(&mut self, block: &Block, parsed: &Parsed) -> Result<u64> {
+        if block.starts_file {
+            self.end_file()?;
+        }
+        let ending = self.ending.get_or_insert_with(|| Ending::new(block.origin().rules.clone()));
+        ending.add(parsed, block.last_line()).map_err(Error::msg)?;
+        (self.rows, self.missing) = (self.rows + parsed.records, self.missing + parsed.missing);
+        Ok(self.rows - parsed.records)
+    }
+
+    fn end_file(&mut self) -> Result<()> {
+        self.ending.take().map_or(Ok(()), |ending| {
+            ending.finish().map_err(|problem| explained(&problem, &ending.rules.name))
+        })
+    }
+
+    fn has_failed_before(&self, number: u64) -> bool {
+        self.failure.as_ref().is_some_and(|(at, _)| *at < number)
+    }
 }
 
 impl Reader<'_> {
-    /// Reads everything on up to `workers` threads, and returns the number of records.
+    /// Reads everything on up to `workers` threads, and returns the number of records that were not left out.
     pub fn consume<C: Consumer>(
         self,
         workers: usize,
         consumer: impl Fn() -> C + Sync,
     ) -> Result<u64> {
-        let blanks = BlankWatch::new(self.input);
         let (notes, reader) = (self.notes, Mutex::new(Some((self, 0))));
-        let (tally, turn) = (Mutex::new(Tally { blanks, ..Tally::default() }), Condvar::new());
+        let (tally, turn) = (Mutex::new(Tally::default()), Condvar::new());
         let fail = |number: u64, error: Error| {
             let mut tally = lock(&tally);
-            if tally.failure.as_ref().is_none_or(|(earlier, _)| number < *earlier) {
+            if !tally.has_failed_before(number + 1) {
                 tally.failure = Some((number, error));
             }
             turn.notify_all();
-        };
-        let failed_before =
-            |tally: &Tally, number: u64| tally.failure.as_ref().is_some_and(|(at, _)| *at < number);
-        // Reads a block and returns its number, unless the input has ended or something has failed.
-        let next = |block: &mut Block| {
-            let mut slot = lock(&reader);
-            let (reader, count) = slot.as_mut().filter(|_| lock(&tally).failure.is_none())?;
-            let number = std::mem::replace(count, *count + 1);
-            let more = reader.read(block).map_err(|error| fail(number, error)) == Ok(true);
-            slot.take_if(|_| !more).is_none().then_some(number)
         };
         let pass_turn = || {
             lock(&tally).blocks += 1;
             turn.notify_all();
         };
-        // Parses a block, and then waits for those before it, to learn how many rows they had.
-        let handle = |consumer: &mut C, block: &Block, number: u64| {
-            let parsed = match consumer.take_whole(block) {
-                Some(records) => Parsed::of(records),
+        // Parses a block, and then waits for those before it, to learn how many rows they had. `start` is the first
+        // row that has not been handed in.
+        let handle = |consumer: &mut C,
+                      block: &Block,
+                      number: u64,
+                      start: &mut Option<u64>,
+                      hands_in: bool| {
+            let parsed = match start.is_none().then(|| consumer.take_whole(block)).flatten() {
+                Some(records) => Parsed { records, ..Parsed::default() },
                 None => block.parse(
                     #[inline(always)]
                     |record| consumer.record(record),
                 )?,
             };
             let waiting =
-                |tally: &mut Tally| tally.blocks < number && !failed_before(tally, number);
+                |tally: &mut Tally| tally.blocks < number && !tally.has_failed_before(number);
             let mut tally =
                 turn.wait_while(lock(&tally), waiting).unwrap_or_else(PoisonError::into_inner);
-            if failed_before(&tally, number) {
+            if tally.has_failed_before(number) {
                 return Ok(());
             }
-            parsed.warn(notes);
-            tally.blanks.watch(block, &parsed, notes);
-            let first_row = tally.rows;
-            tally.rows += parsed.records;
+            let first_row = tally.add(block, &parsed)?;
             drop(tally);
-            if consumer.is_ordered() {
-                consumer.end_block(block, first_row).map(|()| pass_turn())
-            } else {
+            let is_ordered = consumer.is_ordered();
+            if !is_ordered {
                 pass_turn();
-                consumer.end_block(block, first_row)
             }
+            consumer.end_block(block, first_row)?;
+            start.get_or_insert(first_row);
+            start.take_if(|_| hands_in).map_or(Ok(()), |start| consumer.hand_in(start))?;
+            if is_ordered {
+                pass_turn();
+            }
+            Ok(())
+        };
+        // Takes one block. A batch of rows costs a kilobyte, so after a small file it keeps the reader and takes
+        // the next too. Returns false at the end, or once something has failed.
+        let take = |consumer: &mut C, block: &mut Block| {
+            let (mut slot, mut start, mut size) = (lock(&reader), None, 0);
+            while let Some((reader, count)) =
+                slot.as_mut().filter(|_| lock(&tally).failure.is_none())
+            {
+                let number = std::mem::replace(count, *count + 1);
+                if reader.read(block).map_err(|error| fail(number, error)) != Ok(true) {
+                    *slot = None;
+                    _ = start
+                        .map(|start| consumer.hand_in(start).map_err(|error| fail(number, error)));
+                    break;
+                }
+                size += block.content.size();
+                if size >= SMALLEST_BLOCK / 2 {
+                    drop(slot);
+                    return handle(consumer, block, number, &mut start, true)
+                        .map_err(|error| fail(number, error))
+                        .is_ok();
+                }
+                handle(consumer, block, number, &mut start, false)
+                    .unwrap_or_else(|error| fail(number, error));
+            }
+            false
         };
         (0..workers.min(rayon::current_num_threads())).into_par_iter().for_each(|_| {
             let (mut consumer, mut block) = (consumer(), Block::default());
-            while let Some(number) = next(&mut block) {
-                handle(&mut consumer, &block, number).unwrap_or_else(|error| fail(number, error));
-            }
+            while take(&mut consumer, &mut block) {}
         });
-        let Tally { rows, failure, .. } = std::mem::take(&mut *lock(&tally));
-        failure.map_or(Ok(rows), |(_, error)| Err(error)).inspect_err(|error| notes.explain(error))
+        let mut tally = std::mem::take(&mut *lock(&tally));
+        tally.failure.take().map_or_else(|| tally.end_file(), |(_, error)| Err(error))?;
+        if tally.missing > 0 {
+            let rows = if tally.missing == 1 { "row" } else { "rows" };
+            notes.tell(&format!("skipped {} {rows} with a missing key or value", tally.missing));
+        }
+        Ok(tally.rows - tally.missing)
     }
 }

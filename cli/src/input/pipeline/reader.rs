@@ -4,13 +4,12 @@ use std::collections::VecDeque;
 use std::ops::Range;
 use std::sync::Arc;
 
-use anyhow::{Context, Result};
+use anyhow::Result;
 use fuse_core::workers::lock;
 use indicatif::ProgressBar;
 
-use super::block::{Block, Origin};
-use super::input::Input;
-use super::opening::{Found, Opening};
+use super::block::{Block, Origin, explained};
+use super::opening::{Found, Input};
 use crate::input::cutting::content::{Cut, LARGEST_BLOCK};
 use crate::input::notes::Notes;
 use crate::input::source::paths::Source;
@@ -26,7 +25,6 @@ impl Input {
             eager: false,
             unread,
             members,
-            is_alone: self.sources.len() == 1,
             open: None,
             room_to_keep: LARGEST_BLOCK,
         }
@@ -55,14 +53,13 @@ impl Input {
 
 /// The blocks of all sources, in order.
 pub struct Reader<'a> {
-    pub(super) input: &'a Input,
+    input: &'a Input,
     pub(super) notes: &'a Notes,
     bar: ProgressBar,
     eager: bool,
     /// The sources that have yet to be opened. The members of the last one come before them.
     unread: Range<usize>,
     members: VecDeque<Source>,
-    is_alone: bool,
     open: Option<(Box<dyn Cut>, Arc<Origin>)>,
     /// How many more bytes of pipes may be kept.
     room_to_keep: usize,
@@ -76,16 +73,20 @@ impl Reader<'_> {
 
     /// Reads the next block. Returns false at the end of the last source.
     pub fn read(&mut self, block: &mut Block) -> Result<bool> {
+        block.starts_file = false;
         while !self.read_open_file(block)? {
-            self.open = None;
+            (self.open, block.starts_file) = (None, true);
             if !self.open_next()? {
                 return Ok(false);
             }
         }
         if self.room_to_keep > 0 && self.input.sources[block.origin().source].length.is_none() {
             self.room_to_keep = self.room_to_keep.saturating_sub(block.content.size());
-            let copy =
-                Block { content: block.content.compact_copy(), origin: block.origin.clone() };
+            let copy = Block {
+                content: block.content.compact_copy(),
+                origin: block.origin.clone(),
+                ..*block
+            };
             lock(&self.input.kept).push(copy);
         }
         Ok(true)
@@ -100,7 +101,7 @@ impl Reader<'_> {
         let Some((cutter, origin)) = &mut self.open else { return Ok(false) };
         block.origin = Some(origin.clone());
         block.content.clear();
-        cutter.cut(&mut block.content).with_context(|| origin.rules.name.clone())
+        cutter.cut(&mut block.content).map_err(|error| named(&error, &origin.rules.name))
     }
 
     /// Opens a file, or lists an archive. Returns false if there is neither left.
@@ -111,32 +112,24 @@ impl Reader<'_> {
             return Ok(false);
         };
         let eager = self.eager && source.length.is_none() && member.is_none();
-        let opening = Opening {
-            input,
-            source,
-            index: self.unread.start - 1,
-            is_alone: self.is_alone,
-            eager,
-            notes: self.notes,
-        };
         let bar = if member.is_some() { ProgressBar::hidden() } else { self.bar.clone() };
-        let open = || opening.open(Box::new(bar.wrap_read(source.open()?)));
-        match open().with_context(|| source.name.clone())? {
+        let open = || {
+            input.open(
+                source,
+                self.unread.start - 1,
+                Box::new(bar.wrap_read(source.open()?)),
+                eager,
+                self.notes,
+            )
+        };
+        match open().map_err(|error| named(&error, &source.name))? {
             Found::File(cutter, origin) => self.open = Some((cutter, origin.into())),
-            Found::Members(members) => {
-                if let [first, .., last] = &members[..] {
-                    let text = format!(
-                        "all {} files in it are read, from {} to {}",
-                        members.len(),
-                        first.name,
-                        last.name
-                    );
-                    self.notes.note(&source.name, &text);
-                }
-                (self.is_alone, self.members) =
-                    (self.is_alone && members.len() == 1, members.into());
-            }
+            Found::Members(members) => self.members = members.into(),
         }
         Ok(true)
     }
+}
+
+fn named(error: &anyhow::Error, file: &str) -> anyhow::Error {
+    explained(&format!("{file}: {error:#}"), file)
 }

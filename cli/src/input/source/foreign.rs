@@ -1,12 +1,15 @@
-//! Well-known files that are no list of keys, and how to make one of each.
+//! Well-known files that hold rows in another form, and how to convert each. Any other is refused as not being text.
 
 pub const SPREADSHEET: &str = "it is a spreadsheet or another Office document: save it as CSV, or run `libreoffice --headless --convert-to csv FILE`";
 
 pub const NUMPY_MAGIC: &[u8] = b"\x93NUMPY";
 
 const ARROW: &str = "it is a Feather or Arrow file: convert it with `python -c \"import pyarrow.feather as f, pyarrow.parquet as p; p.write_table(f.read_table('FILE'), 'rows.parquet')\"`";
+const ORC: &str = "it is an ORC file: convert it with `python -c \"import pyarrow.orc as o, pyarrow.parquet as p; p.write_table(o.read_table('FILE'), 'rows.parquet')\"`";
 const TAR: &str = "it is a tar archive: unpack it with `tar -xf FILE`, and give the folder";
-const PICTURE: &str = "it is a picture, not a list of keys";
+const SAM: &str = "it has aligned reads, as SAM, BAM or CRAM: pipe in `samtools fasta FILE`";
+const PICKLE: &str = "it is a Python pickle: load it, and write it out with `json.dump`";
+pub const NUMPY_ROWS: &str = "pipe in `python -c \"import json, numpy; [print(json.dumps(row, default=bytes.decode)) for row in numpy.load('FILE').tolist()]\"`, with --format jsonl";
 
 /// Where each magic lies, its bytes, and what to tell the user.
 const MAGICS: &[(usize, &[u8], &str)] = &[
@@ -32,11 +35,6 @@ const MAGICS: &[(usize, &[u8], &str)] = &[
     (0, b"Obj\x01", "it is an Avro file: pipe in `fastavro FILE`, with --format jsonl"),
     (
         0,
-        NUMPY_MAGIC,
-        "it is a NumPy file: if it has 64-bit integers, give --format u64le; or else convert it with `python -c \"import numpy as n; n.savetxt('rows.txt', n.load('FILE'), '%s', '\\t')\"`",
-    ),
-    (
-        0,
         b"\x89HDF\r\n\x1A\n",
         "it is an HDF5 file: export a dataset with `h5dump -d DATASET -b LE -o keys.bin FILE`",
     ),
@@ -50,14 +48,19 @@ const MAGICS: &[(usize, &[u8], &str)] = &[
         b"X\n\0\0\0",
         "it is an R data file: export it with `write.csv(readRDS('FILE'), 'rows.csv', row.names = FALSE)`",
     ),
-    (0, b"\x80\x04\x95", "it is a Python pickle: load it, and write it out with `json.dump`"),
-    (0, b"\x80\x05\x95", "it is a Python pickle: load it, and write it out with `json.dump`"),
-    (0, b"BAM\x01", "it is a BAM file: pipe it through `samtools view`"),
+    (0, b"\x80\x04\x95", PICKLE),
+    (0, b"\x80\x05\x95", PICKLE),
+    (0, b"BAM\x01", SAM),
+    (0, b"CRAM\x03", SAM),
+    (0, b"@HD\tVN:", SAM),
+    (0, b"@SQ\tSN:", SAM),
+    (
+        0,
+        b"PK\x07\x08",
+        "it is a part of a split zip archive: join the parts with `zip -s 0 FILE --out whole.zip`",
+    ),
     (0, b"%PDF-1.", "it is a PDF document: convert it with `pdftotext -layout FILE`"),
     (0, b"{\\rtf1", "it is an RTF document: save it as plain text, or run `pandoc -t plain FILE`"),
-    (0, b"\x89PNG\r\n\x1A\n", PICTURE),
-    (0, b"\xFF\xD8\xFF", PICTURE),
-    (0, b"\x7FELF", "it is a program, not a list of keys"),
     (0, b"7z\xBC\xAF\x27\x1C", "it is a 7z archive: pipe it through `7z x -so`"),
     (0, b"Rar!\x1A\x07", "it is a RAR archive: pipe it through `unrar p -inul`"),
     (0, b"\x04\x22\x4D\x18", "it is compressed with lz4: pipe it through `lz4 -dc`"),
@@ -69,36 +72,13 @@ const MAGICS: &[(usize, &[u8], &str)] = &[
     (257, b"ustar  \0", TAR),
 ];
 
-/// What to do with a file that starts like this and has this extension, if it is such a file.
-///
-/// Raw records can start with anything, so if it `is_binary` only a long magic counts. NumPy
-/// files are such records, after a header.
-pub fn advice(start: &[u8], extension: Option<&str>, is_binary: bool) -> Option<&'static str> {
+/// What to do with a file that starts like this, if it is such a file. Raw records can start with anything, so if it
+/// `is_binary` only a long magic counts.
+pub fn advice(start: &[u8], is_binary: bool) -> Option<&'static str> {
     let has = |&&(at, magic, _): &&(usize, &[u8], &str)| {
-        start.get(at..at + magic.len()) == Some(magic)
-            && (!is_binary || (magic.len() >= 6 && magic != NUMPY_MAGIC))
+        start.get(at..at + magic.len()) == Some(magic) && (!is_binary || magic.len() >= 6)
     };
-    if let Some((_, _, advice)) = MAGICS.iter().find(has) {
-        return Some(advice);
-    }
-    // These have a short magic or none, so it counts only together with bytes that text does not have.
-    let is_text = start
-        .utf8_chunks()
-        .flat_map(|chunk| chunk.valid().bytes())
-        .all(|byte| byte >= b' ' || b"\t\n\r\x01".contains(&byte));
-    match (start, extension) {
-        _ if is_text || is_binary => None,
-        ([b'O', b'R', b'C', ..], _) => Some(
-            "it is an ORC file: convert it with `python -c \"import pyarrow.orc as o, pyarrow.parquet as p; p.write_table(o.read_table('FILE'), 'rows.parquet')\"`",
-        ),
-        ([0xFF, 0xFF, 0xFF, 0xFF, _, _, 0, 0, ..], _) => Some(
-            "it is an Arrow stream: convert it with `python -c \"import pyarrow as a, pyarrow.parquet as p; p.write_table(a.ipc.open_stream('FILE').read_all(), 'rows.parquet')\"`",
-        ),
-        ([b'S', b'E', b'Q', 1..=6, ..], _) => {
-            Some("it is a Hadoop sequence file: pipe in `hadoop fs -text FILE`")
-        }
-        (_, Some("br")) => Some("it is compressed with Brotli: pipe it through `brotli -dc`"),
-        (_, Some("snappy")) => Some("it is compressed with Snappy: pipe in `hadoop fs -text FILE`"),
-        _ => None,
-    }
+    // These letters could start a word too.
+    let is_orc = !is_binary && start.starts_with(b"ORC") && start.iter().any(|&byte| byte < b'\t');
+    MAGICS.iter().find(has).map(|&(_, _, advice)| advice).or(is_orc.then_some(ORC))
 }

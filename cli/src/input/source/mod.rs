@@ -3,10 +3,8 @@
 pub mod archives;
 pub mod comments;
 pub mod encodings;
-pub mod folders;
+mod folders;
 pub mod foreign;
-pub mod gzip;
-pub mod partitions;
 pub mod paths;
 pub mod stream;
 pub mod zip;

@@ -1,50 +1,38 @@
-//! Finding the delimiter of a file, and whether its fields are quoted.
+//! Finding the delimiter of a file, and whether its fields are quoted. Every kind finds the same.
 
 use retrieval::{KeyType, parse_hex_key};
 
-use super::header::TITLE_ROWS;
 use crate::input::cutting::dialect::Dialect;
 use crate::input::cutting::sample::{Row, Sample};
+use crate::input::doubts::header::TITLE_ROWS;
+use crate::input::doubts::shape::{is_digest, most};
+use crate::input::doubts::structure::columns_at_spaces;
+use crate::input::fields::numbers::looks_numeric;
 use crate::input::fields::text::trim;
-use crate::input::fields::value::looks_numeric;
 use crate::input::flags::{Column, Delimiter};
-use crate::input::record::Values;
 
-/// What `--format`, or else the name of the file, says about the delimiter.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub struct Hint {
-    pub named: Option<Named>,
-    /// Whether it comes from `--format`.
-    pub is_forced: bool,
-}
-
+/// What `--format`, or else the name of the file, says.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Named {
     Tsv,
     Csv,
 }
 
-const FORCED_TSV: Hint = Hint { named: Some(Named::Tsv), is_forced: true };
-
-/// How well a delimiter suits a sample, from worst to best.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Fit {
-    /// It does not split most rows.
-    None,
-    /// It splits most rows, into differing numbers of fields.
-    Ragged,
-    /// It splits all rows into the same number of fields.
-    Even,
-    /// Values are wanted, and it gives most rows a number.
-    Numbers,
-    /// It is a tab or Ctrl-A, and splits most rows.
-    Tabs,
-    /// It gives a row with the columns that the flags name.
-    Names,
-}
-
 /// Hive's delimiter.
 const CTRL_A: u8 = 1;
+
+/// How well a delimiter suits a sample. The first field counts most.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Fit {
+    has_names: bool,
+    /// Tabs and Ctrl-A are hardly ever part of a key.
+    is_tab: bool,
+    splits_every_row: bool,
+    is_even: bool,
+    has_numbers: bool,
+    /// In a name or a sentence, a space follows each comma.
+    is_no_prose: bool,
+}
 
 /// The delimiter that follows the hexadecimal key at the start of a line, if one does.
 pub fn ends_hex_key(line: &[u8]) -> Option<Delimiter> {
@@ -72,142 +60,139 @@ pub fn ends_hex_key(line: &[u8]) -> Option<Delimiter> {
     }
 }
 
-impl Sample<'_> {
-    pub fn dialect(&self, hint: Hint, delimiter: Delimiter) -> Dialect {
-        let Delimiter::Byte(delimiter) = delimiter else {
-            return Dialect { delimiter: Some(b' '), runs: true, ..self.lines };
-        };
-        let plain = Dialect { delimiter: Some(delimiter), ..self.lines };
-        // Outside CSV, quotes may be a part of the key. But if every field of the first row has them,
-        // the program that wrote the file has added them.
-        let all_quoted = |row: &Row<'_>| {
-            row.fields.len() > 1
-                && row.fields.iter().all(|field| matches!(field[..], [b'"', .., b'"']))
-        };
-        let quoted = match hint {
-            FORCED_TSV => false,
-            Hint { named: Some(Named::Csv), .. } => true,
-            _ => b",;".contains(&delimiter) || self.rows(plain).first().is_some_and(all_quoted),
-        };
-        Dialect { quoted, padded: quoted && self.flags.trim, ..plain }
-    }
-
-    /// The dialect of the candidate delimiter that fits best. Of equals, the earlier one wins.
-    pub fn best_dialect(&self, hint: Hint) -> Dialect {
-        let usual = Delimiter::Byte(if hint.named == Some(Named::Csv) { b',' } else { b'\t' });
-        // Every kind has the same candidates. A comma comes after the semicolon where there are numbers,
-        // since files with semicolons have decimal commas.
-        let has_numbers = self.schema.values.are_numbers() || self.schema.key_type == KeyType::Hex;
-        let candidates: &[u8] = match hint {
-            FORCED_TSV => b"\t",
-            _ if has_numbers => b"\t\x01;,|:",
-            _ => b"\t\x01,;|:",
-        };
-        let fits = Vec::from_iter(
-            candidates.iter().map(|&delimiter| (self.score(hint, delimiter), delimiter)),
-        );
-        let best = fits.iter().map(|&(fit, _)| fit).max().filter(|&(_, fit)| fit > Fit::None);
-        let winners = Vec::from_iter(
-            fits.iter().filter(|&&(fit, _)| Some(fit) == best).map(|&(_, delimiter)| delimiter),
-        );
-        let delimiter = match winners.first() {
-            Some(&delimiter) => Delimiter::Byte(delimiter),
-            None if hint != FORCED_TSV && self.has_columns_at_spaces(hint) => Delimiter::Whitespace,
-            None => usual,
-        };
-        let dialect = self.dialect(hint, delimiter);
-        let is_plain = [b'\t', CTRL_A].map(Delimiter::Byte).contains(&delimiter);
-        if (delimiter != usual && delimiter != Delimiter::Byte(CTRL_A))
-            || (winners.len() > 1 && !is_plain)
-        {
-            let whole = if self.schema.values == Values::None {
-                ", and --format text takes whole lines"
-            } else {
-                ""
-            };
-            self.request.note(&format!(
-                "the columns are split at {} (--delimiter chooses{whole})",
-                dialect.delimiter_name()
-            ));
+pub fn with(sample: &Sample<'_>, named: Option<Named>, delimiter: Delimiter) -> Dialect {
+    let Delimiter::Byte(delimiter) = delimiter else {
+        return Dialect { delimiter: Some(b' '), runs: true, ..sample.lines };
+    };
+    let plain = Dialect { delimiter: Some(delimiter), ..sample.lines };
+    // Outside CSV, quotes may be a part of the key. But if every field of the first row has them,
+    // the program that wrote the file has added them.
+    let all_quoted = |row: &Row<'_>| {
+        row.fields.len() > 1 && row.fields.iter().all(|field| matches!(field[..], [b'"', .., b'"']))
+    };
+    let quoted = match named {
+        Some(Named::Tsv) if sample.request.is_forced => false,
+        Some(Named::Csv) => true,
+        _ => {
+            b",;".contains(&delimiter)
+                || (!sample.flags.verbatim && sample.rows(plain).first().is_some_and(all_quoted))
         }
-        dialect
-    }
+    };
+    Dialect { quoted, padded: quoted && sample.flags.trim, exact: plain.exact && !quoted, ..plain }
+}
 
-    /// Spaces are in many keys, so they are the last resort, and only where there have to be columns.
-    fn has_columns_at_spaces(&self, hint: Hint) -> bool {
-        let rows = self.rows(self.dialect(hint, Delimiter::Whitespace));
-        let is_even =
-            rows.iter().all(|row| row.fields.len() > 1 && row.fields.len() == rows[0].fields.len());
-        let is_digests = self.schema.key_type == KeyType::Hex
-            && rows.iter().all(|row| ends_hex_key(row.text) == Some(Delimiter::Whitespace));
-        let has_names =
-            self.flags.names().next().is_some() && self.flags.names().all(|name| rows[0].has(name));
-        let has_numbers =
-            rows.last().is_some_and(|row| row.fields.iter().any(|field| looks_numeric(field)));
-        is_digests
-            || (is_even
-                && match (self.schema.values, self.flags.key_columns.last()) {
-                    (
-                        Values::Numbers(_) | Values::Signed | Values::Float32 | Values::Float64,
-                        _,
-                    ) => has_numbers,
-                    (Values::Labels | Values::Bytes, _)
-                    | (Values::None, Some(Column::Index(1..))) => true,
-                    (Values::None, Some(Column::Index(0))) => has_numbers && hint.named.is_none(),
-                    (Values::None, Some(Column::Name(_)) | None) => has_names,
-                })
+/// The dialect of the delimiter that fits best. Fails if two fit equally.
+pub fn find(sample: &Sample<'_>, named: Option<Named>) -> Result<Dialect, String> {
+    let dialect = |byte| with(sample, named, Delimiter::Byte(byte));
+    let usual = if named == Some(Named::Csv) { b',' } else { b'\t' };
+    if named == Some(Named::Tsv) && sample.request.is_forced {
+        return Ok(dialect(usual));
     }
-
-    /// Whether a delimiter splits every row cleanly, which counts most, and then how well it fits.
-    fn score(&self, hint: Hint, delimiter: u8) -> (bool, Fit) {
-        let (rows, well_quoted) = self.split(self.dialect(hint, Delimiter::Byte(delimiter)));
-        let fit = self.fit(delimiter, &rows);
-        let splits_all =
-            hint.named != Some(Named::Csv) || rows.iter().all(|row| row.fields.len() > 1);
-        (fit == Fit::Names || (fit >= Fit::Even && well_quoted && splits_all), fit)
-    }
-
-    fn fit(&self, delimiter: u8, rows: &[Row<'_>]) -> Fit {
-        let most = |test: &dyn Fn(&Row<'_>) -> bool| {
-            rows.iter().any(test) && 2 * rows.iter().filter(|row| test(row)).count() >= rows.len()
-        };
-        let count = rows.last().map_or(0, |row| row.fields.len());
-        // A colon is in URLs and times, so it counts only after a hash. Where there is no value to tell by,
-        // the hash has to be a long one.
-        let is_evident = self.schema.values.are_numbers() || self.schema.key_type == KeyType::Hex;
-        let is_hash = |row: &Row<'_>| {
-            let is_hex = !row.field(0).is_empty()
-                && trim(row.field(0))
-                    .iter()
-                    .all(|byte| byte.is_ascii_hexdigit() || b"xX".contains(byte));
-            is_hex
-                && (is_evident || row.field(0).len() >= 16)
-                && ends_hex_key(row.text) == Some(Delimiter::Byte(b':'))
-        };
-        let has_names =
-            |row: &Row<'_>| row.fields.len() > 1 && self.flags.names().all(|name| row.has(name));
-        let numbers = self.schema.values.are_numbers();
-        if self.flags.names().next().is_some() && rows.iter().take(TITLE_ROWS).any(has_names) {
-            Fit::Names
-        } else if !most(&|row| row.fields.len() > 1) || (delimiter == b':' && !most(&is_hash)) {
-            Fit::None
-        } else if [b'\t', CTRL_A].contains(&delimiter)
-            && most(&|row| trim(row.text).contains(&delimiter) || numbers)
+    let candidates = b"\t\x01;,|:".iter().copied().filter(|byte| sample.text.contains(byte));
+    let fits = Vec::from_iter(
+        candidates.filter_map(|byte| Some((fit(sample, named, dialect(byte))?, byte))),
+    );
+    let best = fits.iter().map(|&(fit, _)| fit).max();
+    let winners =
+        Vec::from_iter(fits.iter().filter(|&&(fit, _)| Some(fit) == best).map(|&(_, byte)| byte));
+    let (spaces, lines) = (with(sample, named, Delimiter::Whitespace), sample.rows(sample.lines));
+    let has_columns_at_spaces =
+        columns_at_spaces(&Vec::from_iter(lines.iter().map(|row| row.text))).is_some();
+    let (found, rival) = match winners[..] {
+        [] if has_columns_at_spaces && sample.schema.key_type == KeyType::Hex => (spaces, None),
+        [] if needs_second_column(
+            sample,
+            &sample.rows(spaces),
+            has_columns_at_spaces && named.is_none(),
+        ) =>
         {
-            // These are hardly ever part of a key.
-            Fit::Tabs
-        } else if numbers
-            && most(&|row| {
-                row.fields.len() > 1 && row.fields.iter().any(|field| looks_numeric(field))
-            })
-        {
-            Fit::Numbers
-        } else if rows.iter().all(|row| row.fields.len() == count) {
-            Fit::Even
-        } else if self.schema.values != Values::None || self.flags.picks_columns() {
-            Fit::Ragged
-        } else {
-            Fit::None
+            (spaces, None)
         }
+        [] => return Ok(dialect(usual)),
+        [byte @ (b'\t' | CTRL_A), ..] => return Ok(dialect(byte)),
+        // Files with semicolons have decimal commas.
+        [b';', b','] if best.is_some_and(|fit| fit.has_numbers) => (dialect(b';'), None),
+        [b',', ..] if named == Some(Named::Csv) => return Ok(dialect(b',')),
+        [b',']
+            if has_columns_at_spaces
+                && best.is_some_and(|fit| fit.is_no_prose && !fit.has_names) =>
+        {
+            (dialect(b','), Some(spaces))
+        }
+        [byte] => (dialect(byte), None),
+        [one, other, ..] => (dialect(one), Some(dialect(other))),
+    };
+    if let Some(rival) = rival {
+        let [one, other] = [found, rival]
+            .map(|each| format!("at {} ({})", each.delimiter_name(), each.delimiter_flag()));
+        return Err(format!(
+            "line {}: {} could be split {one} or {other}",
+            lines[0].line,
+            retrieval::raw::quote(lines[0].text)
+        ));
     }
+    sample.request.note(&format!(
+        "the columns are split at {} (--delimiter chooses)",
+        found.delimiter_name()
+    ));
+    Ok(found)
+}
+
+/// Spaces are in many keys, so they are the last resort, and only where there have to be columns.
+fn needs_second_column(sample: &Sample<'_>, rows: &[Row<'_>], is_evident: bool) -> bool {
+    let (request, flags) = (sample.request, sample.flags);
+    let has_own_value = sample.schema.has_values() && request.partitions.is_empty();
+    let has_names = flags.names().next().is_some() && flags.names().all(|name| rows[0].has(name));
+    most(rows, |row| row.fields.len() > 1)
+        && (has_own_value
+            || has_names
+            || is_evident
+            || matches!(flags.key_columns.last(), Some(Column::Index(1..) | Column::From(_))))
+}
+
+/// `None` if the delimiter does not split the sample.
+fn fit(sample: &Sample<'_>, named: Option<Named>, dialect: Dialect) -> Option<Fit> {
+    let (delimiter, (rows, is_well_quoted)) = (dialect.delimiter?, sample.split(dialect));
+    let (names, width) = (sample.request.own_names(), rows.last()?.fields.len());
+    let has_names = !names.is_empty()
+        && rows
+            .iter()
+            .take(TITLE_ROWS)
+            .any(|row| row.fields.len() > 1 && names.iter().all(|name| row.has(name)));
+    let splits_half = 2 * rows.iter().filter(|row| row.fields.len() > 1).count() >= rows.len();
+    let splits_every_row = is_well_quoted && rows.iter().all(|row| row.fields.len() > 1);
+    // A colon is in URLs and times, so it counts only after a hash.
+    let follows_hash = |row: &Row<'_>| {
+        ends_hex_key(row.text) == Some(Delimiter::Byte(b':'))
+            && trim(row.field(0))
+                .iter()
+                .all(|byte| byte.is_ascii_hexdigit() || b"xX".contains(byte))
+            && (sample.schema.key_type == KeyType::Hex
+                || sample.schema.values.are_numbers()
+                || is_digest(row.field(0)))
+    };
+    let is_wanted = sample.schema.has_values()
+        || sample.flags.picks_columns()
+        || (width > 1 && most(&rows, |row| row.fields.len() == width));
+    let is_tab =
+        [b'\t', CTRL_A].contains(&delimiter) && (named != Some(Named::Csv) || splits_every_row);
+    let fit = Fit {
+        has_names,
+        is_tab: is_tab
+            && most(&rows, |row| {
+                trim(row.text).contains(&delimiter)
+                    || row.fields.len() > 1 && named == Some(Named::Tsv)
+            }),
+        splits_every_row,
+        is_even: rows.iter().all(|row| row.fields.len() == width),
+        has_numbers: most(&rows, |row| {
+            row.fields.len() > 1 && row.fields.iter().take(64).any(|field| looks_numeric(field))
+        }),
+        is_no_prose: !most(&rows, |row| row.field(1).starts_with(b" ")),
+    };
+    (has_names
+        || (splits_half
+            && (is_wanted || fit.is_tab)
+            && (delimiter != b':' || most(&rows, follows_hash))))
+    .then_some(fit)
 }

@@ -5,16 +5,14 @@ use std::borrow::Cow;
 use retrieval::KeyType;
 use retrieval::raw::quote;
 
-use crate::input::cutting::dialect::{BOM, Dialect};
+use crate::input::cutting::dialect::Dialect;
 use crate::input::cutting::split::Splitter;
-use crate::input::doubts::keys::{
-    HEADER_AGAIN, MAY_BE_HEADER, MORE_COLUMNS, SPANS_LINES, STRAY_CR, TOTALS, row_of_totals,
-};
 use crate::input::fields::columns::have_same_names;
 use crate::input::fields::records::Records;
-use crate::input::fields::text::is_blank;
+use crate::input::fields::text::{BOM, is_blank};
 use crate::input::fields::typed::Field;
-use crate::input::record::Record;
+use crate::input::formats::lines::{STRAY_CR, skips_header_again};
+use crate::input::record::{MOST_COLUMNS, Record};
 
 pub struct Delimited {
     pub dialect: Dialect,
@@ -26,8 +24,10 @@ pub struct Delimited {
     pub(super) value: Option<usize>,
     /// The number of fields in the first row.
     pub(super) columns: usize,
-    /// Whether text beyond those is an error: it shows that a delimiter has slipped into a field.
-    pub(super) strict: bool,
+    /// Whether the key or the value is a range of columns.
+    pub(super) has_range: bool,
+    /// Text beyond this many fields is an error.
+    pub(super) widest: usize,
     pub(super) header: Header,
 }
 
@@ -63,17 +63,12 @@ impl Delimited {
         records: &mut Records<'_, impl FnMut(Record<'_>)>,
     ) -> Result<(), String> {
         records.survey(text);
-        // Where commas do not part the fields, they may be the decimal mark.
-        records.point_is_decimal = self.dialect.delimiter == Some(b',');
-        records.comma_is_likely = self.dialect.delimiter == Some(b';');
         let mut splitter = Splitter::new(text, self.dialect, records.line);
         let wanted = [self.key, self.value.unwrap_or(self.key)];
+        let is_simple =
+            self.further_keys.is_empty() && !self.has_range && self.columns <= self.widest;
         // Asking the shortcut for rows without fields turns it off.
-        let columns = if splitter.has_plain_rows() && self.further_keys.is_empty() {
-            self.columns
-        } else {
-            0
-        };
+        let columns = if splitter.has_plain_rows() && is_simple { self.columns } else { 0 };
         let (pairs, is_two) = (records.plain_pairs(), (columns, wanted) == (2, [0, 1]));
         while !splitter.is_done() {
             let at = &mut splitter;
@@ -94,13 +89,17 @@ impl Delimited {
             records.line = splitter.line;
             match splitter.plain_row(columns, wanted, |[key, _]| self.is_usual(key)) {
                 Some([key, value]) => records.text(key, value)?,
-                None => {
-                    self.any_row(text[splitter.at..].starts_with(BOM), &mut splitter, records)?
-                }
+                None if is_simple => self.any_row::<true>(
+                    text[splitter.at..].starts_with(BOM),
+                    &mut splitter,
+                    records,
+                )?,
+                None => self.any_row::<false>(
+                    text[splitter.at..].starts_with(BOM),
+                    &mut splitter,
+                    records,
+                )?,
             }
-        }
-        if let Some(start) = row_of_totals(text).filter(|_| self.key == 0 && self.value.is_some()) {
-            records.doubt(TOTALS, "the row", text[start..].trim_ascii_end());
         }
         Ok(())
     }
@@ -114,7 +113,6 @@ impl Delimited {
         splitter: &mut Splitter<'_>,
         records: &mut Records<'_, impl FnMut(Record<'_>)>,
     ) -> Result<(), String> {
-        let key_type = if INTEGERS { KeyType::U64 } else { KeyType::Bytes };
         let (columns, wanted) = if TWO_COLUMNS {
             (2, [0, 1])
         } else {
@@ -123,7 +121,7 @@ impl Delimited {
         while let Some(fields) = splitter.plain_row(columns, wanted, |[key, _]| self.is_usual(key))
         {
             records.line = splitter.line - 1;
-            records.pair(key_type, bits, fields)?;
+            records.pair(INTEGERS, bits, fields)?;
         }
         Ok(())
     }
@@ -133,16 +131,28 @@ impl Delimited {
         !self.header.may_have(key) && !is_blank(key)
     }
 
-    /// `is_marked` says that a byte-order mark stands before the row.
+    /// `is_marked` says that a byte-order mark stands before the row. If it `IS_SIMPLE`, the key and the value are
+    /// one column each.
     #[inline(never)]
-    fn any_row(
+    fn any_row<const IS_SIMPLE: bool>(
         &self,
         is_marked: bool,
         splitter: &mut Splitter<'_>,
         records: &mut Records<'_, impl FnMut(Record<'_>)>,
     ) -> Result<(), String> {
+        let flags = &records.rules.flags;
+        let further_keys = if IS_SIMPLE { &[][..] } else { &self.further_keys };
         let (mut key, mut value) = (Cow::default(), Cow::default());
-        let mut further = vec![Cow::<[u8]>::default(); self.further_keys.len()];
+        let mut further = Vec::from_iter(further_keys.iter().map(|_| Cow::<[u8]>::default()));
+        // With a range of columns, these are the fields after its first.
+        let range = if IS_SIMPLE {
+            None
+        } else if flags.takes_each_key() {
+            Some(self.key)
+        } else {
+            self.value.filter(|_| flags.takes_rest())
+        };
+        let (range, mut later) = (range.map_or(0..0, |first| first + 1..MOST_COLUMNS), Vec::new());
         // The number of fields, and of those up to the last that is not blank.
         let (mut count, mut filled) = (0, 0);
         let row = splitter.row(
@@ -153,9 +163,12 @@ impl Delimited {
                     filled = count;
                 }
                 for (part, _) in
-                    further.iter_mut().zip(&self.further_keys).filter(|part| *part.1 == index)
+                    further.iter_mut().zip(further_keys).filter(|part| *part.1 == index)
                 {
                     part.clone_from(&field);
+                }
+                if range.contains(&index) {
+                    later.push(field.clone());
                 }
                 if index == self.key && Some(index) == self.value {
                     (key, value) = (field.clone(), field);
@@ -167,8 +180,7 @@ impl Delimited {
             },
         )?;
         // In a file of one column, quotes are the only way to write a key that is empty.
-        let is_quoted_key =
-            self.columns == 1 && count == 1 && !is_blank(row) && records.schema.is_verbatim();
+        let is_quoted_key = self.columns == 1 && count == 1 && !is_blank(row);
         if filled == 0 && !is_quoted_key && !(self.keeps_blank_fields && count > 1) {
             records.blank();
             return Ok(());
@@ -184,25 +196,49 @@ impl Delimited {
             return Ok(());
         }
         let needed =
-            self.further_keys.iter().chain(&self.value).fold(self.key, |last, &at| last.max(at))
-                + 1;
-        if count < needed || (self.strict && filled > self.columns) {
-            return Err(self.wrong_columns(row, count, needed));
-        }
-        if filled > self.columns && self.key + 1 == self.columns {
-            records.doubt(MORE_COLUMNS, "the line", row);
+            further_keys.iter().chain(&self.value).fold(self.key, |last, &at| last.max(at)) + 1;
+        if count < needed {
+            return records.missing("key", b"").map_err(|_| self.too_few_columns(row, needed));
+        } else if filled > self.widest {
+            return Err(self.too_many_columns(row, filled, records.schema.values.are_text()));
         }
         if std::mem::take(&mut splitter.stray_cr) {
-            records.doubt(STRAY_CR, "the line", row);
+            records.doubt("the line", row, STRAY_CR)?;
         }
-        if splitter.line > records.line + 1 && self.dialect.quoted {
-            self.doubt_the_quotes(row, &key, records);
+        if splitter.line > records.line + 1 && self.dialect.quoted && self.has_swallowed_rows(row) {
+            let cause = "spans lines that could each be a row, so a stray quote may have swallowed them: \
+                --format tsv with --delimiter reads quotes as text";
+            records.doubt("the row", row, cause)?;
+        }
+        if !IS_SIMPLE && flags.takes_each_key() {
+            records.text(&key, &value)?;
+            return later
+                .iter()
+                .filter(|key| !is_blank(key))
+                .try_for_each(|key| records.text(key, &value));
+        } else if !later.is_empty() {
+            value = self.rest_of_line(row, value, &later);
         }
         if further.is_empty() {
             return records.text(&key, &value);
         }
-        let parts = [&key].into_iter().chain(&further).map(|part| Field::Text(part));
-        records.joined(parts, Field::Text(&value))
+        let parts =
+            Vec::from_iter([&key].into_iter().chain(&further).map(|part| Field::Text(part)));
+        records.fields(&parts, Field::Text(&value))
+    }
+
+    /// The `first` field of a range and the `later` ones, with what stood between them in the `row`.
+    fn rest_of_line<'a>(
+        &self,
+        row: &'a [u8],
+        first: Cow<'a, [u8]>,
+        later: &[Cow<'a, [u8]>],
+    ) -> Cow<'a, [u8]> {
+        match self.dialect.delimiter.filter(|_| !self.dialect.runs) {
+            Some(delimiter) => [first.into_owned(), later.join(&delimiter)].join(&delimiter).into(),
+            // Words are never quoted, so each is a part of the row.
+            None => row[first.as_ptr().addr() - row.as_ptr().addr()..].trim_ascii_end().into(),
+        }
     }
 
     /// Whether a row, whose key is the name of a column, is the header again.
@@ -214,7 +250,8 @@ impl Delimited {
         records: &mut Records<'_, impl FnMut(Record<'_>)>,
     ) -> Result<bool, String> {
         let (names, mut fields) = (&self.header.names, Vec::new());
-        Splitter::new(row, self.dialect, 1).row(|_, field| fields.push(field))?;
+        Splitter::new(row, self.dialect, 1)
+            .row(|index, field| fields.extend((index <= names.len()).then_some(field)))?;
         if !have_same_names(&fields, names) {
             return Ok(false);
         } else if fields != *names {
@@ -223,60 +260,53 @@ impl Delimited {
                 quote(row)
             ));
         }
-        // The header "word" may also be one of the words.
-        let is_certain = names.len() > 1 || is_marked || !records.schema.is_verbatim();
-        records.doubt(if is_certain { HEADER_AGAIN } else { MAY_BE_HEADER }, "the line", row);
-        Ok(is_certain)
+        skips_header_again(row, names.len() > 1 || is_marked, records)
     }
 
-    /// A row spans lines. That is ordinary for an address or a text, but not for a key, nor where each of
-    /// the lines would be a whole row by itself.
+    /// A row that spans lines is ordinary for an address or a text, but not if each line would be a whole row.
     #[cold]
-    fn doubt_the_quotes(
-        &self,
-        row: &[u8],
-        key: &[u8],
-        records: &mut Records<'_, impl FnMut(Record<'_>)>,
-    ) {
-        let is_whole_row = |line: &[u8]| {
+    fn has_swallowed_rows(&self, row: &[u8]) -> bool {
+        let columns = |line: &[u8]| {
             line.iter().filter(|&&byte| Some(byte) == self.dialect.delimiter).count() + 1
-                >= self.columns
         };
-        if key.contains(&b'\n') || key.contains(&b'\r') {
-            records.doubt(SPANS_LINES, "the key", key);
-        } else if row.split(|&byte| byte == b'\n').all(is_whole_row) {
-            records.doubt(SPANS_LINES, "the row", row);
-        }
+        row.contains(&b'\n')
+            && row.split(|&byte| byte == b'\n').all(|line| columns(line) == self.columns)
     }
 
     #[cold]
-    fn wrong_columns(&self, row: &[u8], count: usize, needed: usize) -> String {
-        let (delimiter, has_space, row) =
-            (self.dialect.delimiter_name(), row.trim_ascii().contains(&b' '), quote(row));
-        let other = if has_space && !self.dialect.runs {
-            "--delimiter sets another, such as whitespace"
+    fn too_few_columns(&self, row: &[u8], needed: usize) -> String {
+        let what = if self.value == Some(needed - 1) {
+            "value".into()
         } else {
-            "--delimiter sets another"
+            format!("column {needed}")
         };
-        match count {
-            1 if needed == 2 && self.value == Some(1) => {
-                format!("{row} has no value: {delimiter} and a value must follow the key ({other})")
+        format!(
+            "{} has no {what} when split at {}; --delimiter sets another, such as whitespace, and --missing skip leaves out such rows",
+            quote(row),
+            self.dialect.delimiter_name()
+        )
+    }
+
+    #[cold]
+    fn too_many_columns(&self, row: &[u8], count: usize, has_text_values: bool) -> String {
+        let (delimiter, widest) = (self.dialect.delimiter_name(), self.widest);
+        let advice = match self.value {
+            _ if widest == MOST_COLUMNS => "that is the limit".into(),
+            _ if self.dialect.delimiter == Some(b' ') && !self.dialect.runs => {
+                "-d whitespace takes a run of spaces as one".into()
             }
-            _ if count < needed => {
-                format!("{row} has no column {needed} when split at {delimiter} ({other})")
+            Some(value) if has_text_values => {
+                format!("--value {}- takes the rest of the line", value + 1)
             }
-            _ if self.columns == 1 => format!(
-                "{row} has {count} columns, but the first row has 1: if that is a comment or a title, use --comment or --skip; \
-                 if {delimiter} is a part of the key, --format text"
+            None if self.dialect.runs => format!(
+                "--key {}- takes each as a key, and --verbatim drops the rest",
+                self.key + 1
             ),
-            _ if self.dialect.delimiter == Some(b' ') && !self.dialect.runs => format!(
-                "{row} has {count} columns, but the first row has {}: each space starts a column (-d whitespace takes a run of them as one)",
-                self.columns
-            ),
-            _ => format!(
-                "{row} has {count} columns, but the first row has {}: is there {delimiter} within a field?",
-                self.columns
-            ),
-        }
+            None if widest == 1 => {
+                format!("if {delimiter} is a part of the key, give --format text")
+            }
+            _ => format!("is there {delimiter} within a field?"),
+        };
+        format!("{} has {count} columns, and not {widest}: {advice}", quote(row))
     }
 }

@@ -1,21 +1,25 @@
 //! JSON: a record on each line, or in each element or member of a document. A record is an object, an
 //! array, or a key by itself.
 
+mod doubts;
 mod record;
 pub mod shape;
 
-use anyhow::{Error, Result};
-use retrieval::raw::{Spelling, quote};
+use std::borrow::Cow;
 
-use self::record::{Fields, Wanted, is_container};
+use anyhow::{Error, Result};
+use retrieval::raw::Spelling;
+
+use self::record::{Fields, Wanted};
 use super::lines::each_line;
 use crate::input::cutting::content::Content;
 use crate::input::cutting::dialect::Dialect;
 use crate::input::cutting::document::{DocumentCutter, Level};
 use crate::input::cutting::sample::{Finding, SAMPLE_ROWS, Sample};
-use crate::input::fields::columns::{self, Named};
+use crate::input::fields::columns;
+use crate::input::fields::manner::Manner;
 use crate::input::fields::records::Records;
-use crate::input::fields::text::{is_blank, trim};
+use crate::input::fields::text::{has, is_blank, trim};
 use crate::input::fields::typed::Field;
 use crate::input::flags::Column;
 use crate::input::record::{Record, Values};
@@ -82,27 +86,29 @@ impl Json {
         level: Option<Level>,
         request: &Request<'_>,
     ) -> Result<Finding<Self>, String> {
-        let is_map = request.schema.values == Values::Bytes;
-        let keeps_members_whole =
-            is_map && request.flags.value.is_none() && request.flags.key().is_none();
-        let mut json = Self {
-            dialect,
-            level,
-            keeps_members_whole,
-            key: Wanted::default(),
-            further_keys: Vec::new(),
-            value: None,
-        };
+        let (flags, is_map) = (request.flags, request.schema.values == Values::Bytes);
+        let keeps_members_whole = is_map
+            && flags.value.is_none()
+            && flags.key().is_none_or(|key| *key == Column::Index(0));
+        let (key, further_keys, value) = Default::default();
+        let mut json = Self { dialect, level, keeps_members_whole, key, further_keys, value };
         let Some(&(line, text)) = first.first() else {
-            return Ok(Finding { syntax: json, skip: 0, keys: Vec::new() });
+            return Ok(Finding { syntax: json, skip: 0, manner: Manner::default() });
         };
-        let (flags, at_line) = (request.flags, |problem| format!("line {line}: {problem}"));
+        let at_line = |problem| format!("line {line}: {problem}");
         let fields = json.fields(text).map_err(at_line)?;
+        doubts::check(first, level, request)?;
         let names = fields.names(request.schema.values);
+        // The names of a map are its keys, which needs no note.
+        let width = if level == Some(Level::Members)
+            && (flags.value.is_some() || !request.schema.has_values())
+        {
+            1
+        } else {
+            fields.0.len()
+        };
         let chosen =
-            columns::choose_alike(request, Named { names: &names, line, is_ordered: false })
-                .map_err(at_line)?;
-        chosen.describe(request, &names);
+            columns::choose(request, &names, &Vec::from_iter(0..width)).map_err(at_line)?;
         // A name can reach a nested field, but a number counts only those of the record itself.
         let wanted = |index: usize, flag: Option<&Column>| {
             let is_named = fields
@@ -112,43 +118,33 @@ impl Json {
             let name = names.get(index).filter(|_| is_named).cloned();
             Wanted { index, name, may_be_hex: is_map, takes_containers: false }
         };
-        json.key = wanted(chosen.key, flags.key());
+        json.key = wanted(chosen.keys[0], flags.key());
         json.value = chosen.value.map(|value| Wanted {
             takes_containers: is_map,
             ..wanted(value, flags.value.as_ref())
         });
-        let further = columns::further_keys(flags, &names)?.into_iter().zip(flags.further_keys());
-        json.further_keys = further.map(|(index, flag)| wanted(index, Some(flag))).collect();
+        json.further_keys = chosen.keys[1..]
+            .iter()
+            .zip(flags.further_keys())
+            .map(|(&index, flag)| wanted(index, Some(flag)))
+            .collect();
 
-        let holds_records = |&(_, text): &(u64, &[u8])| {
-            json.fields(text).is_ok_and(|fields| {
-                fields.0[1..].iter().any(|(name, value)| name.is_some() || is_container(value))
+        // A string is exact. Only a number can have become a float on its way.
+        let number = |&(_, text): &(u64, &[u8])| {
+            let key = json.fields(text).ok()?.text(&json.key, false).ok()??;
+            Some(if has(text, &[b"\"", &*key, b"\""].concat()) {
+                b"text".to_vec()
+            } else {
+                key.into_owned()
             })
         };
-        if level != Some(Level::Members) {
-            // The fields of an object have no order to go by, so say which were taken even if there are no others.
-            let is_guess = fields.0.len() == 2
-                && json.value.is_some()
-                && flags.key().is_none()
-                && flags.value.is_none();
-            let guessed = json.key.name.as_ref().filter(|name| is_guess && *name != "key");
-            let note = chosen.note(flags, fields.0.len(), &names).or(guessed.map(|name| {
-                format!("{} is the key (--key and --value choose the fields)", quote(name))
-            }));
-            note.inspect(|note| request.note(note));
-        } else if flags.names().next().is_none()
-            && first.len() < SAMPLE_ROWS
-            && first.iter().any(holds_records)
-        {
-            let text = "the names in the outermost object are the keys; if the records lie within it, pipe the file through `jq -c '.NAME[]'`, or `jq .NAME` for a map";
-            request.doubt("nested JSON", line, text);
-        } else if !names.is_empty() && json.value.is_some() && flags.value.is_none() {
-            chosen.note(flags, fields.0.len(), &names).inspect(|note| request.note(note));
-        }
-        let key = |&(_, text): &(u64, &[u8])| {
-            Some(json.fields(text).ok()?.text(&json.key, false).ok()?.into_owned())
+        let keys = Vec::from_iter(first.iter().filter_map(number));
+        let manner = Manner {
+            keep: request.keep(chosen.keys[0]),
+            fixed: chosen.fixed,
+            ..Manner::of_keys(&keys)
         };
-        Ok(Finding { keys: first.iter().filter_map(key).collect(), syntax: json, skip: 0 })
+        Ok(Finding { syntax: json, skip: 0, manner })
     }
 
     fn fields<'a>(&self, text: &'a [u8]) -> Result<Fields<'a>, String> {
@@ -165,13 +161,12 @@ impl Json {
         records: &mut Records<'_, impl FnMut(Record<'_>)>,
     ) -> Result<(), String> {
         if self.level.is_some() {
-            records.survey(content.bytes());
             return content.spans.iter().try_for_each(|span| {
                 records.line = span.line;
                 self.record(&content.bytes()[span.bytes.clone()], records)
             });
         }
-        each_line(content.bytes(), self.dialect, records, |records, line, _| {
+        each_line(content.bytes(), self.dialect, records, false, |records, line, _| {
             if is_blank(trim(line)) {
                 records.blank();
                 return Ok(());
@@ -187,16 +182,30 @@ impl Json {
         records: &mut Records<'_, impl FnMut(Record<'_>)>,
     ) -> Result<(), String> {
         let (fields, schema) = (self.fields(text)?, records.schema);
-        let value = self.value.as_ref().map(|value| {
-            fields.text(value, matches!(schema.values, Values::Numbers(_) | Values::Signed))
-        });
+        let is_whole = matches!(schema.values, Values::Numbers(_) | Values::Signed);
         let key = fields.text(&self.key, schema.key_type.spelling() == Spelling::Integer)?;
-        let value = value.transpose()?.unwrap_or_default();
+        let value = self
+            .value
+            .as_ref()
+            .map_or(Ok(Some(Cow::default())), |value| fields.text(value, is_whole))?;
+        let mut missing = |role, wanted: &Wanted| {
+            records.missing(role, b"").map_err(|_| {
+                format!("field {wanted} is null or absent; --missing skip leaves out such rows")
+            })
+        };
+        let (key, value) = match (key, value, &self.value) {
+            (Some(key), Some(value), _) => (key, value),
+            (Some(_), None, Some(wanted)) => return missing("value", wanted),
+            _ => return missing("key", &self.key),
+        };
         if self.further_keys.is_empty() {
             return records.text(&key, &value);
         }
         let further = self.further_keys.iter().map(|part| fields.text(part, false));
-        let parts = [Ok(key)].into_iter().chain(further).collect::<Result<Vec<_>, _>>()?;
-        records.joined(parts.iter().map(|part| Field::Text(part)), Field::Text(&value))
+        let parts = [Ok(Some(key))].into_iter().chain(further).collect::<Result<Vec<_>, _>>()?;
+        let parts = Vec::from_iter(
+            parts.iter().map(|part| part.as_deref().map_or(Field::Null, Field::Text)),
+        );
+        records.fields(&parts, Field::Text(&value))
     }
 }

@@ -4,11 +4,12 @@ use std::borrow::Cow;
 use std::fmt;
 
 use retrieval::raw::quote;
-use serde::de::{Deserialize, Deserializer, MapAccess, Visitor};
+use serde::de::{Deserialize, Deserializer, MapAccess, SeqAccess, Visitor};
 use serde_json::value::RawValue;
 
-use crate::input::fields::text::trim;
-use crate::input::record::Values;
+use crate::input::fields::numbers::EXACT;
+use crate::input::fields::text::{has, trim};
+use crate::input::record::{MOST_COLUMNS, Values};
 
 /// Dotted names are offered for fields this many objects deep.
 const DEEPEST_NAME: usize = 8;
@@ -25,7 +26,7 @@ pub struct Wanted {
     pub takes_containers: bool,
 }
 
-/// The fields of a record, in order. Only those of an object have names.
+/// The fields of a record, in order, up to the limit on columns. Only those of an object have names.
 pub struct Fields<'a>(pub Vec<(Option<Cow<'a, str>>, &'a RawValue)>);
 
 pub fn is_container(value: &RawValue) -> bool {
@@ -35,15 +36,15 @@ pub fn is_container(value: &RawValue) -> bool {
 impl<'a> Fields<'a> {
     /// Reads an object, an array, or a value by itself.
     pub fn parse(text: &'a [u8]) -> Result<Self, String> {
-        let unnamed = |values: Vec<&'a RawValue>| {
-            Self(values.into_iter().map(|value| (None, value)).collect())
-        };
         let text = trim(text);
+        let line = str::from_utf8(text).map_err(|_| not_json(text, "a string has a stray byte"))?;
+        let mut json = serde_json::Deserializer::from_str(line);
         let parsed = match text.first() {
-            Some(b'{') => serde_json::from_slice(text),
-            Some(b'[') => serde_json::from_slice(text).map(unnamed),
-            _ => serde_json::from_slice(text).map(|value| unnamed(vec![value])),
+            Some(b'{') => json.deserialize_map(Self(Vec::with_capacity(4))),
+            Some(b'[') => json.deserialize_seq(Self(Vec::with_capacity(4))),
+            _ => <&RawValue>::deserialize(&mut json).map(|value| Self(vec![(None, value)])),
         };
+        let parsed = parsed.and_then(|fields| json.end().map(|()| fields));
         parsed.map_err(|error| not_json(text, &error.to_string()))
     }
 
@@ -66,7 +67,7 @@ impl<'a> Fields<'a> {
     }
 
     fn of_object(value: &'a RawValue) -> Option<Self> {
-        value.get().starts_with('{').then(|| serde_json::from_str(value.get()).ok())?
+        value.get().starts_with('{').then(|| Self::parse(value.get().as_bytes()).ok())?
     }
 
     /// The name of each field, and then a dotted name for each one within those. An array has none.
@@ -119,12 +120,12 @@ impl<'a> Fields<'a> {
         within.map_or(Ok(None), |(rest, inner)| inner.named(rest))
     }
 
-    /// The text of a field. If a number `is_wanted`, one that is exactly whole is given in plain digits.
-    pub fn text(&self, wanted: &Wanted, number_is_wanted: bool) -> Result<Cow<'a, [u8]>, String> {
-        let describe = || wanted.name.as_ref().map_or(format!("{}", wanted.index + 1), quote);
+    /// The text of a field, or `None` if it is null or absent. If a whole number `is_wanted`, it has no exponent.
+    #[inline(always)]
+    pub fn text(&self, wanted: &Wanted, is_wanted: bool) -> Result<Option<Cow<'a, [u8]>>, String> {
         let found = match &wanted.name {
             Some(name) => {
-                self.named(name).map_err(|()| format!("there are two fields {}", describe()))?
+                self.named(name).map_err(|()| format!("there are two fields {wanted}"))?
             }
             None => {
                 self.0.get(wanted.index).filter(|(name, _)| name.is_none()).map(|&(_, value)| value)
@@ -135,58 +136,61 @@ impl<'a> Fields<'a> {
         {
             let bytes = const_hex::decode(digits.get().trim_matches('"'));
             return bytes
-                .map(Cow::from)
+                .map(|bytes| Some(bytes.into()))
                 .map_err(|_| format!("field \"{name}_hex\" is not hexadecimal"));
         }
-        let text = found.ok_or_else(|| format!("there is no field {}", describe()))?.get();
-        match text.as_bytes() {
-            [b'"', content @ .., b'"'] if !content.contains(&b'\\') => Ok(content.into()),
-            [b'"', ..] => serde_json::from_str(text)
-                .map(|text: String| text.into_bytes().into())
-                .map_err(|_| format!("field {} has an escape that is no character", describe())),
-            [b'{' | b'[', ..] if wanted.takes_containers => Ok(text.as_bytes().into()),
-            [first @ (b'n' | b'{' | b'['), ..] => {
-                let advice = match first {
-                    b'{' => " (a dotted name, as in --key a.b, reaches into it)",
-                    b'[' => {
-                        "; if it is the list of records, pipe the file through `jq -c '.NAME[]'`"
-                    }
-                    _ => "",
-                };
-                Err(format!(
-                    "field {} is {}, not a string or a number{advice}",
-                    describe(),
-                    quote(text)
-                ))
+        let Some(text) = found.map(RawValue::get) else { return Ok(None) };
+        Ok(Some(match text.as_bytes() {
+            [b'"', content @ .., b'"'] if !content.contains(&b'\\') => content.into(),
+            [b'"', ..] => {
+                let text = serde_json::from_str::<String>(text)
+                    .map_err(|_| format!("field {wanted} has an escape that is no character"))?;
+                text.into_bytes().into()
             }
-            scalar => Ok(number_is_wanted
-                .then(|| without_exponent(text))
-                .flatten()
-                .map_or(scalar.into(), |digits| digits.into_bytes().into())),
-        }
+            b"null" => return Ok(None),
+            [first @ (b'{' | b'['), ..] if !wanted.takes_containers => {
+                let path = jq_path(wanted.name.as_deref().unwrap_or("NAME").split('.'));
+                let each = if *first == b'[' { "[]" } else { "" };
+                return Err(format!(
+                    "field {wanted} is {}, not a string or a number; a dotted name such as a.b reaches one field in it, and for \
+                     all of them, pipe in `jq -c '{path}{each}' FILE` with no --key",
+                    quote(text)
+                ));
+            }
+            scalar if is_wanted && scalar.iter().any(|byte| b"eE".contains(byte)) => {
+                match text.parse::<f64>() {
+                    Ok(number) if number.fract() == 0.0 && number.abs() < EXACT => {
+                        (number as i64).to_string().into_bytes().into()
+                    }
+                    _ => scalar.into(),
+                }
+            }
+            other => other.into(),
+        }))
     }
 }
 
-/// A number with an exponent in plain digits, if it is exactly whole and not absurdly large.
-fn without_exponent(number: &str) -> Option<String> {
-    let (mantissa, exponent) = number.split_once(['e', 'E'])?;
-    let (whole, fraction) = mantissa.split_once('.').unwrap_or((mantissa, ""));
-    let (digits, zeros) = (
-        format!("{whole}{fraction}"),
-        i64::from(exponent.parse::<i32>().ok()?) - fraction.len() as i64,
-    );
-    match zeros {
-        0..=20 => Some(digits + &"0".repeat(zeros as usize)),
-        _ if zeros < 0 && zeros.unsigned_abs() < digits.len() as u64 => {
-            digits.strip_suffix(&"0".repeat(-zeros as usize)).map(Into::into)
-        }
-        _ => None,
+impl fmt::Display for Wanted {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.name.as_ref().map_or(format!("{}", self.index + 1), quote))
     }
+}
+
+/// How jq names a field. A name that a shell might act on is left for the user to fill in.
+pub fn jq_path<'a>(names: impl Iterator<Item = &'a str>) -> String {
+    let is_plain =
+        |name: &str| name.chars().all(|letter| letter.is_alphanumeric() || "_- ".contains(letter));
+    names.map(|name| format!(".\"{}\"", if is_plain(name) { name } else { "NAME" })).collect()
 }
 
 fn not_json(text: &[u8], cause: &str) -> String {
-    let advice =
-        if str::from_utf8(text).is_ok() { "" } else { "; it is not UTF-8: give its --encoding" };
+    let advice = match () {
+        () if str::from_utf8(text).is_err() => "; it is not UTF-8: give its --encoding",
+        () if has(text, b"NaN") || has(text, b"Infinity") => {
+            "; JSON has no NaN or Infinity, so quote them: pipe in `sed -E 's/([:,[] *)(NaN|-?Infinity)/\\1\"\\2\"/g' FILE`"
+        }
+        () => "",
+    };
     format!(
         "{} is not JSON ({}){advice}",
         quote(text),
@@ -194,17 +198,20 @@ fn not_json(text: &[u8], cause: &str) -> String {
     )
 }
 
-impl<'de> Deserialize<'de> for Fields<'de> {
-    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        deserializer.deserialize_map(Self(Vec::new()))
-    }
-}
-
 impl<'de> Visitor<'de> for Fields<'de> {
     type Value = Self;
 
     fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str("an object")
+        f.write_str("an object or an array")
+    }
+
+    fn visit_seq<A: SeqAccess<'de>>(mut self, mut items: A) -> Result<Self, A::Error> {
+        while let Some(value) = items.next_element()? {
+            if self.0.len() < MOST_COLUMNS {
+                self.0.push((None, value));
+            }
+        }
+        Ok(self)
     }
 
     fn visit_map<A: MapAccess<'de>>(mut self, mut map: A) -> Result<Self, A::Error> {
@@ -213,7 +220,9 @@ impl<'de> Visitor<'de> for Fields<'de> {
         struct Name<'a>(#[serde(borrow)] Cow<'a, str>);
 
         while let Some((Name(name), value)) = map.next_entry()? {
-            self.0.push((Some(name), value));
+            if self.0.len() < MOST_COLUMNS {
+                self.0.push((Some(name), value));
+            }
         }
         Ok(self)
     }

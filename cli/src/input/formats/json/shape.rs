@@ -1,7 +1,7 @@
 //! Telling a JSON document from JSON Lines.
 //!
-//! A file of several values has a record in each. The hard case is a file of one: `{"apple": 3, "pear": 5}`
-//! is a map of two keys, but `{"name": "apple", "price": 3}` is one record.
+//! A file of several values has a record in each. A file of one object is a map from its names to its values,
+//! unless the flags, the name of the file or the names `key` and `value` make it one record.
 
 use std::io;
 
@@ -10,15 +10,10 @@ use serde::de::IgnoredAny;
 
 use super::record::{Fields, is_container};
 use crate::input::cutting::document::{Level, reach};
-use crate::input::fields::columns::matches;
-use crate::input::fields::value::looks_numeric;
-use crate::input::record::{LONGEST_RECORD, Values};
+use crate::input::fields::columns::{have_same_names, matches};
+use crate::input::record::LONGEST_RECORD;
 use crate::input::request::Request;
 use crate::input::source::stream::Peeked;
-
-/// A value of more bytes than this, alone in its file, is taken for a document unless the flags name its
-/// fields.
-const LONGEST_LONE_RECORD: usize = 1 << 12;
 
 /// What the flag or the name of the file says.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -96,28 +91,12 @@ pub fn of(text: &mut Peeked, claim: Claim, request: &Request<'_>) -> io::Result<
         });
     }
 
-    let is_short = value.len() <= LONGEST_LONE_RECORD;
-    if !is_waited_for
-        || if is_array {
-            request.schema.values != Values::None || flags.key().is_some()
-        } else {
-            is_one_record(&fields, is_short, request)
-        }
-    {
-        return Ok(as_records);
-    } else if claim == Claim::Lines && is_one_line {
-        request.doubt("one record", 1, "the one line is read as one record, since the file is JSON Lines (--format json takes a key from each of its parts)");
-        return Ok(None);
-    }
-    let may_be_record = !is_array
-        && is_short
-        && is_one_line
-        && fields.0.iter().any(|(_, value)| value.get().starts_with('"'));
-    if may_be_record {
-        request
-            .note("the names in the one object are the keys (--key NAME reads it as one record)");
-    }
-    Ok(Some(whole))
+    let is_record = match is_array {
+        _ if !is_waited_for || (claim == Claim::Lines && is_one_line) => true,
+        true => request.schema.has_values() || flags.key().is_some(),
+        false => is_one_record(&fields, request),
+    };
+    Ok(if is_record { as_records } else { Some(whole) })
 }
 
 /// The place of the first byte from `at` on that is no white space. It does not look very far.
@@ -133,39 +112,21 @@ fn next_byte(text: &mut Peeked, at: usize) -> io::Result<Option<usize>> {
 }
 
 /// Whether an object that is alone in its file is a record, and not a map from keys to values.
-fn is_one_record(fields: &Fields<'_>, is_short: bool, request: &Request<'_>) -> bool {
-    let (names, values) = (fields.names(request.schema.values), request.schema.values);
+fn is_one_record(fields: &Fields<'_>, request: &Request<'_>) -> bool {
+    let names = fields.names(request.schema.values);
     let has = |name: &str| !matches(&names, name).is_empty();
-    let earlier =
-        request.precedent.get().filter(|earlier| earlier.is_header && earlier.file != request.name);
-    let is_like_the_first = earlier.is_some_and(|earlier| {
-        earlier.names.iter().any(|name| has(&String::from_utf8_lossy(name)))
-    });
-    if request.flags.names().next().is_some() {
-        return request.flags.names().any(has);
-    } else if !is_short || fields.0.is_empty() {
-        return false;
+    let has_just =
+        |wanted: &[&[u8]]| have_same_names(&names[..fields.0.len().min(names.len())], wanted);
+    let earlier = request
+        .precedent
+        .get()
+        .map(|earlier| Vec::from_iter(earlier.names.iter().map(Vec::as_slice)));
+    match request.flags.names().next() {
+        Some(_) => request.flags.names().any(has),
+        None => {
+            has_just(&[b"key"])
+                || has_just(&[b"key", b"value"])
+                || earlier.is_some_and(|earlier| has_just(&earlier))
+        }
     }
-    let first_bytes = || {
-        fields.0.iter().map(|(_, value)| value.get().as_bytes()[0]).filter(|&first| first != b'n')
-    };
-    let is_number = |first: u8| !b"\"{[".contains(&first);
-    let all_numeric = fields.0.iter().all(|(_, value)| {
-        value.get() == "null" || looks_numeric(value.get().trim_matches('"').as_bytes())
-    });
-    let has_text = first_bytes().any(|first| first == b'"') && !all_numeric;
-    // A vocabulary has the tokens "key" and "value" too, among others that all have numbers.
-    let is_plainly_named = has("key")
-        && (values == Values::None || has("value") || has("label"))
-        && (fields.0.len() <= 2 || has_text);
-    let is_no_map = match values {
-        Values::Numbers(_) | Values::Signed | Values::Float32 | Values::Float64 => has_text,
-        Values::Labels | Values::Bytes => has_text && first_bytes().any(is_number),
-        Values::None => has_text && (first_bytes().any(is_number) || fields.0.len() == 1),
-    };
-    if is_no_map && !is_plainly_named && !is_like_the_first {
-        let text = "the one object is read as one record, since its values are not those of a map (--key NAME says that it is one)";
-        request.doubt("one record", 1, text);
-    }
-    is_plainly_named || is_like_the_first || is_no_map
 }

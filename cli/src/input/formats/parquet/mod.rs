@@ -13,15 +13,14 @@ use parquet::column::reader::ColumnReader;
 use parquet::file::metadata::{ParquetMetaData, ParquetMetaDataReader};
 use retrieval::raw::{BATCH_ROWS, Spelling, quote};
 
-use self::column::Column;
+use self::column::{Column, Purpose};
 use self::damage::{damaged, guarded};
 use self::spelling::Logical;
 use crate::input::cutting::content::{Content, Cut, LARGEST_BLOCK};
-use crate::input::fields::columns::{self, Named};
-use crate::input::fields::records::Records;
-use crate::input::fields::typed::{Field, Fields};
-use crate::input::flags::{self, Declared};
-use crate::input::record::Record;
+use crate::input::fields::columns;
+use crate::input::fields::manner::Manner;
+use crate::input::fields::typed::Fields;
+use crate::input::flags;
 use crate::input::request::Request;
 
 /// The most rows that are decoded at a time.
@@ -43,37 +42,29 @@ pub struct ParquetFile {
     step: usize,
 }
 
-pub fn check_flags(request: &Request<'_>) -> Result<(), String> {
-    let flags = request.flags;
-    let other_encoding = flags
-        .encoding
-        .filter(|&declared| declared != Declared::Exactly(encoding_rs::UTF_8))
-        .map(|_| "--encoding");
-    request.refuse(flags.for_delimited_text().or(flags.for_lines()).or(other_encoding), "Parquet")
-}
-
 impl ParquetFile {
-    pub fn open(file: File, request: &Request<'_>) -> Result<Self> {
+    pub fn open(file: File, request: &Request<'_>) -> Result<(Self, Manner)> {
         request.describe("format", "Parquet");
+        let flags = request.flags;
+        let other_encoding =
+            flags.encoding.filter(|&encoding| encoding != encoding_rs::UTF_8).map(|_| "--encoding");
+        request
+            .refuse(flags.for_delimited_text().or(flags.for_lines()).or(other_encoding), "Parquet")
+            .map_err(Error::msg)?;
         let metadata =
             guarded(|| ParquetMetaDataReader::new().parse_and_finish(&file).map_err(damaged))?;
-        let columns = choose(&metadata, request)?;
+        let (columns, fixed) = choose(&metadata, request)?;
         check_counts(&metadata, &columns)?;
         check_key(&columns[0], request)?;
-        Ok(Self {
-            file: Arc::new(file),
-            metadata,
-            columns,
-            readers: Vec::new(),
-            next_group: 0,
-            left: 0,
-            row: 1,
-            step: 1,
-        })
+        let (file, readers) = (Arc::new(file), Vec::new());
+        Ok((
+            Self { file, metadata, columns, readers, next_group: 0, left: 0, row: 1, step: 1 },
+            Manner { fixed, ..Manner::default() },
+        ))
     }
 
     /// Appends a few rows, or starts a row group. Returns false at the end.
-    fn step(&mut self, fields: &mut [Fields]) -> Result<bool> {
+    fn step(&mut self, content: &mut Content) -> Result<bool> {
         if self.left == 0 {
             let Some(group) = self.metadata.row_groups().get(self.next_group) else {
                 return Ok(false);
@@ -87,11 +78,16 @@ impl ParquetFile {
         }
         let mut count = self.left.min(self.step as u64) as usize;
         for (column, reader) in self.columns.iter_mut().zip(&mut self.readers) {
-            count = column.fitting(reader, count, self.row, LARGEST_BLOCK)?;
+            count = column.fitting(reader, count, LARGEST_BLOCK)?;
         }
-        for ((column, reader), fields) in self.columns.iter_mut().zip(&mut self.readers).zip(fields)
-        {
-            column.read(reader, count, self.row, fields)?;
+        for (at, (column, reader)) in self.columns.iter_mut().zip(&mut self.readers).enumerate() {
+            column.read(
+                reader,
+                count,
+                self.row,
+                &mut content.columns[at],
+                &mut content.nulls[at],
+            )?;
         }
         (self.left, self.row, self.step) =
             (self.left - count as u64, self.row + count as u64, STEP.min(2 * count));
@@ -99,9 +95,12 @@ impl ParquetFile {
     }
 }
 
+/// For each column: its text, if the name of a folder gives that.
+type Fixed = Vec<Option<Vec<u8>>>;
+
 /// The columns of the key, and that of the value if one is wanted. A number counts the columns at the top of
 /// the schema, and a dotted name reaches the fields of a struct.
-fn choose(metadata: &ParquetMetaData, request: &Request<'_>) -> Result<Vec<Column>> {
+fn choose(metadata: &ParquetMetaData, request: &Request<'_>) -> Result<(Vec<Column>, Fixed)> {
     let (schema, flags) = (metadata.file_metadata().schema_descr(), request.flags);
     let tops = Vec::from_iter(
         schema.root_schema().get_fields().iter().map(|field| field.name().to_string()),
@@ -110,12 +109,9 @@ fn choose(metadata: &ParquetMetaData, request: &Request<'_>) -> Result<Vec<Colum
     let nested = Vec::from_iter(leaves().filter(|(_, leaf)| leaf.path().parts().len() > 1));
     let names =
         [tops.clone(), nested.iter().map(|(_, leaf)| leaf.path().string()).collect()].concat();
-    let chosen = columns::choose_alike(request, Named { names: &names, line: 1, is_ordered: true })
-        .map_err(Error::msg)?;
-    chosen.describe(request, &names);
-    chosen.note(flags, tops.len(), &names).inspect(|note| request.note(note));
+    let chosen = columns::choose(request, &names, &order(metadata, &tops)).map_err(Error::msg)?;
 
-    let column = |index: usize, flag: Option<&flags::Column>, keeps_uuid: bool| {
+    let column = |index: usize, flag: Option<&flags::Column>, purpose| {
         let (leaf, descriptor) = match index.checked_sub(tops.len()) {
             Some(index) if index < nested.len() && matches!(flag, Some(flags::Column::Name(_))) => {
                 nested[index]
@@ -134,20 +130,37 @@ fn choose(metadata: &ParquetMetaData, request: &Request<'_>) -> Result<Vec<Colum
                 ),
             },
         };
-        Column::new(leaf, descriptor, flags.encoding.is_some(), keeps_uuid)
+        Column::new(leaf, descriptor, flags.encoding.is_some(), purpose)
     };
-    let key = column(
-        chosen.key,
-        flags.key(),
-        request.schema.key_type.spelling() == Spelling::Hexadecimal,
-    );
-    let further = columns::further_keys(flags, &names).map_err(Error::msg)?;
-    let further = further
-        .into_iter()
-        .zip(flags.further_keys())
-        .map(|(at, flag)| column(at, Some(flag), false));
-    let value = chosen.value.map(|value| column(value, flags.value.as_ref(), false));
-    [key].into_iter().chain(further).chain(value).collect()
+    let purpose = Purpose::Key(request.schema.key_type.spelling());
+    let keys = chosen
+        .keys
+        .iter()
+        .enumerate()
+        .map(|(at, &index)| column(index, flags.key_columns.get(at), purpose));
+    let purpose = if request.schema.values.are_numbers() { Purpose::Number } else { Purpose::Text };
+    let value = chosen.value.map(|index| column(index, flags.value.as_ref(), purpose));
+    Ok((keys.chain(value).collect::<Result<_>>()?, chosen.fixed))
+}
+
+/// The columns in the order of a frame's CSV export. pandas stores its index last, and says so in the footer. An index
+/// of integers without a name is row numbers, and is left out.
+fn order(metadata: &ParquetMetaData, tops: &[String]) -> Vec<usize> {
+    let mut entries = metadata.file_metadata().key_value_metadata().into_iter().flatten();
+    let text = entries.find(|entry| entry.key == "pandas").and_then(|entry| entry.value.as_deref());
+    let pandas =
+        serde_json::from_str::<serde_json::Value>(text.unwrap_or_default()).unwrap_or_default();
+    let is_index = |at: &usize| {
+        pandas["index_columns"]
+            .as_array()
+            .is_some_and(|names| names.iter().any(|name| *name == tops[*at]))
+    };
+    let is_row_numbers = |at: &usize| {
+        tops[*at].starts_with("__index_level_") && pandas["columns"][*at]["pandas_type"] == "int64"
+    };
+    let (index, others): (Vec<_>, Vec<_>) =
+        (0..tops.len()).filter(|at| !is_row_numbers(at)).partition(is_index);
+    [index, others].concat()
 }
 
 /// The footer has no checksum, but it has each count of rows two or three times.
@@ -200,27 +213,11 @@ impl Cut for ParquetFile {
     fn cut(&mut self, content: &mut Content) -> Result<bool> {
         content.first_line = self.row;
         content.columns.extend(self.columns.iter().map(|column| column.empty.clone()));
+        content.nulls.resize(self.columns.len(), Vec::new());
         while content.size() < LARGEST_BLOCK
             && self.row - content.first_line < BATCH_ROWS as u64
-            && guarded(|| self.step(&mut content.columns))?
+            && guarded(|| self.step(content))?
         {}
         Ok(self.row > content.first_line)
     }
-}
-
-/// The first `parts` columns make the key.
-pub fn parse(
-    parts: usize,
-    columns: &[Fields],
-    records: &mut Records<'_, impl FnMut(Record<'_>)>,
-) -> Result<(), String> {
-    for index in 0..columns[0].size().0 {
-        let value = columns.get(parts).map_or(Field::Text(b""), |values| values.get(index));
-        match &columns[..parts] {
-            [keys] => records.typed(keys.get(index), value)?,
-            parts => records.joined(parts.iter().map(|part| part.get(index)), value)?,
-        }
-        records.line += 1;
-    }
-    Ok(())
 }

@@ -3,6 +3,7 @@
 use std::io::Write;
 
 use chrono::DateTime;
+use half::f16;
 use num_bigint::BigInt;
 
 const NANOS: i128 = 1_000_000_000;
@@ -15,8 +16,12 @@ pub enum Logical {
     /// Each of these has the nanoseconds in its unit.
     Time(i128),
     Timestamp(i128),
-    /// With so many digits after the point.
+    /// Its scale is the number of digits after the point.
     Decimal(usize),
+    /// The same where an integer key is wanted, so that 101.000 is spelled 101.
+    Whole(usize),
+    /// A float of 16 bits, where its text is wanted.
+    Half,
     Uuid,
 }
 
@@ -29,8 +34,10 @@ impl Logical {
                 (Some(number * unit).filter(|nanos| (0..DAY).contains(nanos))?, "%H:%M:%S")
             }
             Self::Timestamp(unit) => (number * unit, "%Y-%m-%d %H:%M:%S"),
-            Self::Decimal(_) => return self.spell_bytes(&number.to_be_bytes(), text),
-            Self::Uuid => return None,
+            Self::Decimal(_) | Self::Whole(_) => {
+                return self.spell_bytes(&number.to_be_bytes(), text);
+            }
+            Self::Uuid | Self::Half => return None,
         };
         let moment = DateTime::from_timestamp(nanos.div_euclid(NANOS).try_into().ok()?, 0)?;
         let fraction = format!(".{:09}", nanos.rem_euclid(NANOS));
@@ -47,13 +54,24 @@ impl Logical {
     pub fn spell_bytes(self, bytes: &[u8], text: &mut Vec<u8>) -> Option<()> {
         match self {
             // The time to print a number grows with the square of its length, and no writer goes beyond 32 bytes.
-            Self::Decimal(scale) if bytes.len() <= 64 && scale <= 154 => {
+            Self::Decimal(scale) | Self::Whole(scale) if bytes.len() <= 64 && scale <= 154 => {
                 let number = BigInt::from_signed_bytes_be(bytes).to_string();
                 let (sign, digits) = number.split_at(usize::from(number.starts_with('-')));
                 let digits = format!("{digits:0>0$}", scale + 1);
                 let (whole, fraction) = digits.split_at(digits.len() - scale);
-                write!(text, "{sign}{whole}{}{fraction}", if scale > 0 { "." } else { "" }).ok()
+                let fraction = if matches!(self, Self::Whole(_)) {
+                    fraction.trim_end_matches('0')
+                } else {
+                    fraction
+                };
+                write!(
+                    text,
+                    "{sign}{whole}{}{fraction}",
+                    if fraction.is_empty() { "" } else { "." }
+                )
+                .ok()
             }
+            Self::Half => write!(text, "{}", shortest_half(half(bytes)?)).ok(),
             Self::Uuid if bytes.len() == 16 => {
                 let groups =
                     [0..4, 4..6, 6..8, 8..10, 10..16].map(|group| const_hex::encode(&bytes[group]));
@@ -71,11 +89,14 @@ pub fn int96_nanos(words: &[u32]) -> i128 {
         + (i128::from(words[1]) << 32 | i128::from(words[0]))
 }
 
+pub fn half(bytes: &[u8]) -> Option<f16> {
+    bytes.try_into().ok().map(f16::from_le_bytes)
+}
+
 /// The number with the shortest text that stands for a 16-bit float.
-pub fn shortest_half(bytes: &[u8]) -> Option<f32> {
-    let half = half::f16::from_le_bytes(bytes.try_into().ok()?);
+fn shortest_half(half: f16) -> f32 {
     let rounded = (0..5).filter_map(|digits| format!("{:.digits$e}", half.to_f32()).parse().ok());
     // A whole number keeps all of its digits: 65504 is not to be 65500.
     let mut rounded = rounded.filter(|_| half.to_f32().fract() != 0.0);
-    Some(rounded.find(|&number| half::f16::from_f32(number) == half).unwrap_or(half.to_f32()))
+    rounded.find(|&number| f16::from_f32(number) == half).unwrap_or(half.to_f32())
 }

@@ -1,14 +1,10 @@
 //! Runs the program's reader on bytes.
 
-#[path = "../../cli/src/input/mod.rs"]
-#[allow(dead_code, unused_imports)]
-mod input;
-
 use clap::Parser;
 use indicatif::ProgressBar;
 use retrieval::KeyType;
 
-use crate::input::{Block, Input, InputOptions, Notes, Schema, Source, Spelled, Values};
+use fusefn_cli::input::{Block, Input, InputOptions, Notes, Schema, Source, Spelled, Values};
 
 #[derive(Parser)]
 struct Arguments {
@@ -45,7 +41,7 @@ pub fn read(content: &[u8], flags: &str, choice: u8) -> Option<Records> {
         // An archive can unpack to more than there is time or room for.
         for _ in 0..4 {
             if reader.read(&mut block)? {
-                block.parse(|row| {
+                block.visit(&mut |row| {
                     records.push((row.key.spelled(schema.key_type), row.value.to_string()))
                 })?;
             }

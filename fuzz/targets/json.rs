@@ -5,7 +5,7 @@ use serde_json::Value;
 
 const FORMATS: [&str; 3] = ["--format json", "--format jsonl", ""];
 const FIELDS: [&str; 6] =
-    ["--key id", "", "--key id --value n", "--key 2 --value 1", "--key a.b", "--skip 1"];
+    ["--key id", "", "--key id --value n", "--key 2 --value 1", "--key a.b", "--missing skip"];
 
 libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     let [schema, flags, content @ ..] = data else { return };

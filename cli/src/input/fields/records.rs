@@ -282,11 +282,9 @@ impl<'a, V: FnMut(Record<'_>)> Records<'a, V> {
         {
             return Ok(None);
         }
-        if is_text
-            && !manner.is_settled
-            && !(is_escaped && schema.values == Values::Bytes)
-            && !matches!(field, Field::Bytes(_))
-        {
+        let is_binary =
+            matches!(field, Field::Bytes(_)) || (is_escaped && schema.values == Values::Bytes);
+        if is_text && !manner.is_settled && !is_binary {
             let name = if is_key { "the key" } else { "the value" };
             let doubt = if is_key { manner.doubt_of_key(text) } else { manner.doubt_of_text(text) };
             let warn = |cause: &str| {

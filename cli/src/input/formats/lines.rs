@@ -41,7 +41,7 @@ pub fn sniff(sample: &Sample<'_>, is_plain: bool) -> Result<Finding<Lines>, Stri
         }
         structure::warn_of_surprises(sample, &rows, 0, !is_plain);
     }
-    let is_open = !sample.flags.verbatim && !(is_settled && sample.are_known_keys(&rows[..1]));
+    let is_open = !(sample.flags.verbatim || (is_settled && sample.are_known_keys(&rows[..1])));
     let at = if is_open || sample.flags.header { header::find(sample, &rows, true)? } else { None };
     let header = at.map(|at| &rows[at]);
     request.describe("header", describe_header(header));

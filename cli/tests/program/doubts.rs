@@ -43,7 +43,7 @@ fn a_key_that_would_be_lost_stops_the_build_wherever_it_stands() {
         (b"300000 # new", "--comment"),
         (b"300000\t7", "--key 1"),
         (b"Z\xFCrich", "--encoding"),
-        (b"3\00", "zero byte"),
+        (b"3\x000", "zero byte"),
         (b"3\r4", "line ends"),
         (b"3\xEF\xBB\xBF4", "joined"),
         (b"\"3,a\"", "--format csv"),

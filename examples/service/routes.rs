@@ -97,8 +97,8 @@ fn look_up(image: &Image, keys: &[Vec<u8>]) -> Result<Vec<Value>, Refusal> {
         Answer::Number(number) => integer(number.into()),
         Answer::Label(label) => label.into(),
         Answer::Int(number) => integer(number.into()),
-        Answer::Float32Bits(bits) => float(f32::from_bits(bits)),
-        Answer::Float64Bits(bits) => float(f64::from_bits(bits)),
+        Answer::Float32(number) => float(number),
+        Answer::Float64(number) => float(number),
         Answer::Bytes(bytes) => str::from_utf8(bytes).map_or_else(
             |_| json!({ "hex": String::from_iter(bytes.iter().map(|byte| format!("{byte:02x}"))) }),
             Value::from,

@@ -20,7 +20,7 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     let integers = Vec::from_iter((0..100u64).map(|key| key * key));
     query(&image, &integers);
     query(&image, &Vec::from_iter(integers.iter().map(|key| key.to_le_bytes())));
-    let records = std::iter::successors(image.record(0), |last| image.record(last.end as u64));
+    let records = std::iter::successors(image.view().record(0), |last| image.view().record(last.end as u64));
     query(&image, &Vec::from_iter(records.take(100).map(|record| record.key)));
 });
 
@@ -30,7 +30,9 @@ fn query(image: &Image, keys: &[impl Key]) {
         return;
     }
     for (key, answer) in keys.iter().zip(answers) {
-        assert_eq!(image.answer(key).expect("the same key type"), answer);
+        // A float may be NaN, which equals nothing.
+        let single = image.answer(key).expect("the same key type");
+        assert!(single == answer || format!("{single:?}") == format!("{answer:?}"));
         if let (Answer::Number(number), Some(range)) = (answer, image.info().range) {
             assert!(number < range.max(1));
         }

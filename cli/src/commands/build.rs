@@ -132,7 +132,7 @@ impl Build {
             intake.on_advice(Box::new(move |bits| _ = advise.send(bits)));
         }
         let (info, saved) = intake.finish_to(destination).map_err(|error| match error.kind() {
-            ErrorKind::Conflict(found) => conflict::explain(found, kind, &input),
+            ErrorKind::Conflict(found) => conflict::explain(found, &input),
             &ErrorKind::TooFewKeys { keys, .. } => self.too_few_keys(keys, &input),
             _ => with_force(error),
         })?;

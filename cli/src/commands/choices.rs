@@ -2,7 +2,7 @@
 
 use clap::ValueEnum;
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
-use retrieval::raw::{MOST_THREADS, NumberType, ValueSource, choose};
+use retrieval::raw::{MOST_THREADS, NumberType, Task, ValueSource, choose};
 use retrieval::{KeyType, Kind, OnConflict, Profile};
 
 use super::usage::{Usage, usage};
@@ -39,25 +39,43 @@ impl ValueType {
     }
 }
 
+/// The word after `fusefn build` for a kind, and its line in `--help`. Kinds that share a word differ in `--values`.
+pub(super) fn command(kind: Kind) -> (&'static str, &'static str) {
+    match (kind.facts().values, kind.facts().task) {
+        (ValueSource::Numbers(_) | ValueSource::Labels, _) => ("function", "A key's value"),
+        (ValueSource::Rows, _) => ("index", "A key's row in the input, from 0"),
+        (ValueSource::Records, _) => {
+            ("map", "A key's value of any text, exactly: the keys are stored too")
+        }
+        (ValueSource::Nothing, Task::PerfectHash { minimal: true }) => {
+            ("mphf", "A key's own number in 0..n")
+        }
+        (ValueSource::Nothing, Task::PerfectHash { minimal: false }) => {
+            ("phf", "A key's own number in 0..m, m a little over n")
+        }
+        (ValueSource::Nothing, Task::Membership | Task::Retrieval) => {
+            ("filter", "Whether a key is in the set")
+        }
+    }
+}
+
 /// The kinds that a word after `fusefn build` stands for. The first is the default.
 fn called(word: &str) -> impl Iterator<Item = Kind> {
-    Kind::ALL.iter().copied().filter(move |kind| kind.facts().command.0 == word)
+    Kind::ALL.iter().copied().filter(move |&kind| command(kind).0 == word)
 }
 
 /// Parses the word after `fusefn build` to the first kind that has it.
 pub(super) fn kinds() -> impl TypedValueParser<Value = Kind> {
-    let firsts =
-        Kind::ALL.iter().filter(|&&kind| called(kind.facts().command.0).next() == Some(kind));
-    let words = firsts
-        .map(|kind| kind.facts().command)
-        .map(|(word, help)| PossibleValue::new(word).help(help));
+    let firsts = Kind::ALL.iter().filter(|&&kind| called(command(kind).0).next() == Some(kind));
+    let words =
+        firsts.map(|&kind| command(kind)).map(|(word, help)| PossibleValue::new(word).help(help));
     PossibleValuesParser::new(words).map(|word| called(&word).next().expect("a possible value"))
 }
 
 /// The kind that has the word of `kind`, and these `--values`.
 pub(super) fn with_values(kind: Kind, values: Option<ValueType>) -> Result<Kind, Usage> {
     let suits = |&kind: &Kind| values.is_none() || ValueType::of(kind) == values;
-    called(kind.facts().command.0).find(suits).ok_or_else(|| {
+    called(command(kind).0).find(suits).ok_or_else(|| {
         usage(
             "--values is for functions: a map takes any text, and the other kinds read keys alone",
         )

@@ -2,11 +2,11 @@
 
 use anyhow::{Error, anyhow};
 use retrieval::raw::quote;
-use retrieval::{Conflict, ErrorKind, Kind};
+use retrieval::{Conflict, ErrorKind};
 
 use crate::input::{Input, Key, Record, Spelled, Value, Values};
 
-pub(super) fn explain(conflict: &Conflict, kind: Kind, input: &Input) -> Error {
+pub(super) fn explain(conflict: &Conflict, input: &Input) -> Error {
     let (mut key, mut spellings) = (None, Vec::new());
     // Each value that the key has, and where it first has it. Each row of an index is a new value.
     let (mut found, mut first_value) = (Vec::new(), None);
@@ -30,8 +30,7 @@ pub(super) fn explain(conflict: &Conflict, kind: Kind, input: &Input) -> Error {
     let advice = "--on-conflict first or last keeps one";
     let key =
         key.or(conflict.key().map(quote)).map_or("a key".into(), |key| format!("the key {key}"));
-    let [one, other] = conflict.values();
-    let what = (kind.facts().conflict)(one, other);
+    let what = conflict.predicate();
     let pipe =
         input.sources.iter().find(|source| source.length.is_none()).unwrap_or(&input.sources[0]);
     match &found[..] {

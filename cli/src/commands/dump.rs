@@ -42,7 +42,9 @@ impl Dump {
             facts.with_article
         );
         let renderer = Renderer::new(&image, true, self.json);
-        let records = std::iter::successors(image.record(0), |last| image.record(last.end as u64));
+        let records = std::iter::successors(image.view().record(0), |last| {
+            image.view().record(last.end as u64)
+        });
         renderer.print(
             records
                 .map(|record| (Key::of_stored(record.key, key_type), Answer::Bytes(record.value))),

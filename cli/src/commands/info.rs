@@ -9,7 +9,7 @@ use retrieval::Image;
 use retrieval::raw::Task;
 use serde_json::{Value, json};
 
-use super::choices::ValueType;
+use super::choices::{ValueType, command};
 use super::common::open_file;
 
 /// Print what a file holds, from its header alone
@@ -30,7 +30,7 @@ impl Info {
         let info = Image::info_of(&file).map_err(|error| error.at(name))?;
         let (facts, values) = (info.kind.facts(), ValueType::of(info.kind).map(ValueType::name));
         let fields = json!({
-            "kind": facts.command.0,
+            "kind": command(info.kind).0,
             "key_type": info.key_type.to_string(),
             "kmer": info.kmer,
             "values": values,
@@ -40,13 +40,13 @@ impl Info {
             "overhead": info.overhead(),
             "entropy": info.entropy(),
             "over_entropy": info.over_entropy(),
-            "bits": info.bits,
+            "bits": Some(info.bits).filter(|&bits| bits > 0),
             "check_bits": info.check_bits,
             "false_positive_rate": (facts.task == Task::Membership).then(|| 0.5f64.powi(info.bits as i32)),
             "range": info.range.filter(|_| values.is_none()),
             "labels": info.range.filter(|_| values.is_some()),
             "layout": info.layout.to_string(),
-            "arity": info.layout.arity(),
+            "arity": Some(info.layout.arity()).filter(|&arity| arity > 1),
             "layers": info.layers,
             // JavaScript would round a larger number.
             "seed": if info.seed >> 53 == 0 { json!(info.seed) } else { json!(info.seed.to_string()) },

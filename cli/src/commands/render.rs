@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 
 use anyhow::{Context, Result};
-use retrieval::raw::{NumberType, Task};
+use retrieval::raw::{NumberCodec, NumberType, Task};
 use retrieval::{Answer, Image, Info, KeyType};
 
 use crate::input::{Key, Spelled, Value, has_signature};

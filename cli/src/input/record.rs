@@ -3,7 +3,7 @@
 use std::fmt;
 
 pub use retrieval::raw::AnyKey as Key;
-use retrieval::raw::{self, Given, NumberType, Spelling, quote};
+use retrieval::raw::{self, Given, NumberCodec, NumberType, Spelling, quote};
 use retrieval::{Answer, Info, KeyType, Kind};
 
 /// The limit on the length of a record.
@@ -186,8 +186,8 @@ impl<'a> Value<'a> {
         match answer {
             Answer::Number(number) => Self::unsigned(number),
             Answer::Int(number) => Self::signed(number),
-            Answer::Float32Bits(bits) => Self::Number(bits.into(), NumberType::Float32),
-            Answer::Float64Bits(bits) => Self::Number(bits, NumberType::Float64),
+            Answer::Float32(number) => Self::Number(number.to_bits().into(), NumberType::Float32),
+            Answer::Float64(number) => Self::Number(number.to_bits(), NumberType::Float64),
             Answer::Label(label) => Self::Label(label),
             Answer::Bytes(bytes) => Self::Bytes(bytes),
             _ => Self::None,

@@ -2,9 +2,9 @@
 
 use anyhow::Result;
 use clap::Args;
+use fuse_core::Hypergraph;
 use fuse_core::random::Random;
 use fuse_core::thresholds::{orientability, peelability};
-use fuse_core::{Hypergraph, Peeled};
 
 use super::Graphs;
 use super::plot::Plot;
@@ -113,11 +113,15 @@ impl Peel {
         Ok(graph)
     }
 
-    /// The share of the edges of each start that survives so many rounds.
+    /// The share of the edges of each start that is left, after each of a few rounds.
     fn wave(&self, load: f64) -> Result<Report> {
         let graph = self.fuse(load, self.graphs.seed)?;
-        let rounds = rounds(&graph);
-        let last = rounds.iter().flatten().copied().max().unwrap_or(0);
+        // The round, from 1, in which each edge is peeled. An edge of the core has none.
+        let (peeling, mut rounds) = (graph.peel(), vec![None; graph.edge_count()]);
+        for (round, edges) in (1..).zip(peeling.rounds()) {
+            edges.iter().for_each(|peeled| rounds[peeled.edge as usize] = Some(round));
+        }
+        let last = peeling.rounds().len() as u32;
         let mut by_start = vec![Vec::new(); self.types as usize];
         graph
             .edges()
@@ -143,18 +147,4 @@ impl Peel {
         }
         Ok(Report::new(["round", "segment", "left"], rows, vec![plot]))
     }
-}
-
-/// The round, from 1, in which each edge is peeled, or `None` for an edge of the core. A round peels every leaf.
-/// The peeler works in batches, so where a round has only a few edges, one may be counted a round late.
-fn rounds(graph: &Hypergraph) -> Vec<Option<u32>> {
-    let (mut rounds, mut last_loss) = (vec![None; graph.edge_count()], vec![0; graph.cell_count()]);
-    for &Peeled { edge, pivot, .. } in graph.peel().order() {
-        let round = last_loss[pivot as usize] + 1;
-        rounds[edge as usize] = Some(round);
-        for &cell in graph.edge(edge as usize) {
-            last_loss[cell as usize] = round.max(last_loss[cell as usize]);
-        }
-    }
-    rounds
 }

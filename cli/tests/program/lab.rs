@@ -63,9 +63,9 @@ fn retrieval_says_which_rows_reproduce() {
     let rows = rows("retrieval --keys 200000");
     assert_eq!([&rows[0][2], &rows[0][6]], ["23.46", "reproduced"]);
     assert_eq!([&rows[3][2], &rows[3][6]], ["", "does not peel"]);
-    assert!(rows[6][0] == "fusefn balanced" && number(&rows[6][2]) < 12.0);
+    assert!(rows[10][0] == "fusefn balanced" && number(&rows[10][2]) < 12.0);
     // No structure is smaller than its cells, and twenty chunks add little to those.
-    for (row, load) in rows[9..].iter().zip([0.91, 0.97, 0.9995]) {
+    for (row, load) in rows[6..9].iter().zip([0.91, 0.97, 0.9995]) {
         let beyond_cells = number(&row[2]) - 100.0 * (1.0 / load - 1.0);
         assert!((0.2..0.5).contains(&beyond_cells), "{row:?}");
     }
@@ -76,8 +76,8 @@ fn retrieval_says_which_rows_reproduce() {
 fn retrieval_ends_for_few_keys() {
     for keys in [1000, 23_000, 45_000] {
         let rows = rows(&format!("retrieval --keys {keys}"));
-        assert!(rows.len() == 12 && rows[8][0].ends_with("D=150"));
-        assert!(rows[9..].iter().all(|row| number(&row[2]) > number(&row[1]) - 0.3), "{rows:?}");
+        assert!(rows.len() == 12 && rows[5][0].ends_with("D=150"));
+        assert!(rows[6..9].iter().all(|row| number(&row[2]) > number(&row[1]) - 0.3), "{rows:?}");
     }
 }
 

@@ -22,7 +22,8 @@ pub extern "C" fn fusefn_label(file: Option<&fusefn_file>, answer: u64) -> fusef
 #[unsafe(no_mangle)]
 pub extern "C" fn fusefn_value(file: Option<&fusefn_file>, answer: u64) -> fusefn_bytes {
     guard(fusefn_bytes::NULL, || {
-        let record = given(file, "file")?.0.record(answer).ok_or("there is no such value")?;
+        let record =
+            given(file, "file")?.0.view().record(answer).ok_or("there is no such value")?;
         Ok(fusefn_bytes::of(record.value))
     })
 }
@@ -38,10 +39,10 @@ pub extern "C" fn fusefn_next(
 ) -> c_int {
     guard(FUSEFN_ERROR, || {
         let (image, cursor) = (&given(file, "file")?.0, given(cursor, "cursor")?);
-        if image.info().kind != Kind::Map {
+        if image.view().kind() != Kind::Map {
             return Err("only a map stores its keys".into());
         }
-        let Some(record) = image.record(*cursor) else { return Ok(0) };
+        let Some(record) = image.view().record(*cursor) else { return Ok(0) };
         given(key, "key")?.write(fusefn_bytes::of(record.key));
         given(value, "value")?.write(fusefn_bytes::of(record.value));
         *cursor = record.end as u64;

@@ -117,7 +117,7 @@ pub extern "C" fn fusefn_verify(file: Option<&fusefn_file>) -> c_int {
 /// The kind of a file, such as FUSEFN_FUNCTION, or FUSEFN_ERROR. Later releases may add kinds.
 #[unsafe(no_mangle)]
 pub extern "C" fn fusefn_kind(file: Option<&fusefn_file>) -> c_int {
-    guard(FUSEFN_ERROR, || Ok(given(file, "file")?.0.info().kind as c_int))
+    guard(FUSEFN_ERROR, || Ok(given(file, "file")?.0.view().kind() as c_int))
 }
 
 /// The key type of a file, such as FUSEFN_KEY_BYTES, or FUSEFN_ERROR.
@@ -224,7 +224,7 @@ pub unsafe extern "C" fn fusefn_get_many_u64(
 unsafe fn get(file: Option<&fusefn_file>, key: impl Key, answer: *mut u64) -> Result<c_int> {
     let image = &given(file, "file")?.0;
     let number = image.number(key)?;
-    let no_record = || (image.info().kind == Kind::Map).then_some(u64::MAX);
+    let no_record = || (image.view().kind() == Kind::Map).then_some(u64::MAX);
     if let Some(number) = number.or_else(no_record).filter(|_| !answer.is_null()) {
         // SAFETY: the caller's promise.
         unsafe { answer.write(number) };

@@ -1,4 +1,4 @@
-/// An argument that describes no hypergraph.
+/// An argument that describes no hypergraph, or no table.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
@@ -17,6 +17,13 @@ pub enum Error {
     RepeatedCell {
         /// The cell that was named twice.
         cell: u32,
+    },
+    /// A hash was given twice, with different values.
+    #[error("the hash {hash} has two values")]
+    #[non_exhaustive]
+    TwoValues {
+        /// The hash.
+        hash: u64,
     },
     /// A parameter is out of range. The text says which, and what is allowed.
     #[error("{0}")]

@@ -2,7 +2,7 @@
 //!
 //! A [`Hypergraph`] is a number of *cells* and a list of *edges*, each a set of cells. Peeling
 //! takes away, again and again, an edge that is alone in one of its cells. What cannot be taken
-//! away is the [`Core`].
+//! away is the [`Core`]. [`Peeling::solve`] solves the XOR equations of both parts.
 //!
 //! ```
 //! use fuse_core::Hypergraph;
@@ -15,17 +15,21 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 //!
-//! [`Hypergraph::orient`] solves the kindred problem of cuckoo hashing, and [`thresholds`] computes how
+//! If you have hashes in place of edges, [`FuseTable`] draws the edges itself, and is several times quicker.
+//! [`Hypergraph::orient`] solves the related problem of cuckoo hashing, and [`thresholds`] computes how
 //! many edges either can take.
 //!
 //! This crate knows nothing of keys or files. For those, see `fusefn-retrieval`.
 
+mod elimination;
 mod error;
 mod generate;
 mod graph;
 mod orientation;
 mod peeling;
+mod table;
 pub mod thresholds;
+mod xor;
 
 // Shared with the other fusefn crates, which pin this one's version. Not a stable interface.
 #[doc(hidden)]
@@ -53,3 +57,5 @@ pub use error::Error;
 pub use graph::Hypergraph;
 pub use orientation::{Orientation, Overfull, Strategy};
 pub use peeling::{Core, Peeled, Peeling};
+pub use table::FuseTable;
+pub use xor::Xor;

@@ -10,7 +10,7 @@ pub trait State: Copy {
     /// Whether the cell has just one edge, which may be peeled.
     fn is_leaf(self) -> bool;
 
-    /// The edge of a leaf. For another cell it means nothing.
+    /// The edge of a leaf. For any other cell the result is meaningless.
     fn id(self) -> Self::Id;
 
     /// The sum without the edge of `leaf`.
@@ -86,7 +86,7 @@ pub trait Edges<Id = usize> {
     /// An edge, with what it takes to find its cells.
     type Edge: Copy + Default;
 
-    /// The edge with this id, which was read from the cell `pivot`, or any edge if there is none.
+    /// The edge with this id, which was read from the cell `pivot`. If there is no such edge, any will do.
     fn get(&self, id: Id, pivot: u32) -> Self::Edge;
 
     /// Says that the edge with this id, if there is one, will soon be wanted.
@@ -188,8 +188,13 @@ impl<S: Word> Peeler<S> {
     /// Whether the edge with these cells is still in the graph, given that it was added and never
     /// [`remove`](Self::remove)d. Peeling leaves its pivot empty for good.
     pub(crate) fn holds(&self, cells: impl IntoIterator<Item = usize>) -> bool {
-        let mask = self.states.len() - 1;
-        cells.into_iter().all(|cell| self.states[cell & mask].widen() & (S::CLOSED - 1) != 0)
+        cells.into_iter().all(|cell| self.degree(cell) != 0)
+    }
+
+    /// The number of edges that a cell still has.
+    #[inline(always)]
+    pub(crate) fn degree(&self, cell: usize) -> u64 {
+        self.states[cell & (self.states.len() - 1)].widen() & (S::CLOSED - 1)
     }
 
     /// Takes an edge out without peeling it, and queues the leaves that this makes.
@@ -206,7 +211,7 @@ impl<S: Word> Peeler<S> {
 
 /// Peeling.
 impl<S: State> Peeler<S> {
-    /// Takes over cells that hold their sums already. The default state must be that of an empty cell.
+    /// Takes over cells that hold their sums already. The default state must stand for an empty cell.
     pub fn of(mut states: Vec<S>) -> Self
     where
         S: Default,
@@ -233,7 +238,7 @@ impl<S: State> Peeler<S> {
         self.peel::<_, true>(edges);
     }
 
-    /// Peels the queued leaves and, unless `ONE_ROUND`, those that this makes.
+    /// Peels the queued leaves. Unless `ONE_ROUND`, it also peels the leaves that appear on the way.
     ///
     /// A batch goes through three short loops. In one long loop each load would wait for the stores
     /// before it, whose addresses depend on earlier loads.

@@ -81,13 +81,13 @@ pub fn fuse_peelability(arity: usize, precision: f64) -> Result<Bounds, Error> {
     Ok(Bounds { erosion: low, consolidation: high })
 }
 
-/// A wave that is d from the threshold is given up after this many rounds, divided by d.
+/// A wave that is d from the threshold is given up after `ROUNDS` / d rounds.
 const ROUNDS: f64 = 40.0;
 
 /// The paper's D: a wave is followed over the segments from -D to D.
 const REACH: usize = 50;
 
-/// For each segment, a bound on the chance that one of its cells survives so many rounds of peeling.
+/// For each segment, a bound on the chance that one of its cells survives the rounds of peeling so far.
 struct Wave {
     arity: usize,
     load: f64,

@@ -20,7 +20,7 @@ pub trait CuckooTable {
     /// Puts an item in a cell that has room.
     fn put(&mut self, cell: usize, item: Self::Item);
 
-    /// The slot of a full cell whose item had best be evicted, if the table has a view on that.
+    /// The slot of a full cell whose item should be evicted. `None` leaves that to chance.
     fn victim(&self, _cell: usize) -> Option<usize> {
         None
     }

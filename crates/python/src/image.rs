@@ -103,11 +103,11 @@ impl Image {
         py: Python<'py>,
         number: u64,
     ) -> PyResult<Option<Bound<'py, PyAny>>> {
-        Ok(Some(match self.image.to_answer(Some(number)) {
+        Ok(Some(match self.image.view().to_answer(Some(number)) {
             Answer::Number(number) => number.into_pyobject(py)?.into_any(),
             Answer::Int(number) => number.into_pyobject(py)?.into_any(),
-            Answer::Float32Bits(bits) => f32::from_bits(bits).into_pyobject(py)?.into_any(),
-            Answer::Float64Bits(bits) => f64::from_bits(bits).into_pyobject(py)?.into_any(),
+            Answer::Float32(number) => number.into_pyobject(py)?.into_any(),
+            Answer::Float64(number) => number.into_pyobject(py)?.into_any(),
             Answer::Label(label) => PyString::new(py, label).into_any(),
             Answer::Bytes(bytes) => new_bytes(py, bytes)?.into_any(),
             _ => return Ok(None),
@@ -262,7 +262,7 @@ impl Image {
         with_values: bool,
     ) -> PyResult<(Bound<'py, PyList>, u64)> {
         let (entries, mut next) = (PyList::empty(py), start);
-        while let Some(record) = self.image.record(next).filter(|_| next - start < 1 << 16) {
+        while let Some(record) = self.image.view().record(next).filter(|_| next - start < 1 << 16) {
             let key = self.stored_key(py, record.key)?;
             entries.append((key, with_values.then(|| new_bytes(py, record.value)).transpose()?))?;
             next = record.end as u64;

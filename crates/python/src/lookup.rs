@@ -67,7 +67,7 @@ impl Held {
     /// A key as a map has stored it, unless it is absent.
     fn _stored_key<'py>(&self, key: &Bound<'py, PyAny>) -> PyResult<Option<Bound<'py, PyAny>>> {
         let image = self.image.get();
-        let record = self.number(key)?.and_then(|start| image.image.record(start));
+        let record = self.number(key)?.and_then(|start| image.image.view().record(start));
         record.map(|record| image.stored_key(key.py(), record.key)).transpose()
     }
 
@@ -114,7 +114,7 @@ impl Answering {
 impl Answering {
     #[new]
     fn new(image: Bound<'_, Image>) -> PyClassInitializer<Self> {
-        let is_plain = matches!(image.get().image.to_answer(Some(0)), Answer::Number(_));
+        let is_plain = matches!(image.get().image.view().to_answer(Some(0)), Answer::Number(_));
         let held = || Held::new(image.clone().unbind());
         PyClassInitializer::from(held()).add_subclass(Self { held: held(), is_plain })
     }

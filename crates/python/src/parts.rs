@@ -101,7 +101,7 @@ impl Signing {
     }
 
     fn check_signs(&self, signs: u8) -> PyResult<()> {
-        Signs(signs).check(self.key_type).map_err(raise)
+        retrieval::Error::check_signs(Signs(signs), self.key_type).map_err(raise)
     }
 
     /// The message for a clash, and whether it names the key. That is looked for among `keys`, which are columns.

@@ -2,10 +2,12 @@ use std::fmt;
 use std::io;
 use std::path::{Path, PathBuf};
 
-use crate::keys::key::Key;
-use crate::keys::key_type::KeyType;
-use crate::keys::signature::{Signature, Signer};
-use crate::kinds::list::Kind;
+use fusefn_query::keys::signature::{Signature, Signer};
+use fusefn_query::keys::signs::Signs;
+use fusefn_query::kinds::ValueSource;
+use fusefn_query::{Error as Unreadable, Key, KeyType, Kind};
+
+use crate::keys::content::name_of;
 use crate::quote::quote;
 
 /// Why a structure could not be built, saved or opened, and the file concerned.
@@ -28,7 +30,7 @@ pub enum ErrorKind {
     #[error("the file is damaged: {0}")]
     Damaged(String),
     /// The file holds another kind of structure.
-    #[error("the file holds {}, not {}", .found.facts().with_article, .wanted.facts().with_article)]
+    #[error("{}", Unreadable::WrongKind { found: *found, wanted: *wanted })]
     #[non_exhaustive]
     WrongKind {
         /// What the file holds.
@@ -37,7 +39,7 @@ pub enum ErrorKind {
         wanted: Kind,
     },
     /// The file was built from another type of key.
-    #[error("the file's key type is {found}, so it takes no {wanted} keys: give it {}", .found.wanted())]
+    #[error("{}", Unreadable::WrongKeyType { found: *found, wanted })]
     #[non_exhaustive]
     WrongKeyType {
         /// The file's key type.
@@ -132,7 +134,7 @@ impl Error {
     pub fn name_key(mut self, keys: impl IntoIterator<Item = impl Key>) -> Self {
         if let ErrorKind::Conflict(conflict @ Conflict { key: None, .. }) = &mut self.0.0 {
             let found = keys.into_iter().find(|key| conflict.is_over(key));
-            conflict.key = found.map(|key| key.plain().to_name());
+            conflict.key = found.map(|key| name_of(&key));
         }
         self
     }
@@ -143,28 +145,16 @@ impl Error {
         matches!(self.kind(), ErrorKind::Conflict(Conflict { key: None, .. }))
     }
 
-    pub(crate) fn damaged(evidence: impl Into<String>) -> Self {
-        ErrorKind::Damaged(evidence.into()).into()
-    }
-
-    /// Fails, naming a field of the header, unless what must be true of that field `holds`.
-    pub(crate) fn check_field(field: &str, holds: bool) -> Result<(), Self> {
-        if holds { Ok(()) } else { Err(Self::impossible(field)) }
-    }
-
-    pub(crate) fn impossible(field: &str) -> Self {
-        Self::damaged(format!("its header has an impossible {field}"))
+    /// Fails if some integer keys were negative, and others too large for a signed integer.
+    #[doc(hidden)]
+    pub fn check_signs(signs: Signs, key_type: KeyType) -> Result<(), Self> {
+        let bits = if key_type == KeyType::U64 { 64 } else { 128 };
+        if signs.are_mixed() { Err(ErrorKind::MixedSigns { bits }.into()) } else { Ok(()) }
     }
 
     /// Fails with a rule about the options, unless it `holds`.
     pub(crate) fn require(holds: bool, rule: &str) -> Result<(), Self> {
         if holds { Ok(()) } else { Err(Self::options(rule)) }
-    }
-
-    /// Fails unless a file has the length that its header states.
-    pub(crate) fn check_length(found: u64, stated: u64) -> Result<(), Self> {
-        let wrong = || Self::damaged(format!("it has {found} bytes, but its header says {stated}"));
-        if found == stated { Ok(()) } else { Err(wrong()) }
     }
 
     pub(crate) fn options(problem: impl Into<String>) -> Self {
@@ -175,6 +165,25 @@ impl Error {
 impl From<ErrorKind> for Error {
     fn from(kind: ErrorKind) -> Self {
         Self(Box::new((kind, None)))
+    }
+}
+
+impl From<Unreadable> for Error {
+    #[cold]
+    fn from(error: Unreadable) -> Self {
+        Self::from(match error {
+            Unreadable::NotAFuseFile => ErrorKind::NotAFuseFile,
+            Unreadable::Unsupported { field, id } => {
+                ErrorKind::Unsupported(format!("the file has {field} {id}"))
+            }
+            Unreadable::Damaged(evidence) => ErrorKind::Damaged(evidence.into()),
+            Unreadable::WrongLength { found, stated } => {
+                ErrorKind::Damaged(format!("it has {found} bytes, but its header says {stated}"))
+            }
+            Unreadable::WrongKind { found, wanted } => ErrorKind::WrongKind { found, wanted },
+            Unreadable::WrongKeyType { found, wanted } => ErrorKind::WrongKeyType { found, wanted },
+            other => ErrorKind::Io(io::Error::other(other)),
+        })
     }
 }
 
@@ -226,6 +235,26 @@ impl Conflict {
         [&self.values[0], &self.values[1]]
     }
 
+    /// The end of a sentence about the key.
+    #[doc(hidden)]
+    pub fn predicate(&self) -> String {
+        let [first, second] = self.values();
+        match self.kind.facts().values {
+            ValueSource::Nothing | ValueSource::Numbers(_) => {
+                format!("has two values, {first} and {second}")
+            }
+            ValueSource::Records => {
+                format!("has two values, {} and {}", quote(first), quote(second))
+            }
+            ValueSource::Labels => {
+                format!("has two labels, {} and {}", quote(first), quote(second))
+            }
+            ValueSource::Rows => {
+                format!("is in two rows, {first} and {second} (counting from 0)")
+            }
+        }
+    }
+
     /// Whether this is the key that came twice.
     #[doc(hidden)]
     pub fn is_over(&self, key: &(impl Key + ?Sized)) -> bool {
@@ -236,15 +265,14 @@ impl Conflict {
 impl fmt::Display for Conflict {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let key = self.key().map_or("a key".into(), |key| format!("the key {}", quote(key)));
-        let [first, second] = self.values();
-        write!(f, "{key} {}", (self.kind.facts().conflict)(first, second))
+        write!(f, "{key} {}", self.predicate())
     }
 }
 
 /// Turns a failure to write a file into an error that names the right place.
 pub(crate) type Explain = std::sync::Arc<dyn Fn(io::Error) -> Error + Send + Sync>;
 
-/// An error of the same kind that says what was being done. It keeps the first one as its source.
+/// An error of the same kind as `error` that says what was being done. Its source is a copy of `error`.
 pub(crate) fn explained(error: &io::Error, doing: &str) -> io::Error {
     #[derive(Debug, thiserror::Error)]
     #[error("{0}")]

@@ -48,13 +48,13 @@
 
 #![cfg_attr(docsrs, feature(doc_cfg))]
 
+mod batch;
 mod build;
 mod constructions;
 pub mod cuckoo;
+mod encode;
 mod error;
-mod format;
 mod image;
-mod info;
 mod keys;
 mod kinds;
 mod options;
@@ -70,27 +70,32 @@ pub use build::builder::Builder;
 #[doc(inline)]
 pub use cuckoo::CuckooMap;
 pub use error::{Conflict, Error, ErrorKind};
-pub use format::layout::Layout;
-pub use image::any::{Answer, Image};
+#[doc(inline)]
+pub use fusefn_query::{Answer, Entries, Info, Key, KeyClass, KeyType, Kind, Layout};
+pub use image::any::Image;
 pub use image::held::Owned;
 #[cfg(feature = "fs")]
 pub use image::mapping::MapOptions;
 pub use image::structure::Structure;
-pub use info::Info;
-pub use keys::key::{Key, KeyClass};
-pub use keys::key_type::KeyType;
 pub use keys::text::{parse_hex_key, parse_integer_key};
 pub use kinds::filter::Filter;
 pub use kinds::function::Function;
 pub use kinds::index::Index;
 pub use kinds::labels::Labels;
-pub use kinds::list::{Kind, kind};
-pub use kinds::map::{Entries, Map};
+pub use kinds::map::Map;
 pub use kinds::mphf::Mphf;
 pub use kinds::numbers::{Float32Function, Float64Function, IntFunction};
 pub use kinds::phf::Phf;
 pub use options::{OnConflict, Options, Profile};
 pub use value::Value;
+
+/// The kinds of structure as types. You need them only to name a [`Builder`], or to write code for any [`Structure`].
+pub mod kind {
+    #[doc(inline)]
+    pub use fusefn_query::kinds::{Marker, markers::*};
+
+    pub use crate::image::bounds::{KeysOnly, Lookup};
+}
 
 #[cfg(all(doctest, feature = "fs"))]
 #[doc = include_str!("../README.md")]
@@ -99,6 +104,12 @@ struct Readme;
 /// Shared with the program and the bindings, which pin this crate's version. Not a stable interface.
 #[doc(hidden)]
 pub mod raw {
+    pub use fusefn_query::format::records::Record;
+    pub use fusefn_query::keys::key_type::Spelling;
+    pub use fusefn_query::keys::kmer::{Kmer, LONGEST as LONGEST_KMER};
+    pub use fusefn_query::keys::signs::Signs;
+    pub use fusefn_query::kinds::{NumberType, Task, ValueSource};
+
     pub use crate::build::collector::Distinct;
     #[cfg(feature = "_spark")]
     pub use crate::build::distributed::{
@@ -106,13 +117,9 @@ pub mod raw {
     };
     pub use crate::build::intake::{Feeder, Intake};
     pub use crate::build::solving::{Advice, Progress};
-    pub use crate::format::records::Record;
     pub use crate::keys::any::AnyKey;
-    pub use crate::keys::key_type::Spelling;
-    pub use crate::keys::kmer::{Kmer, LONGEST as LONGEST_KMER};
+    pub use crate::keys::content::parse_kmer;
     pub use crate::keys::parts::Parts;
-    pub use crate::keys::signs::Signs;
-    pub use crate::kinds::facts::{Facts, Task, ValueSource};
     pub use crate::options::{MOST_THREADS, choose};
     pub use crate::quote::quote;
     pub use crate::rows::batch::BATCH_ROWS;
@@ -122,5 +129,5 @@ pub mod raw {
     pub use crate::sys::memory::{ensure_room, most_threads};
     #[cfg(feature = "fs")]
     pub use crate::sys::temporary::folder_on_disk;
-    pub use crate::value::{Given, Misfit, NumberType};
+    pub use crate::value::{Given, Misfit, NumberCodec};
 }

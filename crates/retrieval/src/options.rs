@@ -3,7 +3,8 @@
 use std::path::PathBuf;
 use std::str::FromStr;
 
-use crate::format::layout::Layout;
+use fusefn_query::Layout;
+
 use crate::quote::quote;
 
 /// A trade between the size of the file and the time of a query.

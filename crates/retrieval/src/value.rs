@@ -2,6 +2,8 @@
 
 use std::fmt::{self, Display, LowerExp};
 
+use fusefn_query::kinds::NumberType;
+
 use crate::quote::quote;
 
 /// An integer or a `bool`. A [`Function`](crate::Function) can store one that is not negative, and an
@@ -79,27 +81,21 @@ pub enum Misfit {
     OutOfRange,
 }
 
-/// What the 64 bits of a function's value stand for.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum NumberType {
-    /// A whole number from 0.
-    Unsigned,
-    /// A whole number in two's complement. The file has its distance from the least.
-    Signed,
-    /// The bits of an `f32`.
-    Float32,
-    /// The bits of an `f64`.
-    Float64,
-}
-
-#[doc(hidden)]
-impl NumberType {
+/// Between numbers and the 64 bits that stand for them.
+pub trait NumberCodec {
     /// The bits that stand for a value. An unsigned one must fit in `width` bits.
     ///
     /// A float of the same type is kept bit for bit. Another number is rounded to the nearest float, unless that
     /// would make it zero or infinite.
+    fn encode(self, value: Given<'_>, width: u32) -> Result<u64, Misfit>;
+
+    /// A value as text. A float has the fewest digits that read back as it.
+    fn spell(self, bits: u64) -> String;
+}
+
+impl NumberCodec for NumberType {
     #[inline(always)]
-    pub fn encode(self, value: Given<'_>, width: u32) -> Result<u64, Misfit> {
+    fn encode(self, value: Given<'_>, width: u32) -> Result<u64, Misfit> {
         let narrow = |number: f32| (u64::from(number.to_bits()), f64::from(number));
         let wide = |number: f64| (number.to_bits(), number);
         let is_ordinary = |number: f64| number != 0.0 && !number.is_infinite();
@@ -135,8 +131,7 @@ impl NumberType {
         if was_ordinary && !is_ordinary(rounded) { Err(Misfit::OutOfRange) } else { Ok(bits) }
     }
 
-    /// A value as text. A float has the fewest digits that read back as it.
-    pub fn spell(self, bits: u64) -> String {
+    fn spell(self, bits: u64) -> String {
         match self {
             Self::Unsigned => bits.to_string(),
             Self::Signed => (bits as i64).to_string(),

@@ -77,8 +77,8 @@ fn answer(image: &Image, text: &[u8]) -> Reply {
     Ok(match answer? {
         Answer::Number(number) => number.to_string(),
         Answer::Int(number) => number.to_string(),
-        Answer::Float32Bits(bits) => format!("{:?}", f32::from_bits(bits)),
-        Answer::Float64Bits(bits) => format!("{:?}", f64::from_bits(bits)),
+        Answer::Float32(number) => format!("{:?}", number),
+        Answer::Float64(number) => format!("{:?}", number),
         Answer::Label(label) => label.into(),
         Answer::Bytes(bytes) => {
             str::from_utf8(bytes).map_or_else(|_| bytes.escape_ascii().to_string(), String::from)

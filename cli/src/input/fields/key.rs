@@ -1,6 +1,6 @@
 //! From a field to a key. The library has the spellings that every route takes; this adds quick paths.
 
-use retrieval::raw::{Kmer, Spelling, quote};
+use retrieval::raw::{Spelling, quote};
 use retrieval::{parse_hex_key, parse_integer_key};
 
 use super::numbers::{EXACT, Mark, decimal, plain, whole};
@@ -44,7 +44,9 @@ fn listed_kmer<'a>(
     } else {
         ""
     };
-    Kmer::of_key(letters, length).map(|_| &letters[..]).map_err(|problem| problem + advice)
+    retrieval::raw::parse_kmer(letters, length)
+        .map(|_| &letters[..])
+        .map_err(|problem| problem + advice)
 }
 
 /// RNA has U where DNA has T.

@@ -1,6 +1,6 @@
 //! From a field to a number.
 
-use retrieval::raw::{Given, Misfit, NumberType, quote};
+use retrieval::raw::{Given, Misfit, NumberCodec, NumberType, quote};
 
 use super::numbers::{Mark, decimal, looks_numeric, plain, whole};
 use super::text::trim;

@@ -34,7 +34,6 @@ enum Construction {
 }
 
 /// The rows of Table 2 of Dietzfelbinger and Walzer, with the overhead given there in percent, and our profiles.
-/// A new row goes last, since a script may read them by position.
 #[rustfmt::skip]
 const ROWS: [(&str, Option<f64>, Construction); 12] = {
     use {Construction as C, Scheme::*};
@@ -44,13 +43,13 @@ const ROWS: [(&str, Option<f64>, Construction); 12] = {
         ("fuse k=4 c=0.96 l=200", Some(5.7), C::Peeled(Fuse { arity: 4, load: 0.960, types: 200 })),
         ("fuse k=7 c=0.985 l=500", Some(2.7), C::Peeled(Fuse { arity: 7, load: 0.985, types: 500 })),
         ("Luby et al. c=0.9 D=12", Some(11.1), C::Peeled(Luby { load: 0.9, d: 12 })),
-        ("fusefn fast", None, C::Ours(Profile::Fast)),
-        ("fusefn balanced", None, C::Ours(Profile::Balanced)),
-        ("fusefn compact", None, C::Ours(Profile::Compact)),
         ("Luby et al. c=0.99 D=150", Some(1.1), C::Peeled(Luby { load: 0.99, d: 150 })),
         ("Genuzio et al. k=3 c=0.91", Some(10.2), C::Chunked(Chunked::<3, 1>::build, 0.91)),
         ("Genuzio et al. k=4 c=0.97", Some(3.4), C::Chunked(Chunked::<4, 1>::build, 0.97)),
         ("two blocks c=0.9995 l=16", Some(0.25), C::Chunked(Chunked::<2, 16>::build, 0.9995)),
+        ("fusefn fast", None, C::Ours(Profile::Fast)),
+        ("fusefn balanced", None, C::Ours(Profile::Balanced)),
+        ("fusefn compact", None, C::Ours(Profile::Compact)),
     ]
 };
 

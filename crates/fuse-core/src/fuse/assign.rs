@@ -6,7 +6,7 @@ use super::sweep::{Step, Sweep};
 use crate::hints::huge_vec;
 
 impl<C: Cell, const K: usize, const PAIRED: bool> Sweep<C, K, PAIRED> {
-    /// Replays the log backwards on a ring, and sets `cells` to those of the stretch.
+    /// Replays the log backwards on a ring, and sets `cells` to the cells of the stretch.
     #[inline(never)]
     pub(super) fn assign<R: Rule<C>>(&self, cells: &mut Vec<C>) {
         let log = self.shape.segment_log();
@@ -18,8 +18,8 @@ impl<C: Cell, const K: usize, const PAIRED: bool> Sweep<C, K, PAIRED> {
         let mask = ring.len().checked_sub(1).expect("the sweep was reset");
         let mut thresholds = [0; RING_SEGMENTS];
         for (front, marks) in self.marks.windows(2).enumerate().rev() {
-            // The edges of this step may reach back as far as the oldest segment, and those of later
-            // steps did not. So now its place in the ring is cleared for it.
+            // This is the last step whose edges reach back to the segment `oldest`, and so the first to be
+            // replayed that does. Its place in the ring still holds a later segment.
             if let Some(oldest) = front.checked_sub(self.lag) {
                 ring[self.in_ring(oldest)].fill(C::default());
                 thresholds[oldest & (self.ring - 1)] = self.thresholds[oldest];
@@ -42,11 +42,12 @@ impl<C: Cell, const K: usize, const PAIRED: bool> Sweep<C, K, PAIRED> {
     }
 
     /// The pivot and the cells of each peeled edge, within the stretch, the last peeled first.
-    pub(super) fn peeled(&self) -> impl Iterator<Item = (usize, [usize; K])> {
+    pub(super) fn peeled(&self) -> impl Iterator<Item = (u32, [u32; K])> {
         let (log, mask) = (self.shape.segment_log(), (self.ring << self.shape.segment_log()) - 1);
         self.marks.windows(2).enumerate().rev().flat_map(move |(front, marks)| {
             let start = front.saturating_sub(self.lag) << log;
-            let cell = move |place: u16| start + (usize::from(place).wrapping_sub(start) & mask);
+            let cell =
+                move |place: u16| (start + (usize::from(place).wrapping_sub(start) & mask)) as u32;
             self.log[marks[0]..marks[1]]
                 .iter()
                 .rev()

@@ -13,15 +13,14 @@ mod equation;
 mod plan;
 mod rescue;
 mod setting;
-mod shape;
 mod solver;
 mod sweep;
 mod tuning;
 mod window;
 
 pub use equation::{Cell, Entry, Rule, Xor};
+pub use fusefn_query::fuse::shape::{BUMP_ALL, EdgeLayout, Shape};
 pub use plan::{Ending, Plan};
 pub use setting::Setting;
-pub use shape::{BUMP_ALL, EdgeLayout, Shape};
-pub use solver::{Solved, Solver, Source};
+pub use solver::{Slices, Solved, Solver, Source};
 pub use window::Window;

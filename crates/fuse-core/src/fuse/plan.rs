@@ -2,8 +2,9 @@
 
 use std::ops::Range;
 
+use fusefn_query::fuse::shape::{EdgeLayout, Shape};
+
 use super::setting::{RING_CELLS, RING_SEGMENTS, Setting};
-use super::shape::{EdgeLayout, Shape};
 use super::tuning;
 
 /// No stretch is planned for more keys than this, which bounds a solver's memory.
@@ -15,18 +16,18 @@ const SHORTEST_STRETCH: u64 = 200_000;
 /// How a small layer is tried whole, so that it bumps nothing and is the last.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Ending {
-    /// By peeling, with so much room that the first try or the second nearly always works.
+    /// By peeling, with enough room that the first try or the second nearly always works.
     Roomy,
-    /// By peeling, with as little room as any of many tries needs.
+    /// By peeling, in many tries. Each has a little more room than the last.
     Tight,
-    /// The same, with elimination for what does not peel. The [`Rule`](super::Rule) must be linear.
+    /// As `Tight`, with elimination for what does not peel. The [`Rule`](super::Rule) must be linear.
     Eliminated,
-    /// The same with more room, which leaves half as much to eliminate.
+    /// As `Eliminated`, with more room, which leaves half as much to eliminate.
     Loose,
 }
 
 impl Ending {
-    /// Beyond so many keys it costs more space than one more layer, or too much time.
+    /// The most keys of a layer that ends in this way. A larger one would cost more space than one more layer, or too much time.
     pub fn most_keys(self) -> u64 {
         match self {
             Self::Roomy => 1500,
@@ -64,7 +65,7 @@ impl Plan {
         Self::with_setting(layout, line_log, keys, tuning::setting(layout, line_log, keys), 0)
     }
 
-    /// The same with a little more room, where that saves much bumping. So queries are quicker.
+    /// As [`new`](Self::new), with a little more room where that saves much bumping, which makes queries quicker.
     pub fn roomy(layout: EdgeLayout, line_log: u8, keys: u64) -> Self {
         let setting = tuning::relaxed(layout, keys, tuning::setting(layout, line_log, keys));
         Self::with_setting(layout, line_log, keys, setting, 0)

@@ -8,7 +8,7 @@ pub(super) const RING_CELLS: usize = 1 << 16;
 /// How long segments are, how full they are made, and how long the sweep waits before it bumps.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Setting {
-    /// A segment has 2^this cells.
+    /// A segment has 2^`segment_log` cells.
     pub segment_log: u8,
     /// Keys per thousand cells, leaving out the last segments, in which no edge starts.
     pub load: u16,

@@ -1,14 +1,16 @@
 //! Solving one stretch of a layer.
 
 use std::any::Any;
+use std::convert::Infallible;
+
+use fusefn_query::for_layout;
+use fusefn_query::fuse::shape::BUMP_ALL;
 
 use super::equation::{Cell, Entry, Rule};
 use super::plan::Plan;
 use super::rescue::rescue;
-use super::shape::BUMP_ALL;
 use super::sweep::{Step, Sweep};
 use super::window::{Window, slot_capacity};
-use crate::for_layout;
 
 /// The entries of a layer, in *slices*: equal ranges of hashes.
 ///
@@ -16,7 +18,7 @@ use crate::for_layout;
 pub trait Source<C> {
     type Error;
 
-    /// There are 2^this slices. It is at least the plan's [`stretch_log`](Plan::stretch_log), and
+    /// The logarithm of the number of slices. It is at least the plan's [`stretch_log`](Plan::stretch_log), and
     /// large enough that an even share of the entries is at most 2^22.
     fn slice_log(&self) -> u32;
 
@@ -24,7 +26,37 @@ pub trait Source<C> {
     fn read(&self, slice: u64, window: &mut Window<C>) -> Result<(), Self::Error>;
 }
 
-/// A solved stretch. The cells and the thresholds of a layer are those of its stretches in order.
+/// Entries that are all in memory.
+pub struct Slices<C> {
+    slices: Vec<Vec<Entry<C>>>,
+}
+
+impl<C: Cell> Slices<C> {
+    /// Sorts the entries of a layer into slices that fit in the cache, and in the stretches of its plan.
+    pub fn new(plan: &Plan, entries: impl ExactSizeIterator<Item = Entry<C>>) -> Self {
+        let log = (entries.len() >> 16).max(1).ilog2().max(plan.stretch_log());
+        let each = entries.len() >> log;
+        let mut slices =
+            Vec::from_iter((0..1 << log).map(|_| Vec::with_capacity(each + each / 32)));
+        entries.for_each(|entry| slices[entry.hash.unbounded_shr(64 - log) as usize].push(entry));
+        Self { slices }
+    }
+}
+
+impl<C: Cell> Source<C> for Slices<C> {
+    type Error = Infallible;
+
+    fn slice_log(&self) -> u32 {
+        self.slices.len().ilog2()
+    }
+
+    fn read(&self, slice: u64, window: &mut Window<C>) -> Result<(), Infallible> {
+        window.extend(self.slices[slice as usize].iter().copied());
+        Ok(())
+    }
+}
+
+/// A solved stretch. The cells and the thresholds of a layer are the cells and thresholds of its stretches, end to end.
 pub struct Solved<'a, C> {
     pub cells: &'a [C],
     pub thresholds: &'a [u8],

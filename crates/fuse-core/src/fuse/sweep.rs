@@ -6,10 +6,11 @@
 
 use std::ops::Range;
 
+use fusefn_query::fuse::shape::{BUMP_ALL, Shape};
+
 use super::equation::Cell;
 use super::plan::Plan;
 use super::setting::RING_SEGMENTS;
-use super::shape::{BUMP_ALL, Shape};
 use super::window::{Window, slot_capacity};
 use crate::hints::{huge_vec, prefetch};
 use crate::peeler::{self, Edges, Peeler};
@@ -54,7 +55,7 @@ pub(super) struct Sweep<C: Copy, const K: usize, const PAIRED: bool> {
     peeler: Peeler<u32>,
     /// A slot of edges for each start in the ring. An edge's place here is its id.
     edges: Vec<Edge<C, K>>,
-    /// The priority of each of those edges again, a byte each, so that `memchr` can search them.
+    /// The priority of each of `edges` again, a byte each, so that `memchr` can search them.
     priorities: Vec<u8>,
     /// The number of unpeeled edges of each start, by its place in the ring.
     live: [u32; RING_SEGMENTS],
@@ -186,7 +187,7 @@ impl<C: Cell, const K: usize, const PAIRED: bool> Sweep<C, K, PAIRED> {
             edges.iter_mut().zip(&mut self.priorities[first_id..]).zip(entries)
         {
             *priority = shape.place(entry.hash).1;
-            let cells = shape.places::<K, PAIRED>(bases, entry.hash);
+            let cells = places::<K, PAIRED>(&shape, bases, entry.hash);
             *edge = Edge { cells, value: entry.value, priority: *priority };
         }
         let edges = || (first_id..).zip(edges.iter().map(|edge| edge.cells.map(usize::from)));
@@ -244,6 +245,25 @@ impl<C: Cell, const K: usize, const PAIRED: bool> Sweep<C, K, PAIRED> {
         }
         self.live[start & (self.ring - 1)] -= self.victims.len() as u32;
     }
+}
+
+/// The cells of [`Shape::edge`] as 16-bit places in the ring, computed four to a word.
+/// `bases` has, in the same 16-bit fields, the first place of each cell's segment.
+#[inline(always)]
+fn places<const K: usize, const PAIRED: bool>(
+    shape: &Shape,
+    bases: [u64; 2],
+    hash: u64,
+) -> [u16; K] {
+    /// The lowest bit of the second field of each pair.
+    const SECONDS: u64 = 0x0001_0000_0001_0000;
+    let mut words = [0, 1].map(|word| shape.fields(hash, word));
+    if PAIRED {
+        // Adding 0x7FFF sets the top bit of a field unless it is zero.
+        let zeros = !(words[0] + 0x7FFF * SECONDS) >> 15 & SECONDS;
+        words[0] = (words[0] | zeros) ^ (words[0] << 16 & (0xFFFF * SECONDS));
+    }
+    std::array::from_fn(|i| ((bases[i / 4] | words[i / 4]) >> (16 * (i % 4))) as u16)
 }
 
 /// The edges in the ring, as the peeler sees them.

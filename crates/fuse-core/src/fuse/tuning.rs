@@ -2,11 +2,12 @@
 //!
 //! They decide the bytes of new files, but a reader needs none of them.
 
-use super::setting::Setting;
-use super::shape::EdgeLayout;
+use fusefn_query::fuse::shape::EdgeLayout;
 
-/// Row `i` is for 2^(i + this) keys up to twice as many. Smaller sets take the first row, and larger
-/// ones the last.
+use super::setting::Setting;
+
+/// Row `i` of the table is for sets of 2^(i + `FIRST_ROW_LOG`) keys up to twice as many. Smaller sets take the first
+/// row, and larger sets the last.
 const FIRST_ROW_LOG: u32 = 4;
 
 struct Column {
@@ -69,8 +70,8 @@ pub(super) fn roomy(layout: EdgeLayout, keys: u64, usual: Setting) -> (Setting, 
     (Setting { segment_log: log.max(3) as u8, load: 1000, ..usual }, keys + keys / 3 + 16)
 }
 
-/// The usual setting with a lower load. Three cells a key are chosen for speed, so they get as much room
-/// as leaves them no larger than a fuse graph that bumps nothing.
+/// The usual setting with a lower load. Three cells a key are chosen for speed, so that layout gets the most
+/// room that keeps it no larger than a fuse graph without bumping.
 pub(super) fn relaxed(layout: EdgeLayout, keys: u64, usual: Setting) -> Setting {
     let lower = match (layout, keys) {
         (EdgeLayout::K3, ..11_500) => 58,

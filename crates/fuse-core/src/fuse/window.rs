@@ -2,8 +2,9 @@
 
 use std::ops::Range;
 
+use fusefn_query::fuse::shape::Shape;
+
 use super::equation::Entry;
-use super::shape::Shape;
 use crate::hints::{huge_vec, prefetch};
 
 /// How many entries ahead a slot is prefetched. A large slice fills more slots at once than the
@@ -14,16 +15,16 @@ const AHEAD: usize = 12;
 #[derive(Default)]
 pub struct Window<C> {
     pub(super) entries: Vec<Entry<C>>,
-    /// The number of entries offered to each slot. Those beyond `capacity` were bumped.
+    /// The number of entries offered to each slot. The entries beyond `capacity` were bumped.
     counts: Vec<usize>,
     capacity: usize,
-    /// The starts of the stretch. The others lie in a cut.
+    /// The starts of the stretch. An entry of any other start lies in a cut.
     solved: Range<u64>,
     starts: u64,
     pub(super) bumped: Vec<Entry<C>>,
 }
 
-/// A start with more entries than this has all of them bumped. At a load of one, chance does that to
+/// The most entries of a start. If it has more, all of them are bumped. At a load of one, chance does that to
 /// fewer than one start in 10^8.
 pub(super) fn slot_capacity(segment_log: u32) -> usize {
     (1 << segment_log) + 6 * (1usize << segment_log).isqrt() + 16

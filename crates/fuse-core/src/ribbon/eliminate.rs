@@ -6,15 +6,15 @@
 use std::ops::Range;
 
 use fearless_simd::{Level, dispatch};
+use fusefn_query::ribbon::band::Band;
+use fusefn_query::ribbon::shape::{BLOCK, Shape, WORD_BYTES};
 
-use super::band::Band;
-use super::shape::{BLOCK, Shape, WORD_BYTES};
 use crate::hints::huge_vec;
 
 /// The starts of a bucket fall in three *zones*, by the least threshold that bumps them.
 const ZONES: usize = 3;
 
-/// Each step of an elimination waits for the one before. So this many equations take turns.
+/// Each step of an elimination waits for the one before. So `ABREAST` equations take turns.
 const ABREAST: usize = 3;
 
 /// Solves layers, and keeps its buffers from one to the next.
@@ -22,11 +22,11 @@ pub struct Solver<B> {
     level: Level,
     /// The hash and the value of each key, by zone.
     sorted: Vec<(u64, u64)>,
-    /// Where each zone ends among those.
+    /// Where each zone ends in `sorted`.
     ends: Vec<usize>,
     /// For each cell, the reduced equation that starts there, or an empty band.
     pivots: Vec<(B, u64)>,
-    /// The cells that the zone in hand has filled.
+    /// The cells that the current zone has filled.
     filled: Vec<usize>,
     thresholds: Vec<u8>,
 }
@@ -57,7 +57,7 @@ impl<B: Band> Solver<B> {
         self.insert_all(shape);
     }
 
-    /// Those of the layer that was last eliminated. They are all zero if it bumps nothing.
+    /// The thresholds of the layer that was last eliminated. They are all zero if it bumps nothing.
     pub fn thresholds(&self) -> &[u8] {
         &self.thresholds
     }
@@ -83,7 +83,7 @@ impl<B: Band> Solver<B> {
     fn insert_all(&mut self, shape: Shape<B>) {
         dispatch!(self.level, _ => {
             for bucket in 0..self.ends.len() / ZONES {
-                // From right to left, so that a failure bumps the keys that the last bucket has crowded.
+                // From right to left, so that a failure bumps the leftmost keys, whose cells the bucket before has crowded.
                 for zone in (0..ZONES).rev() {
                     let index = ZONES * bucket + zone;
                     let first = index.checked_sub(1).map_or(0, |before| self.ends[before]);
@@ -111,7 +111,7 @@ impl<B: Band> Solver<B> {
         if let Some((first, rest)) = keys.split_first_chunk::<ABREAST>() {
             let mut abreast = first.each_ref().map(begin);
             waiting = rest.iter();
-            // While each key that is placed has another to follow it.
+            // Loop while enough keys wait to replace every key that this turn may place.
             while waiting.len() >= ABREAST {
                 for key in &mut abreast {
                     match key.step(pivots) {

@@ -5,14 +5,8 @@
 //! time. There are a few more keys than cells, and each *bucket* of starts has a *threshold* that bumps its
 //! leftmost keys. So next to no cell stays unused.
 
-mod band;
 mod eliminate;
-mod lanes;
-mod read;
-mod shape;
 
-pub use band::Band;
 pub use eliminate::Solver;
-pub use lanes::{LANES, Lanes};
-pub use read::{Spot, Width};
-pub use shape::{Layer, Shape};
+pub use fusefn_query::ribbon::band::Band;
+pub use fusefn_query::ribbon::shape::Shape;

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::shape::{ROWS, Shape, TURNS};
+use fusefn_query::seeds::shape::{ROWS, Shape, TURNS};
 
 /// 64 columns, with a word for each row.
 pub(super) type Block = [u64; ROWS];

@@ -9,12 +9,11 @@
 
 mod grid;
 mod search;
-mod shape;
 mod sweep;
 mod tuning;
 
 pub use fearless_simd::Level;
+pub use fusefn_query::seeds::shape::{Setting, Shape, Width};
 pub use search::Entry;
-pub use shape::{Setting, Shape, Width};
 pub use sweep::Sweep;
 pub use tuning::{Aim, Plan, Strategy};

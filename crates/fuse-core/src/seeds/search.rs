@@ -2,12 +2,12 @@
 
 use fearless_simd::prelude::*;
 use fearless_simd::{mask8x64, u8x64, u64x8};
+use fusefn_query::seeds::shape::{ROWS, Shape, TURNS, Width};
 
 use super::grid::Block;
-use super::shape::{ROWS, Shape, TURNS, Width};
 use super::tuning::{Prices, TAKEN};
 
-/// A key. The spare bits only ride along, in case it is bumped.
+/// A key. The spare bits are only carried along, in case it is bumped.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 #[repr(Rust, packed(4))]
 pub struct Entry {
@@ -82,7 +82,7 @@ impl<S: Simd> Search<'_, S> {
         costs
     }
 
-    /// The same for just the patterns that have a free turn, which are few. Returns their number.
+    /// As [`price_narrow`](Self::price_narrow), for only the patterns that have a free turn, which are few. Returns their number.
     #[inline(always)]
     fn price_wide(
         &self,

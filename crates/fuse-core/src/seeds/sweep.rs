@@ -6,10 +6,10 @@
 use std::ops::Range;
 
 use fearless_simd::{Level, Simd, dispatch};
+use fusefn_query::seeds::shape::Width;
 
 use super::grid::Grid;
 use super::search::{Entry, Scratch, Search};
-use super::shape::Width;
 use super::tuning::{LARGEST, Plan, Prices};
 
 /// A bucket that has no seed yet.
@@ -24,7 +24,7 @@ struct Waiting {
 /// The buckets of one size.
 struct Queue {
     buckets: Vec<Waiting>,
-    /// How many of them have had their turn.
+    /// How many of `buckets` have been searched.
     done: usize,
     /// By how many buckets they stay behind the front of the sweep.
     delay: u32,
@@ -77,7 +77,7 @@ impl Sweep {
 
     /// Takes all keys of the next [lot](super::Shape::lot_log), in any order.
     pub fn add(&mut self, mut lot: &[Entry]) {
-        // Only crafted keys make such a lot, whose places 32 bits could not count.
+        // Only crafted keys make a lot this large. It is bumped whole, since keys are indexed in 32 bits.
         if lot.len() >> 30 > 0 {
             self.bumped.extend(std::mem::take(&mut lot));
         }
@@ -116,7 +116,7 @@ impl Sweep {
         self.grid.slots()
     }
 
-    /// Sets `holes` to those of them that no key has, in order.
+    /// Sets `holes` to the slots of this stretch that no key has, in order.
     pub fn holes(&self, holes: &mut Vec<u64>) {
         self.grid.holes(holes);
     }

@@ -3,18 +3,18 @@
 
 use std::ops::Range;
 
-use super::shape::{Setting, Shape, TURNS, Width};
+use fusefn_query::seeds::shape::{Setting, Shape, TURNS, Width};
 
-/// The price of each column of a span, twice over, so that those of all turns of a key are one load.
+/// The price of each column of a span, twice over, so that one load gives a key's price in every turn.
 pub(super) type Prices = [u8; 2 * TURNS];
 
-/// The cost of a seed that cannot be had. The prices of a bucket's keys add up to less.
+/// The cost of a seed that needs a taken slot. The prices of a bucket's keys add up to less.
 pub(super) const TAKEN: u8 = u8::MAX;
 
-/// Buckets of more keys are bumped unseen.
+/// The most keys in a bucket. A larger bucket is bumped without a search.
 pub(super) const LARGEST: usize = 24;
 
-/// The bucket sizes for which a strategy has numbers. Those of the others lie on lines between them.
+/// The bucket sizes for which a strategy has numbers. The numbers for other sizes are interpolated.
 const SIZES: [usize; 6] = [1, 2, 3, 5, 8, LARGEST];
 
 /// The order of the buckets, and the slots that each prefers.
@@ -82,18 +82,18 @@ impl Plan {
         }
     }
 
-    /// Whether the layer has so many slots to spare that it hardly ever bumps, and so is the last.
+    /// Whether the layer has a third more slots than keys. It then hardly ever bumps, and so is the last.
     pub fn is_loose(&self) -> bool {
         self.shape.keys() < Self::LOOSE_BELOW
     }
 
-    /// A minimal layer has a hole in about every 2^this slots.
+    /// The logarithm of the usual distance between two holes of a minimal layer.
     pub fn gap_log(&self) -> u32 {
         [3, 4, 4, 5, 6, 7][usize::from(self.setting.rows_log)]
             + u32::from(self.strategy == SMALL_BUCKETS)
     }
 
-    /// There are 2^this stretches. They have half a million keys or more, since each cut bumps a few, and
+    /// The logarithm of the number of stretches. They have half a million keys or more, since each cut bumps a few, and
     /// up to eight million.
     pub fn stretch_log(&self) -> u32 {
         let log = self.shape.keys().max(1).ilog2();
@@ -124,7 +124,7 @@ impl Plan {
         }
     }
 
-    /// By how many buckets those of a size stay behind the front.
+    /// The distance, in buckets, by which the buckets of `size` keys stay behind the front of the sweep.
     pub(super) fn delay(&self, size: usize) -> u32 {
         self.longest_delay() - self.in_buckets(at_size(self.strategy.leads, size))
     }

@@ -11,7 +11,7 @@ use std::io;
 /// How many threads work, and where the helpers come from.
 #[derive(Clone, Copy, Debug)]
 pub struct Crew {
-    /// It counts the calling thread.
+    /// The number of threads, with the calling thread.
     size: usize,
     /// If not, the helpers are threads of the current rayon pool.
     has_own_threads: bool,
@@ -50,7 +50,7 @@ impl Crew {
         self.size
     }
 
-    /// The same with no more threads than `most`, and at least one.
+    /// This crew with at most `most` threads, and at least one.
     pub fn at_most(self, most: u64) -> Self {
         Self { size: most.clamp(1, self.size as u64) as usize, ..self }
     }

@@ -2,10 +2,10 @@
 
 use std::io;
 
-use fuse_core::for_layout;
 use fuse_core::fuse::{EdgeLayout as Layout, Entry, Plan, Solver, Source, Window, Xor};
 use fuse_core::random::{Random, mix};
 use fuse_core::workers::{Crew, run_in_order};
+use fusefn_query::for_layout;
 
 struct Hashes<'a> {
     hashes: &'a [u64],

@@ -4,6 +4,7 @@ mod fuse;
 mod orientation;
 mod peeling;
 mod ribbon;
+mod table;
 mod thresholds;
 
 /// The longest tests do one part in so many of their work. scripts/test-platforms sets it under emulation.

@@ -1,6 +1,9 @@
 //! The peeler against a naive one, and the solver against Gaussian elimination.
 
-use fuse_core::{Error, Hypergraph};
+use std::collections::BTreeSet;
+
+use fuse_core::random::mix;
+use fuse_core::{Error, Hypergraph, Peeled, Xor};
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
@@ -20,23 +23,42 @@ fn naive_core(graph: &Hypergraph) -> Vec<u32> {
     }
 }
 
-/// Solves by Gauss-Jordan elimination over the cells in `unknowns`, with the others at zero.
-/// Returns `None` unless the rows are independent there.
-fn eliminate(graph: &Hypergraph, values: &[u64], unknowns: u128) -> Option<Vec<u64>> {
-    let row = |edge: &[u32]| edge.iter().fold(0u128, |row, cell| row | 1 << cell) & unknowns;
-    let mut rows: Vec<(u128, u64)> = graph.edges().map(row).zip(values.iter().copied()).collect();
-    for i in 0..rows.len() {
-        let (bits, value) = rows[i];
-        let lowest = 1u128.checked_shl(bits.trailing_zeros())?;
-        for (_, other) in
-            rows.iter_mut().enumerate().filter(|(j, other)| *j != i && other.0 & lowest != 0)
-        {
-            *other = (other.0 ^ bits, other.1 ^ value);
+/// The edges that each round removes, if it looks at all degrees when it begins.
+fn naive_rounds(graph: &Hypergraph) -> Vec<Vec<u32>> {
+    let (mut left, mut rounds) = (Vec::from_iter(0..graph.edge_count() as u32), Vec::new());
+    loop {
+        let mut degrees = vec![0; graph.cell_count()];
+        left.iter()
+            .flat_map(|&edge| graph.edge(edge as usize))
+            .for_each(|&cell| degrees[cell as usize] += 1);
+        let has_leaf = |edge: &mut u32| {
+            graph.edge(*edge as usize).iter().any(|&cell| degrees[cell as usize] == 1)
+        };
+        match Vec::from_iter(left.extract_if(.., has_leaf)) {
+            round if round.is_empty() => return rounds,
+            round => rounds.push(round),
         }
     }
-    let mut cells = vec![0; graph.cell_count()];
-    rows.iter().for_each(|&(bits, value)| cells[bits.trailing_zeros() as usize] = value);
-    Some(cells)
+}
+
+/// Whether there is a solution, by Gaussian elimination on the whole matrix.
+fn is_solvable(graph: &Hypergraph, values: &[u8]) -> bool {
+    let mut leaders = [None::<(u128, u8)>; 128];
+    graph.edges().zip(values).all(|(edge, &(mut value))| {
+        let mut row = edge.iter().fold(0u128, |row, cell| row | 1 << cell);
+        while let Some(leader) = leaders.get_mut(row.trailing_zeros() as usize) {
+            let (other, its_value) = *leader.get_or_insert((row, value));
+            (row, value) = (row ^ other, value ^ its_value);
+        }
+        value == 0
+    })
+}
+
+/// The XOR of the cells of each edge.
+fn sums<T: Xor<How>, How>(graph: &Hypergraph, cells: &[T]) -> Vec<T> {
+    let sum =
+        |edge: &[u32]| edge.iter().fold(T::zero(), |sum, &cell| sum.xor(&cells[cell as usize]));
+    graph.edges().map(sum).collect()
 }
 
 fn small_graph() -> impl Strategy<Value = Hypergraph> {
@@ -55,21 +77,54 @@ proptest! {
 
     #[test]
     fn the_core_is_that_of_a_naive_peeler(graph in small_graph()) {
-        let core = graph.peel().core().map_or(Vec::new(), |core| core.edges().to_vec());
-        prop_assert_eq!(core, naive_core(&graph));
+        let core = graph.peel().core().map_or_else(Default::default, |core| [core.edges().to_vec(), core.cells().to_vec()]);
+        let edges = naive_core(&graph);
+        let cells = BTreeSet::from_iter(edges.iter().flat_map(|&edge| graph.edge(edge as usize)).copied());
+        prop_assert_eq!(core, [edges, Vec::from_iter(cells)]);
     }
 
     #[test]
-    fn the_solution_is_that_of_gaussian_elimination(graph in small_graph(), values in prop::collection::vec(any::<u64>(), 128)) {
+    fn a_system_is_solved_if_gaussian_elimination_solves_it(graph in small_graph(), values in prop::collection::vec(0..2u8, 128)) {
         let (peeling, values) = (graph.peel(), &values[..graph.edge_count()]);
         match peeling.solve(values) {
-            Ok(cells) => {
-                let pivots = peeling.order().iter().fold(0u128, |set, peeled| set | 1 << peeled.pivot);
-                prop_assert_eq!(Some(cells), eliminate(&graph, values, pivots));
-            }
-            Err(core) => prop_assert_eq!(Some(core), peeling.core()),
+            Ok(cells) => prop_assert_eq!(sums(&graph, &cells), values),
+            Err(core) => prop_assert!(!is_solvable(&graph, values) && Some(core) == peeling.core()),
         }
     }
+
+    #[test]
+    fn the_sums_of_any_cells_are_solved(graph in small_graph(), cells in prop::collection::vec(any::<[u8; 3]>(), 128)) {
+        let values = sums(&graph, &cells);
+        prop_assert_eq!(sums(&graph, &graph.peel().solve(&values).unwrap()), values);
+    }
+}
+
+#[test]
+fn the_rounds_are_those_of_a_naive_peeler() {
+    for (seed, load) in (0..).zip([0.0, 0.5, 0.85, 0.88, 0.95]) {
+        let graph = Hypergraph::fuse(300, 3, load, 12, seed).unwrap();
+        let edges = |round: &[Peeled]| {
+            Vec::from_iter(BTreeSet::from_iter(round.iter().map(|peeled| peeled.edge)))
+        };
+        assert_eq!(Vec::from_iter(graph.peel().rounds().map(edges)), naive_rounds(&graph));
+    }
+}
+
+#[test]
+fn a_large_core_is_solved_up_to_the_threshold_and_is_a_short_error_beyond() {
+    let values = |count| Vec::from_iter((0..count).map(|edge| [mix(edge); 4]));
+    for (cells, arity, edges) in [(30_000, 3, 27_000), (20_000, 4, 19_300), (12_000, 6, 11_800)] {
+        let graph = Hypergraph::random(cells, arity, edges, 1).unwrap();
+        let (peeling, values) = (graph.peel(), values(edges as u64));
+        assert!(peeling.core().unwrap().edges().len() > 10_000);
+        assert!(sums(&graph, &peeling.solve(&values).unwrap()) == values);
+    }
+    let error = Hypergraph::random(30_000, 3, 29_000, 1)
+        .unwrap()
+        .peel()
+        .solve(&values(29_000))
+        .unwrap_err();
+    assert!(format!("{error} {error:?}").len() < 150 && error.edges().len() > 10_000);
 }
 
 #[test]

@@ -1,8 +1,10 @@
 //! The ribbon's solver and readers, against Gaussian elimination on a dense matrix.
 
-use fearless_simd::{Level, dispatch};
+use fearless_simd::Level;
 use fuse_core::random::Random;
-use fuse_core::ribbon::{Band, LANES, Lanes, Layer, Shape, Solver, Spot, Width};
+use fuse_core::ribbon::{Band, Shape, Solver};
+use fusefn_query::cpu::Cpu;
+use fusefn_query::ribbon::read::{Spot, Width};
 
 use crate::thinning;
 
@@ -108,25 +110,18 @@ fn compare<B: Band>(count: usize, width: u32, level: Level) -> usize {
     }
     assert!(bytes == expected, "{count} keys of {width} bits, {level:?}");
 
-    let (thresholds, layer) =
-        (solver.thresholds(), Layer { cells_at: 0, thresholds_at: 0, starts: shape.starts() });
-    // So that every lane can be read in the quick way.
-    bytes.extend([0xFF; 32]);
-    for (keys, kept) in keys.chunks(LANES).zip(kept.chunks(LANES)) {
-        let (mut lanes, mut values) = (Lanes::<B>::default(), [0; LANES]);
-        let hashes = std::array::from_fn(|lane| keys[lane % keys.len()].0);
-        let left = dispatch!(level, simd => {
-            lanes.locate(&hashes, |_| layer, thresholds, width);
-            lanes.read(simd, &bytes, Width::<1, 64>(width), &lanes, &mut values)
-        });
-        for (lane, (&(hash, value), &kept)) in keys.iter().zip(kept).enumerate() {
-            let spot = Spot { cells_at: 0, start: shape.start(hash), hash };
-            assert_eq!(
-                [Shape::<B>::keeps(thresholds, 0, spot.start), left >> lane & 1 == 0],
-                [kept; 2]
-            );
-            let single = dispatch!(level, simd => spot.read::<B, _>(simd, &expected, width));
-            assert!(!kept || [single, values[lane]] == [value; 2], "{count} keys, {level:?}");
+    for (&(hash, value), &kept) in keys.iter().zip(&kept) {
+        let spot = Spot { cells_at: 0, start: shape.start(hash), hash };
+        assert_eq!(Shape::<B>::keeps(solver.thresholds(), 0, spot.start), kept);
+        let plain = spot.read_plainly::<B>(&bytes, width);
+        assert!(!kept || plain == value, "{count} keys, {level:?}");
+        for cpu in Cpu::available() {
+            let read = match width {
+                1 => spot.read::<B, 1, 1>(cpu, &bytes, Width(width)),
+                ..=8 => spot.read::<B, 1, 8>(cpu, &bytes, Width(width)),
+                _ => spot.read::<B, 1, 64>(cpu, &bytes, Width(width)),
+            };
+            assert_eq!(read, plain, "{count} keys, {cpu:?}");
         }
     }
     kept.iter().filter(|&&kept| !kept).count()

@@ -4,7 +4,7 @@ use std::fmt::Display;
 use std::path::Path;
 
 use fuse_core::random::mix;
-use retrieval::raw::NumberType;
+use retrieval::raw::{NumberCodec, NumberType};
 use retrieval::{
     Float32Function, Float64Function, Function, Image, IntFunction, Map, Options, Profile,
 };

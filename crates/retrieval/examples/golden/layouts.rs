@@ -27,7 +27,7 @@ struct Case {
     bits: u32,
     check_bits: u32,
     seed: u64,
-    /// If the layout comes from a profile, as it must for a fuse graph to have hash 2.
+    /// The profile that gives the layout. Without one, the layout is forced.
     profile: Option<Profile>,
     /// Each stands for a key of the type.
     numbers: Vec<u64>,
@@ -227,7 +227,8 @@ pub fn add(folder: &Path) -> Result {
         Case::new(kind, Layout::K3, 0).add_to(folder, "empty")?;
     }
     for kind in [Kind::Function, Kind::Mphf, Kind::Phf] {
-        Case { numbers: crowding(unmix), check_bits: 1, ..Case::new(kind, Layout::K3, 0) }
+        let numbers = crowding(if kind == Kind::Function { unstir } else { unmix });
+        Case { numbers, check_bits: 1, ..Case::new(kind, Layout::K3, 0) }
             .add_to(folder, "listed")?;
     }
     for (kind, layout) in

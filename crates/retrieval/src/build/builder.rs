@@ -3,11 +3,13 @@
 use std::fmt;
 use std::marker::PhantomData;
 
+use fusefn_query::kind::Marker;
+use fusefn_query::{Key, KeyClass};
+
 use super::intake::Intake;
 use crate::error::Error;
+use crate::image::bounds::KeysOnly;
 use crate::image::structure::Structure;
-use crate::keys::key::{Key, KeyClass};
-use crate::kinds::list::{KeysOnly, Marker};
 use crate::options::Options;
 use crate::value::Given;
 

@@ -5,6 +5,9 @@ use std::sync::atomic::{AtomicU8, AtomicU64, Ordering};
 use std::sync::{Arc, Mutex};
 
 use fuse_core::workers::{self, lock};
+use fusefn_query::keys::signs::Signs;
+use fusefn_query::kinds::{NumberType, ValueSource};
+use fusefn_query::{Info, KeyType, Kind};
 
 use super::map::{self, Spool};
 use super::rules::Rules;
@@ -13,11 +16,6 @@ use super::solving::Solving;
 use super::writer::Output;
 use crate::error::{Error, ErrorKind};
 use crate::image::any::Image;
-use crate::info::Info;
-use crate::keys::key_type::KeyType;
-use crate::keys::signs::Signs;
-use crate::kinds::facts::ValueSource;
-use crate::kinds::list::Kind;
 use crate::options::Options;
 use crate::rows::batch::{BATCH_ROWS, Batch};
 use crate::rows::budget::{Budget, ROWS_SHARE};
@@ -28,7 +26,6 @@ use crate::rows::store::Store;
 use crate::sys::bytes::Buffer;
 #[cfg(feature = "fs")]
 use crate::sys::destination::{Destination, Saved};
-use crate::value::NumberType;
 
 pub(super) struct Collector {
     pub(super) solving: Solving,
@@ -102,7 +99,7 @@ impl Collector {
     /// Adds the rows of a batch, which start at `first_row` of the input, and empties it.
     pub(super) fn add(&self, batch: &mut Batch, first_row: u64) -> Result<(), Error> {
         let earlier = Signs(self.signs.fetch_or(batch.signs.0, Ordering::Relaxed));
-        (earlier | batch.signs).check(self.solving.settings.key_type)?;
+        Error::check_signs(earlier | batch.signs, self.solving.settings.key_type)?;
         match self.values {
             ValueSource::Numbers(NumberType::Signed) => {
                 batch.values.iter_mut().for_each(|value| *value = fold(*value as i64))

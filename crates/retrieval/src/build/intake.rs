@@ -1,14 +1,14 @@
 //! The one checked builder. The typed [`Builder`](crate::Builder), the program, Python and C all build through it.
 
+use fusefn_query::keys::plain::Plain;
+use fusefn_query::{Key, KeyType, Kind};
+
 use super::collector::{Collector, Distinct};
 use super::rules::Rules;
 use super::solving::{Advice, Progress};
 use crate::error::Error;
 use crate::image::any::Image;
-use crate::keys::key::Key;
-use crate::keys::key_type::KeyType;
-use crate::keys::plain::Plain;
-use crate::kinds::list::Kind;
+use crate::keys::content::with_bytes;
 use crate::options::Options;
 use crate::rows::batch::Batch;
 use crate::rows::store::FEW_ROWS;
@@ -81,7 +81,7 @@ impl Intake {
     pub fn add(&mut self, key: &(impl Key + ?Sized), value: Given<'_>) -> Result<(), Error> {
         self.rules.push(&mut self.batch, key, value)?;
         if !self.remembered.is_full {
-            self.remembered.push(&key.plain());
+            self.remembered.push(key);
         }
         let has_text = matches!(value, Given::Text(_) | Given::Bytes(_));
         if self.batch.is_full(has_text) { self.flush() } else { Ok(()) }
@@ -195,10 +195,10 @@ struct Remembered {
 }
 
 impl Remembered {
-    fn push(&mut self, key: &Plain<'_>) {
-        key.with_bytes(|bytes| {
+    fn push(&mut self, key: &(impl Key + ?Sized)) {
+        with_bytes(key, |bytes| {
             // A conflict can always name an integer, so none is kept.
-            self.is_full = matches!(key, Plain::Integer(_))
+            self.is_full = matches!(key.plain(), Plain::Integer(_))
                 || self.bytes.len() + bytes.len() > REMEMBERED_BYTES;
             if !self.is_full {
                 self.bytes.extend_from_slice(bytes);

@@ -4,13 +4,13 @@ use std::sync::Arc;
 
 use foldhash::HashSet;
 use fuse_core::workers::{self, Crew};
+use fusefn_query::Info;
+use fusefn_query::format::header::Header;
 
 use super::writer::{Output, Writer};
 use crate::constructions::Design;
 use crate::constructions::seam::{Construction, Joiner, Part, Solved, Solver};
 use crate::error::Error;
-use crate::format::header::Header;
-use crate::info::Info;
 use crate::rows::budget::{BUMPED_SHARE, Budget, WAITING_SHARE};
 use crate::rows::feed::{Feed, Supply, Tick, Unsettled};
 use crate::rows::sieve::SIEVE_BYTES_PER_ROW;

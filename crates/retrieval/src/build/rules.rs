@@ -1,18 +1,17 @@
 //! The rules for the keys and values of a build. Every route turns its input into rows here.
 
+use fusefn_query::keys::plain::Plain;
+use fusefn_query::keys::signature::{Signature, Signer};
+use fusefn_query::kinds::{NumberType, ValueSource};
+use fusefn_query::{Key, KeyType, Kind};
+
 use super::settings::Settings;
 use crate::error::{Conflict, Error, ErrorKind};
-use crate::keys::key::Key;
-use crate::keys::key_type::KeyType;
-use crate::keys::kmer::Kmer;
+use crate::keys::content::{name_of, parse_kmer, with_bytes};
 use crate::keys::parts;
-use crate::keys::plain::Plain;
-use crate::keys::signature::{Signature, Signer};
-use crate::kinds::facts::ValueSource;
-use crate::kinds::list::Kind;
 use crate::quote::quote;
 use crate::rows::batch::Batch;
-use crate::value::{Given, Misfit, NumberType};
+use crate::value::{Given, Misfit, NumberCodec};
 
 /// Checks keys and values against the settings of one build, and signs the keys.
 #[derive(Clone, Copy)]
@@ -46,7 +45,24 @@ impl Rules {
         key: &(impl Key + ?Sized),
         value: Given<'_>,
     ) -> Result<(), Error> {
-        let plain = key.plain();
+        match key.plain() {
+            Plain::Pieces => with_bytes(key, |bytes| {
+                parts::check(bytes, key.tuple_length()).map_err(Error::options)?;
+                self.push_plain(batch, Plain::Bytes(bytes), value)
+            })?,
+            plain => self.push_plain(batch, plain, value)?,
+        }
+        batch.signs |= key.signs();
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn push_plain(
+        &self,
+        batch: &mut Batch,
+        plain: Plain<'_>,
+        value: Given<'_>,
+    ) -> Result<(), Error> {
         let signature = self.sign(&plain)?;
         let refuse = |misfit| self.refusal(&plain, value, misfit);
         match (self.values, value) {
@@ -70,7 +86,6 @@ impl Rules {
             }
             _ => return Err(refuse(Misfit::WrongType)),
         }
-        batch.signs |= key.signs();
         Ok(())
     }
 
@@ -90,7 +105,7 @@ impl Rules {
         keys: &[Q],
         value: impl Fn(usize) -> Given<'v>,
     ) -> Result<(), Error> {
-        // Plain keys with no values, or unsigned ones, take tight loops. Their values all fit if their OR does.
+        // Plain keys take tight loops, if they have no values or unsigned values. All values fit if their OR does.
         let has_values = self.values == ValueSource::Numbers(NumberType::Unsigned);
         let has_none = matches!(self.values, ValueSource::Nothing | ValueSource::Rows);
         let is_plain = |key: &Q| match key.plain() {
@@ -98,7 +113,7 @@ impl Rules {
             Plain::Bytes(_) | Plain::Wide(_) => {
                 matches!(self.key_type, KeyType::Bytes | KeyType::Hex)
             }
-            Plain::Joined(..) | Plain::Kmer(_) => false,
+            Plain::Pieces | Plain::Kmer(_) => false,
         };
         if (has_values || has_none) && keys.iter().all(is_plain) {
             let value = &value;
@@ -128,21 +143,18 @@ impl Rules {
             (Plain::Integer(_), _) => {}
             (Plain::Kmer(kmer), Some(length)) if kmer.length == length => {}
             (_, Some(length)) => {
-                let kmer = key.with_bytes(|letters| Kmer::of_key(letters, length));
+                let kmer = with_bytes(key, |letters| parse_kmer(letters, length));
                 return Ok(self.signer.sign_kmer(kmer.map_err(Error::options)?));
             }
-            (Plain::Joined(text, count), None) => {
-                parts::check(text, *count).map_err(Error::options)?
-            }
-            (Plain::Bytes(_) | Plain::Wide(_) | Plain::Kmer(_), None) => {}
+            (_, None) => {}
         }
-        Ok(self.signer.sign_plain(key))
+        Ok(self.signer.sign(key))
     }
 
     /// The error for a value that the kind cannot store.
     #[cold]
     fn refusal(&self, key: &Plain<'_>, value: Given<'_>, misfit: Misfit) -> Error {
-        let key = key.to_name();
+        let key = name_of(key);
         let subject = format!("the value {value} of key {}", quote(&key));
         if misfit == Misfit::WrongType {
             let rule = wrong_type(self.values, value);
@@ -167,7 +179,7 @@ impl Rules {
 
     /// The error for a key that has two values. An integer key is worked out from its signature.
     pub(super) fn conflict(&self, signature: Signature, values: [String; 2]) -> Error {
-        let integer = || Plain::Integer(self.signer.integer_of(signature)).to_name();
+        let integer = || name_of(&self.signer.integer_of(signature));
         let key = (self.key_type == KeyType::U64).then(integer);
         ErrorKind::Conflict(Conflict {
             signature,

@@ -1,15 +1,14 @@
 //! From a kind and options to the header of a file.
 
+use fusefn_query::format::header::{Header, MAX_KEYS};
+use fusefn_query::keys::kmer;
+use fusefn_query::keys::signature::{Factor, Mixer, Signer};
+use fusefn_query::kinds::{NumberType, Task, ValueSource};
+use fusefn_query::{KeyType, Kind};
+
 use crate::constructions;
 use crate::error::{Error, ErrorKind};
-use crate::format::header::{Header, MAX_KEYS};
-use crate::keys::key_type::KeyType;
-use crate::keys::kmer;
-use crate::keys::signature::{Factor, Mixer, Signer};
-use crate::kinds::facts::{Task, ValueSource};
-use crate::kinds::list::Kind;
 use crate::options::{LEAST_MEMORY, MOST_THREADS, Options};
-use crate::value::NumberType;
 
 /// A kind, a key type, and options that suit them.
 pub(super) struct Settings {
@@ -81,7 +80,7 @@ impl Settings {
     }
 
     pub(super) fn signer(&self) -> Signer {
-        Signer::new(self.options.seed).with(self.mixer).of_kmers(self.options.kmer)
+        Signer::new(self.options.seed, self.mixer, self.options.kmer)
     }
 
     /// The header of the file, as yet without parameters or its `extra` field.
@@ -121,7 +120,7 @@ impl Settings {
             keys,
             rows,
             extra: 0,
-            parameters: [0; 64],
+            parameters: [0; 8],
             body_checksum: 0,
         })
     }

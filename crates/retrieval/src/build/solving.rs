@@ -3,15 +3,16 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 
+use fusefn_query::Info;
+use fusefn_query::format::header::Header;
+use fusefn_query::kinds::{NumberType, ValueSource};
+
 use super::layers::{Layers, Stop};
 use super::rules::Rules;
 use super::settings::Settings;
 use super::writer::Output;
 use crate::constructions::{Coding, Design};
 use crate::error::Error;
-use crate::format::header::Header;
-use crate::info::Info;
-use crate::kinds::facts::ValueSource;
 use crate::options::OnConflict;
 use crate::rows::budget::Budget;
 use crate::rows::census::Census;
@@ -20,7 +21,7 @@ use crate::rows::interner::Interner;
 use crate::rows::renumbering::{Renumbering, unfold};
 use crate::rows::sieve::Policy;
 use crate::rows::store::{Rows, Slice};
-use crate::value::NumberType;
+use crate::value::NumberCodec;
 
 /// Told how many keys are solved, and of how many; zero of zero while repeats are being found.
 /// It is called often, from any thread.
@@ -117,7 +118,7 @@ impl Solving {
                 self.settings.header(keys, census.all_values, numbered)?
             };
             let coding = code(&header, &rows, unsettled, self.advice.as_ref())?;
-            let design = Design::new(header, options.profile, &coding);
+            let design = Design::new(header, options, &coding);
             if census.is_guess && !design.construction.bumps_repeats(keys) {
                 next =
                     Some(self.count(&mut rows, policy, drop)?).filter(|exact| exact.keys != keys);

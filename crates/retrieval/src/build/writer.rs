@@ -3,13 +3,13 @@
 use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom, Write};
 
+use fusefn_query::Info;
+use fusefn_query::format::header::{HEADER_BYTES, Header};
+use fusefn_query::format::sections::{self, ALIGNMENT};
+use fusefn_query::outline::describe;
 use xxhash_rust::xxh3::Xxh3Default;
 
 use crate::error::Error;
-use crate::format::header::{HEADER_BYTES, Header};
-use crate::format::sections::{self, ALIGNMENT};
-use crate::image::outline::Outline;
-use crate::info::Info;
 use crate::rows::budget::{Budget, WAITING_SHARE};
 use crate::sys::bytes::Buffer;
 use crate::sys::memory::out_of_memory;
@@ -124,7 +124,7 @@ impl<'a> Writer<'a> {
             self.write(bytes)?;
         }
         header.body_checksum = self.checksum.digest();
-        let info = Outline::of(&header)?.info;
+        let info = describe(&header)?;
         assert_eq!(self.end, info.bytes, "the sections are as long as the header says");
         self.output.set_header(&header.encode())?;
         Ok(info)

@@ -6,26 +6,28 @@
 //!
 //! These traits are called once for each stretch, never for a key, so they are used as trait objects.
 
+use fusefn_query::format::header::Parameters;
+use fusefn_query::format::list;
+
 use crate::error::Error;
-use crate::format::header::Parameters;
 use crate::rows::batch::Row;
 use crate::rows::feed::Feed;
 
 /// One construction, set up for one file.
 pub(crate) trait Construction: Send + Sync {
-    /// The rows that so many layers have bumped go to [`Joiner::finish`].
+    /// The most layers of a file. The rows that the last of them bumps go to [`Joiner::finish`].
     fn most_layers(&self) -> usize;
 
-    /// Whether both of two rows with equal signatures are bumped, at little cost, in a layer of so many keys. If
+    /// Whether both of two rows with equal signatures are bumped, at little cost, in a layer of `keys` keys. If
     /// not, repeats must be looked for in advance.
     fn bumps_repeats(&self, _keys: u64) -> bool {
         true
     }
 
-    /// A layer of `keys` keys has 2^this stretches. Stretch `i` has the hashes whose top bits are `i`.
+    /// The logarithm of the number of stretches in a layer of `keys` keys. Stretch `i` has the hashes whose top bits are `i`.
     fn stretch_log(&self, keys: u64) -> u32;
 
-    /// About how many bytes a solver and its result take, for such a layer in 2^`slice_log` slices.
+    /// About how many bytes a solver and its result take, for a layer of `keys` keys in 2^`slice_log` slices.
     fn solver_memory(&self, keys: u64, slice_log: u32) -> u64;
 
     fn solver(&self) -> Box<dyn Solver>;
@@ -65,13 +67,7 @@ pub(crate) trait Joiner: Send {
     fn finish(&mut self, left: &[Row], append: Append<'_>) -> Result<Parameters, Error>;
 }
 
-/// What the parameters of a header add up to.
-pub(crate) struct Extent {
-    /// The length of each of the construction's sections.
-    pub(crate) sections: Vec<u64>,
-    /// The number of places that a perfect hash can give a key.
-    pub(crate) slots: u64,
-    pub(crate) layers: u32,
-    /// That of the values in bits a key, if they were counted.
-    pub(crate) entropy: Option<f64>,
+/// The section that lists the signatures of these sorted rows.
+pub(super) fn encode_list(rows: &[Row]) -> Vec<u8> {
+    rows.iter().flat_map(|row| list::encode(row.0)).collect()
 }

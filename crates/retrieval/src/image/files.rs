@@ -4,14 +4,14 @@ use std::fs::File;
 use std::io::{self, Read, Write};
 use std::path::Path;
 
+use fusefn_query::format::header::{HEADER_BYTES, Header};
+use fusefn_query::kind::Marker;
+use fusefn_query::outline::describe;
+use fusefn_query::{Info, KeyClass};
+
 use super::any::Image;
-use super::outline::Outline;
 use super::structure::Structure;
 use crate::error::Error;
-use crate::format::header::{HEADER_BYTES, Header};
-use crate::info::Info;
-use crate::keys::key::KeyClass;
-use crate::kinds::list::Marker;
 use crate::sys::bytes::{Buffer, addressable};
 use crate::sys::destination::{Destination, Saved};
 
@@ -51,12 +51,17 @@ impl<S> Image<S> {
 pub(super) fn read_header(file: &File) -> Result<(Vec<u8>, Info), Error> {
     let mut start = Vec::new();
     file.take(HEADER_BYTES as u64).read_to_end(&mut start)?;
-    let info = Outline::of(&Header::decode(&start)?)?.info;
+    let info = describe(&Header::decode(&start)?)?;
     let metadata = file.metadata()?;
     if metadata.is_file() {
-        Error::check_length(metadata.len(), info.bytes)?;
+        check_length(metadata.len(), info.bytes)?;
     }
     Ok((start, info))
+}
+
+/// Fails unless a file has the length that its header states.
+pub(super) fn check_length(found: u64, stated: u64) -> Result<(), fusefn_query::Error> {
+    if found == stated { Ok(()) } else { Err(fusefn_query::Error::WrongLength { found, stated }) }
 }
 
 /// Reads a file or a pipe. No more is allocated than there are bytes.

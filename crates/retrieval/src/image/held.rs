@@ -1,7 +1,7 @@
-//! Keeping the bytes of a file and the views into them in one value.
+//! Keeping the bytes of a file and the view of them in one value.
 //!
-//! Rust cannot express a struct that borrows from itself, so the views are stored as if they lived for
-//! ever. They leave this module only with the lifetime of a borrow of their [`Held`].
+//! Rust cannot express a struct that borrows from itself, so the view is stored as if it lived for
+//! ever. It leaves this module only with the lifetime of a borrow of its [`Held`].
 
 #![allow(unsafe_code)]
 
@@ -10,58 +10,52 @@ use std::mem::MaybeUninit;
 use std::panic::{AssertUnwindSafe, RefUnwindSafe};
 use std::sync::Arc;
 
-use super::views::Views;
-use crate::error::Error;
-use crate::info::Info;
+use fusefn_query::{Error, View};
 
 /// Says that an image keeps its own bytes alive. The alternative is `&'a [u8]`, for one that
 /// borrows them.
 #[derive(Clone, Copy, Debug)]
 pub enum Owned {}
 
-/// Views, and what keeps their bytes alive: either `owner`, or the borrow that `S` is.
+/// A view, and what keeps its bytes alive: either `owner`, or the borrow that `S` is.
 pub(crate) struct Held<S> {
     /// Always initialised. The wrapper stops the compiler from assuming that the references are still
-    /// good while this value is being dropped. Views are `Copy`, so dropping them reads nothing.
-    views: MaybeUninit<Views<'static>>,
+    /// good while this value is being dropped. A view is `Copy`, so dropping it reads nothing.
+    view: MaybeUninit<View<'static>>,
     owner: Option<Arc<dyn Send + Sync + RefUnwindSafe>>,
     storage: PhantomData<S>,
 }
 
 impl Held<Owned> {
-    pub(crate) fn owning(
-        bytes: impl AsRef<[u8]> + Send + Sync + 'static,
-    ) -> Result<(Self, Info), Error> {
+    pub(crate) fn owning(bytes: impl AsRef<[u8]> + Send + Sync + 'static) -> Result<Self, Error> {
         let owner = Arc::new(AssertUnwindSafe(bytes));
         let bytes: *const [u8] = owner.0.as_ref();
         // SAFETY: the container neither moves nor is borrowed mutably until the last clone of `owner`
-        // is dropped, and every copy of the views is stored beside such a clone.
-        let (views, info) = Views::open(unsafe { &*bytes })?;
-        Ok((
-            Self { views: MaybeUninit::new(views), owner: Some(owner), storage: PhantomData },
-            info,
-        ))
+        // is dropped, and every copy of the view is stored beside such a clone.
+        let view = View::from_slice(unsafe { &*bytes })?;
+        Ok(Self { view: MaybeUninit::new(view), owner: Some(owner), storage: PhantomData })
     }
 }
 
 impl<'a> Held<&'a [u8]> {
-    pub(crate) fn borrowing(bytes: &'a [u8]) -> Result<(Self, Info), Error> {
+    #[inline(always)]
+    pub(crate) fn borrowing(bytes: &'a [u8]) -> Result<Self, Error> {
         // SAFETY: the type of the result has the lifetime of the bytes, so it cannot be used after them.
-        let (views, info) = Views::open(unsafe { &*std::ptr::from_ref(bytes) })?;
-        Ok((Self { views: MaybeUninit::new(views), owner: None, storage: PhantomData }, info))
+        let view = View::from_slice(unsafe { &*std::ptr::from_ref(bytes) })?;
+        Ok(Self { view: MaybeUninit::new(view), owner: None, storage: PhantomData })
     }
 }
 
 impl<S> Held<S> {
     #[inline(always)]
-    pub(crate) fn views(&self) -> &Views<'_> {
-        // SAFETY: both constructors initialise the views, and their bytes live as long as `self`.
-        unsafe { self.views.assume_init_ref() }
+    pub(crate) fn view(&self) -> &View<'_> {
+        // SAFETY: both constructors initialise the view, and its bytes live as long as `self`.
+        unsafe { self.view.assume_init_ref() }
     }
 }
 
 impl<S> Clone for Held<S> {
     fn clone(&self) -> Self {
-        Self { views: self.views, owner: self.owner.clone(), storage: PhantomData }
+        Self { view: self.view, owner: self.owner.clone(), storage: PhantomData }
     }
 }

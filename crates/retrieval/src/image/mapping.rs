@@ -7,13 +7,13 @@ use std::io;
 use std::path::Path;
 use std::sync::Arc;
 
+use fusefn_query::KeyClass;
+use fusefn_query::kind::Marker;
 use memmap2::{Mmap, MmapOptions};
 
 use super::any::Image;
 use super::structure::Structure;
 use crate::error::Error;
-use crate::keys::key::KeyClass;
-use crate::kinds::list::Marker;
 use crate::sys::bytes::addressable;
 
 /// How to map a file. By default pages are read when a query first needs them, along with their

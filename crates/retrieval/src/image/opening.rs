@@ -6,11 +6,12 @@ use std::fs::File;
 use std::io::{self, Seek};
 use std::path::Path;
 
+use fusefn_query::Info;
+
 use super::any::Image;
-use super::files::{read, read_header};
+use super::files::{check_length, read, read_header};
 use super::mapping::MapOptions;
 use crate::error::{Error, ErrorKind, explained};
-use crate::info::Info;
 use crate::rows::budget::default_memory;
 
 /// A file of up to this many bytes is read into memory, which takes milliseconds. A process that maps a file dies
@@ -58,7 +59,7 @@ impl Image {
         let (start, info) = read_header(file)?;
         if !file.metadata()?.is_file() {
             let length = start.len() as u64 + io::copy(&mut &*file, &mut io::sink())?;
-            Error::check_length(length, info.bytes)?;
+            check_length(length, info.bytes)?;
         }
         Ok(info)
     }

@@ -1,12 +1,12 @@
 //! A structure serialises as the bytes of its file, and is verified when it is read back.
 
+use fusefn_query::KeyClass;
+use fusefn_query::kind::Marker;
 use serde::de::Error as _;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use super::any::Image;
 use super::structure::Structure;
-use crate::keys::key::KeyClass;
-use crate::kinds::list::Marker;
 
 impl<S> Serialize for Image<S> {
     fn serialize<Z: Serializer>(&self, serializer: Z) -> Result<Z::Ok, Z::Error> {

@@ -4,11 +4,13 @@ use std::fmt;
 use std::marker::PhantomData;
 use std::ops::Deref;
 
+use fusefn_query::kind::Marker;
+use fusefn_query::{Key, KeyClass};
+
 use super::any::Image;
+use super::bounds::Lookup;
 use super::held::Owned;
-use crate::error::{Error, ErrorKind};
-use crate::keys::key::{Key, KeyClass};
-use crate::kinds::list::{Lookup, Marker};
+use crate::error::Error;
 
 /// An [`Image`] whose kind and class of key are known, so that a query cannot fail.
 ///
@@ -33,6 +35,7 @@ impl<T: Marker, K: KeyClass + ?Sized> Structure<T, K> {
 impl<'a, T: Marker, K: KeyClass + ?Sized> Structure<T, K, &'a [u8]> {
     /// As [`from_bytes`](Structure::from_bytes), but borrows the bytes. Name the type with a second
     /// parameter: `Function::<str, _>::from_slice(bytes)`.
+    #[inline]
     pub fn from_slice(bytes: &'a [u8]) -> Result<Self, Error> {
         Image::from_slice(bytes)?.try_into()
     }
@@ -43,8 +46,7 @@ impl<T: Lookup, K: KeyClass + ?Sized, S> Structure<T, K, S> {
     /// one within the range of the kind.
     #[inline(always)]
     pub fn get(&self, key: impl Key<Class = K>) -> T::Answer<'_> {
-        let views = self.views();
-        T::answer(&views.legend, views.get(T::FACTS.task, T::FACTS.values, &key))
+        T::answer(self.opened(), self.opened().get(T::KIND.facts(), &key))
     }
 
     /// As [`get`](Self::get), but `None` for a key known to be outside the set: all but one in 2^C
@@ -52,10 +54,7 @@ impl<T: Lookup, K: KeyClass + ?Sized, S> Structure<T, K, S> {
     /// Without check bits, it is `None` only if the set is empty.
     #[inline]
     pub fn get_checked(&self, key: impl Key<Class = K>) -> Option<T::Answer<'_>> {
-        let views = self.views();
-        let signature = views.sign(T::FACTS.task, &key);
-        let number = || views.number(T::FACTS.task, T::FACTS.values, signature);
-        views.admits(signature).then(|| T::answer(&views.legend, number()))
+        Some(T::answer(self.opened(), self.opened().get_checked(T::KIND.facts(), &key)?))
     }
 
     /// As [`get`](Self::get) for each key. It is vectorised and prefetched, and so several times
@@ -64,8 +63,7 @@ impl<T: Lookup, K: KeyClass + ?Sized, S> Structure<T, K, S> {
     /// # Panics
     /// If the slices differ in length.
     pub fn get_many<'a>(&'a self, keys: &[impl Key<Class = K>], answers: &mut [T::Answer<'a>]) {
-        let views = self.views();
-        views.many(false, keys, answers, |number, _| T::answer(&views.legend, number));
+        self.batch(false).many(keys, answers, |number, _| T::answer(self.opened(), number));
     }
 
     /// As [`get_checked`](Self::get_checked) for each key, at the speed of a batch.
@@ -77,9 +75,8 @@ impl<T: Lookup, K: KeyClass + ?Sized, S> Structure<T, K, S> {
         keys: &[impl Key<Class = K>],
         answers: &mut [Option<T::Answer<'a>>],
     ) {
-        let views = self.views();
-        views.many(true, keys, answers, |number, admitted| {
-            admitted.then(|| T::answer(&views.legend, number))
+        self.batch(true).many(keys, answers, |number, admitted| {
+            admitted.then(|| T::answer(self.opened(), number))
         });
     }
 }
@@ -88,12 +85,9 @@ impl<T: Marker, K: KeyClass + ?Sized, S> TryFrom<Image<S>> for Structure<T, K, S
     type Error = Error;
 
     /// Fails, saying what the image holds, if that is another kind or key type.
+    #[inline(always)]
     fn try_from(image: Image<S>) -> Result<Self, Error> {
-        let found = image.info().kind;
-        if found != T::KIND {
-            return Err(ErrorKind::WrongKind { found, wanted: T::KIND }.into());
-        }
-        image.expect_keys::<K>()?;
+        image.view().expect::<K>(T::KIND)?;
         Ok(Self { image, marker: PhantomData })
     }
 }

@@ -1,10 +1,9 @@
 //! A key whose type is known only at run time.
 
-use super::key::{Key, sealed};
-use super::key_type::KeyType;
-use super::kmer::Kmer;
-use super::plain::{Plain, stored_integer};
-use super::signs::Signs;
+use fusefn_query::keys::kmer::Kmer;
+use fusefn_query::keys::plain::{Plain, stored_integer};
+use fusefn_query::keys::signs::Signs;
+use fusefn_query::{Key, KeyType};
 
 /// A key of any type, for an [`Intake`](crate::raw::Intake), which checks that the type suits the file.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -34,9 +33,7 @@ impl<'a> AnyKey<'a> {
 
 impl Key for AnyKey<'_> {
     type Class = [u8];
-}
 
-impl sealed::Key for AnyKey<'_> {
     #[inline(always)]
     fn plain(&self) -> Plain<'_> {
         match *self {
@@ -44,13 +41,6 @@ impl sealed::Key for AnyKey<'_> {
             Self::Integer(number) => Plain::Integer(number),
             Self::Signed(number) => Plain::Integer(number as u64),
             Self::Kmer(kmer) => Plain::Kmer(kmer),
-        }
-    }
-
-    fn spell(&self, text: &mut Vec<u8>) {
-        match self {
-            Self::Signed(number) => number.spell(text),
-            _ => text.extend(self.plain().to_name()),
         }
     }
 

@@ -1,11 +1,6 @@
-//! Keys, and the signatures that stand for them.
+//! What a build and the bindings need of keys, beyond the traits and signatures of `fusefn_query`.
 
 pub(crate) mod any;
-pub(crate) mod key;
-pub(crate) mod key_type;
-pub(crate) mod kmer;
+pub(crate) mod content;
 pub(crate) mod parts;
-pub(crate) mod plain;
-pub(crate) mod signature;
-pub(crate) mod signs;
 pub(crate) mod text;

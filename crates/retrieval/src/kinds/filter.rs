@@ -1,10 +1,8 @@
 use bitvec::vec::BitVec;
+use fusefn_query::{Key, KeyClass, kind};
 
-use super::facts::{Facts, Task, ValueSource, two_values};
-use super::list::{Described, KeysOnly, kind};
 use crate::image::held::Owned;
 use crate::image::structure::Structure;
-use crate::keys::key::{Key, KeyClass};
 
 /// A filter: says yes to every key of a fixed set, and to one in 2^bits of all other keys.
 ///
@@ -21,25 +19,11 @@ use crate::keys::key::{Key, KeyClass};
 /// building and for files.
 pub type Filter<K, S = Owned> = Structure<kind::Filter, K, S>;
 
-impl Described for kind::Filter {
-    const FACTS: Facts = Facts {
-        name: "filter",
-        with_article: "a filter",
-        command: ("filter", "Whether a key is in the set"),
-        values: ValueSource::Nothing,
-        task: Task::Membership,
-        conflict: two_values,
-    };
-}
-
-impl KeysOnly for kind::Filter {}
-
 impl<K: KeyClass + ?Sized, S> Filter<K, S> {
     /// True for every key of the set, and for one in 2^bits of the others.
     #[inline(always)]
     pub fn contains(&self, key: impl Key<Class = K>) -> bool {
-        let views = self.views();
-        views.query.contains(views.signer, &key)
+        self.opened().contains(&key)
     }
 
     /// As [`contains`](Self::contains) for each key. It is vectorised and prefetched, and so
@@ -48,7 +32,7 @@ impl<K: KeyClass + ?Sized, S> Filter<K, S> {
     /// # Panics
     /// If the slices differ in length.
     pub fn get_many(&self, keys: &[impl Key<Class = K>], answers: &mut [bool]) {
-        self.views().many(true, keys, answers, |_, admitted| admitted);
+        self.batch(true).many(keys, answers, |_, admitted| admitted);
     }
 
     /// As [`get_many`](Self::get_many), with the answers packed into a bit each.
@@ -59,6 +43,6 @@ impl<K: KeyClass + ?Sized, S> Filter<K, S> {
     /// # Ok::<(), retrieval::Error>(())
     /// ```
     pub fn get_bits(&self, keys: &[impl Key<Class = K>]) -> BitVec {
-        self.views().bits(true, keys, |_, admitted| admitted)
+        self.batch(true).bits(keys, |_, admitted| admitted)
     }
 }

@@ -1,15 +1,12 @@
 use bitvec::vec::BitVec;
+use fusefn_query::{Key, KeyClass, kind};
 
-use super::facts::{Facts, Task, ValueSource, two_values};
-use super::list::{Described, Lookup, kind};
 use crate::build::builder::Builder;
 use crate::error::Error;
-use crate::format::legend::Legend;
 use crate::image::held::Owned;
 use crate::image::structure::Structure;
-use crate::keys::key::{Key, KeyClass};
 use crate::options::Options;
-use crate::value::{Given, NumberType, Value};
+use crate::value::{Given, Value};
 
 /// A static function: each key of a fixed set to a value of 1 to 64 bits.
 ///
@@ -32,26 +29,6 @@ use crate::value::{Given, NumberType, Value};
 /// A key that comes again with the same value counts once. With another value it is a
 /// [`Conflict`](crate::Conflict). [`Structure`] has the methods for queries and for files.
 pub type Function<K, S = Owned> = Structure<kind::Function, K, S>;
-
-impl Described for kind::Function {
-    const FACTS: Facts = Facts {
-        name: "function",
-        with_article: "a function",
-        command: ("function", "A key's value"),
-        values: ValueSource::Numbers(NumberType::Unsigned),
-        task: Task::Retrieval,
-        conflict: two_values,
-    };
-}
-
-impl Lookup for kind::Function {
-    type Answer<'a> = u64;
-
-    #[inline(always)]
-    fn answer<'a>(_: &Legend<'a>, number: u64) -> Self::Answer<'a> {
-        number
-    }
-}
 
 impl<K: KeyClass + ?Sized> Function<K> {
     /// Builds from keys and their values, with the default options.
@@ -95,7 +72,7 @@ impl<K: KeyClass + ?Sized, S> Function<K, S> {
     /// ```
     pub fn get_bits(&self, keys: &[impl Key<Class = K>]) -> Result<BitVec, Error> {
         match self.info().bits {
-            1 => Ok(self.views().bits(false, keys, |number, _| number == 1)),
+            1 => Ok(self.batch(false).bits(keys, |number, _| number == 1)),
             bits => {
                 Err(Error::options(format!("the function has values of {bits} bits, not of one")))
             }

@@ -1,6 +1,5 @@
-use super::facts::{Facts, Task, ValueSource};
-use super::list::{Described, KeysOnly, Lookup, kind};
-use crate::format::legend::Legend;
+use fusefn_query::kind;
+
 use crate::image::held::Owned;
 use crate::image::structure::Structure;
 
@@ -21,25 +20,3 @@ use crate::image::structure::Structure;
 /// A repeated key is a [`Conflict`](crate::Conflict). [`Structure`] has the methods for building,
 /// for queries and for files.
 pub type Index<K, S = Owned> = Structure<kind::Index, K, S>;
-
-impl Described for kind::Index {
-    const FACTS: Facts = Facts {
-        name: "index",
-        with_article: "an index",
-        command: ("index", "A key's row in the input, from 0"),
-        values: ValueSource::Rows,
-        task: Task::Retrieval,
-        conflict: |first, second| format!("is in two rows, {first} and {second} (counting from 0)"),
-    };
-}
-
-impl KeysOnly for kind::Index {}
-
-impl Lookup for kind::Index {
-    type Answer<'a> = usize;
-
-    #[inline(always)]
-    fn answer<'a>(_: &Legend<'a>, number: u64) -> Self::Answer<'a> {
-        number as usize
-    }
-}

@@ -1,13 +1,10 @@
-use super::facts::{Facts, Task, ValueSource};
-use super::list::{Described, Lookup, kind};
+use fusefn_query::{Key, KeyClass, kind};
+
 use crate::build::builder::Builder;
 use crate::error::Error;
-use crate::format::legend::Legend;
 use crate::image::held::Owned;
 use crate::image::structure::Structure;
-use crate::keys::key::{Key, KeyClass};
 use crate::options::Options;
-use crate::quote::quote;
 use crate::value::Given;
 
 /// A static function whose values are text. Each distinct label is stored once, and a query borrows
@@ -27,26 +24,6 @@ use crate::value::Given;
 ///
 /// [`Structure`] has the methods for queries and for files.
 pub type Labels<K, S = Owned> = Structure<kind::Labels, K, S>;
-
-impl Described for kind::Labels {
-    const FACTS: Facts = Facts {
-        name: "labels",
-        with_article: "a function with labels",
-        command: kind::Function::FACTS.command,
-        values: ValueSource::Labels,
-        task: Task::Retrieval,
-        conflict: |first, second| format!("has two labels, {} and {}", quote(first), quote(second)),
-    };
-}
-
-impl Lookup for kind::Labels {
-    type Answer<'a> = &'a str;
-
-    #[inline(always)]
-    fn answer<'a>(legend: &Legend<'a>, number: u64) -> Self::Answer<'a> {
-        legend.labels.get(number as usize)
-    }
-}
 
 impl<K: KeyClass + ?Sized> Labels<K> {
     /// Builds from keys and their labels, with the default options.
@@ -81,8 +58,7 @@ impl<K: KeyClass + ?Sized> Labels<K> {
 impl<K: KeyClass + ?Sized, S> Labels<K, S> {
     /// The distinct labels, in byte order.
     pub fn labels(&self) -> impl ExactSizeIterator<Item = &str> {
-        let labels = &self.views().legend.labels;
-        (0..labels.len()).map(|number| labels.get(number))
+        self.opened().labels().iter()
     }
 }
 

@@ -1,16 +1,10 @@
-use std::fmt;
-use std::marker::PhantomData;
+use fusefn_query::{Entries, Key, KeyClass, kind};
 
-use super::facts::{Facts, Task, ValueSource, two_values};
-use super::list::{Described, kind};
 use crate::build::builder::Builder;
 use crate::error::Error;
-use crate::format::records::Record;
 use crate::image::held::Owned;
 use crate::image::structure::Structure;
-use crate::keys::key::{Key, KeyClass};
 use crate::options::Options;
-use crate::quote::quote;
 use crate::value::Given;
 
 /// An exact map, which stores its keys and their values. A value is any bytes, and a query borrows it
@@ -30,17 +24,6 @@ use crate::value::Given;
 /// A key that comes again with the same value counts once. With another value it is a
 /// [`Conflict`](crate::Conflict). [`Structure`] has the methods for files.
 pub type Map<K, S = Owned> = Structure<kind::Map, K, S>;
-
-impl Described for kind::Map {
-    const FACTS: Facts = Facts {
-        name: "map",
-        with_article: "a map",
-        command: ("map", "A key's value of any text, exactly: the keys are stored too"),
-        values: ValueSource::Records,
-        task: Task::PerfectHash { minimal: true },
-        conflict: |first, second| two_values(&quote(first), &quote(second)),
-    };
-}
 
 impl<K: KeyClass + ?Sized> Map<K> {
     /// Builds from keys and their values, with the default options.
@@ -65,7 +48,7 @@ impl<K: KeyClass + ?Sized, S> Map<K, S> {
     /// The value of a key.
     #[inline]
     pub fn get(&self, key: impl Key<Class = K>) -> Option<&[u8]> {
-        self.views().find(&key).map(|record| record.value)
+        self.opened().find(&key).map(|record| record.value)
     }
 
     /// Whether it has a key.
@@ -79,36 +62,13 @@ impl<K: KeyClass + ?Sized, S> Map<K, S> {
     /// # Panics
     /// If the slices differ in length.
     pub fn get_many<'a>(&'a self, keys: &[impl Key<Class = K>], values: &mut [Option<&'a [u8]>]) {
-        self.views().find_many(keys, values, |record| record.map(|record| record.value));
+        self.batch(true).records(keys, values, |record| record.map(|record| record.value));
     }
 
     /// The keys and their values, in the order of the input. A key is a `u64` if its class is, and
     /// otherwise a `&[u8]`.
     pub fn iter(&self) -> Entries<'_, K> {
-        Entries { rest: self.views().records.bytes, class: PhantomData }
-    }
-}
-
-/// What [`Map::iter`] returns.
-pub struct Entries<'a, K: ?Sized> {
-    rest: &'a [u8],
-    class: PhantomData<fn(&K)>,
-}
-
-impl<'a, K: KeyClass + ?Sized> Iterator for Entries<'a, K> {
-    type Item = (K::Stored<'a>, &'a [u8]);
-
-    #[inline]
-    fn next(&mut self) -> Option<Self::Item> {
-        let Record { key, value, end, .. } = Record::at(self.rest, 0)?;
-        self.rest = &self.rest[end..];
-        Some((K::stored(key), value))
-    }
-}
-
-impl<K: ?Sized> fmt::Debug for Entries<'_, K> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Entries").finish_non_exhaustive()
+        Entries::new(self.opened().records())
     }
 }
 

@@ -1,6 +1,5 @@
-use super::facts::{Facts, Task, ValueSource, two_values};
-use super::list::{Described, KeysOnly, Lookup, kind};
-use crate::format::legend::Legend;
+use fusefn_query::kind;
+
 use crate::image::held::Owned;
 use crate::image::structure::Structure;
 
@@ -23,25 +22,3 @@ use crate::image::structure::Structure;
 ///
 /// Repeats count once. [`Structure`] has the methods for building, for queries and for files.
 pub type Mphf<K, S = Owned> = Structure<kind::Mphf, K, S>;
-
-impl Described for kind::Mphf {
-    const FACTS: Facts = Facts {
-        name: "mphf",
-        with_article: "a minimal perfect hash (mphf)",
-        command: ("mphf", "A key's own number in 0..n"),
-        values: ValueSource::Nothing,
-        task: Task::PerfectHash { minimal: true },
-        conflict: two_values,
-    };
-}
-
-impl KeysOnly for kind::Mphf {}
-
-impl Lookup for kind::Mphf {
-    type Answer<'a> = usize;
-
-    #[inline(always)]
-    fn answer<'a>(_: &Legend<'a>, number: u64) -> Self::Answer<'a> {
-        number as usize
-    }
-}

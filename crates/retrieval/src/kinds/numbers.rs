@@ -2,16 +2,14 @@
 
 use std::borrow::Borrow;
 
-use super::facts::{Facts, Task, ValueSource, two_values};
-use super::list::{Described, Lookup, kind};
+use fusefn_query::{Key, KeyClass, kind};
+
 use crate::build::builder::Builder;
 use crate::error::Error;
-use crate::format::legend::Legend;
 use crate::image::held::Owned;
 use crate::image::structure::Structure;
-use crate::keys::key::{Key, KeyClass};
 use crate::options::Options;
-use crate::value::{Given, NumberType, Value};
+use crate::value::{Given, Value};
 
 /// A [`Function`](crate::Function) whose values are `i64`. Each takes the bits that the distance from the
 /// least to the greatest needs, so values from -100 to 100 take eight.
@@ -40,31 +38,9 @@ pub type Float32Function<K, S = Owned> = Structure<kind::Float32Function, K, S>;
 /// The same as a [`Float32Function`], for `f64`.
 pub type Float64Function<K, S = Owned> = Structure<kind::Float64Function, K, S>;
 
-/// `$given` converts a `$value` for the builder, and `$answer` converts a `$number` from the file.
+/// The ways to build a `$kind`, whose values have the trait `$bound`. `$given` converts a `$value` for the builder.
 macro_rules! function {
-    (
-        $kind:ident, $name:literal, $with_article:literal, $number_type:ident, $bound:path,
-        |$value:ident| $given:expr,
-        |$legend:pat_param, $number:ident| -> $answer_type:ty $answer:block
-    ) => {
-        impl Described for kind::$kind {
-            const FACTS: Facts = Facts {
-                name: $name,
-                with_article: $with_article,
-                command: kind::Function::FACTS.command,
-                values: ValueSource::Numbers(NumberType::$number_type),
-                task: Task::Retrieval,
-                conflict: two_values,
-            };
-        }
-
-        impl Lookup for kind::$kind {
-            type Answer<'a> = $answer_type;
-
-            #[inline(always)]
-            fn answer<'a>($legend: &Legend<'a>, $number: u64) -> Self::Answer<'a> $answer
-        }
-
+    ($kind:ident, $bound:path, |$value:ident| $given:expr) => {
         impl<K: KeyClass + ?Sized> $kind<K> {
             /// Builds from keys and their values, with the default options.
             pub fn build(
@@ -98,7 +74,11 @@ macro_rules! function {
         impl<K: KeyClass + ?Sized> Builder<kind::$kind, K> {
             /// Adds a key and its value.
             #[inline]
-            pub fn insert(&mut self, key: impl Key<Class = K>, value: impl $bound) -> Result<(), Error> {
+            pub fn insert(
+                &mut self,
+                key: impl Key<Class = K>,
+                value: impl $bound,
+            ) -> Result<(), Error> {
                 let $value = &value;
                 self.intake.add(&key, $given)
             }
@@ -123,20 +103,6 @@ macro_rules! function {
     };
 }
 
-function! {
-    IntFunction, "int", "a function of signed values", Signed, Value,
-    |value| Given::Integer(value.number()),
-    |legend, number| -> i64 { number.wrapping_add(legend.least) as i64 }
-}
-
-function! {
-    Float32Function, "float32", "a function of 32-bit floats", Float32, Borrow<f32>,
-    |value| Given::Float32(*(*value).borrow()),
-    |_, number| -> f32 { f32::from_bits(number as u32) }
-}
-
-function! {
-    Float64Function, "float64", "a function of 64-bit floats", Float64, Borrow<f64>,
-    |value| Given::Float64(*(*value).borrow()),
-    |_, number| -> f64 { f64::from_bits(number) }
-}
+function!(IntFunction, Value, |value| Given::Integer(value.number()));
+function!(Float32Function, Borrow<f32>, |value| Given::Float32(*(*value).borrow()));
+function!(Float64Function, Borrow<f64>, |value| Given::Float64(*(*value).borrow()));

@@ -1,9 +1,7 @@
-use super::facts::{Facts, Task, ValueSource, two_values};
-use super::list::{Described, KeysOnly, Lookup, kind};
-use crate::format::legend::Legend;
+use fusefn_query::{KeyClass, kind};
+
 use crate::image::held::Owned;
 use crate::image::structure::Structure;
-use crate::keys::key::KeyClass;
 
 /// A perfect hash function: the n keys of a fixed set to distinct numbers in `0..m`. It is smaller than
 /// an [`Mphf`](crate::Mphf), and a little quicker to query.
@@ -25,31 +23,9 @@ use crate::keys::key::KeyClass;
 /// Repeats count once. [`Structure`] has the methods for building, for queries and for files.
 pub type Phf<K, S = Owned> = Structure<kind::Phf, K, S>;
 
-impl Described for kind::Phf {
-    const FACTS: Facts = Facts {
-        name: "phf",
-        with_article: "a perfect hash (phf)",
-        command: ("phf", "A key's own number in 0..m, m a little over n"),
-        values: ValueSource::Nothing,
-        task: Task::PerfectHash { minimal: false },
-        conflict: two_values,
-    };
-}
-
-impl KeysOnly for kind::Phf {}
-
-impl Lookup for kind::Phf {
-    type Answer<'a> = usize;
-
-    #[inline(always)]
-    fn answer<'a>(_: &Legend<'a>, number: u64) -> Self::Answer<'a> {
-        number as usize
-    }
-}
-
 impl<K: KeyClass + ?Sized, S> Phf<K, S> {
     /// The number m that every answer is below.
     pub fn range(&self) -> usize {
-        self.info().range.unwrap_or(0) as usize
+        self.opened().largest as usize + 1
     }
 }

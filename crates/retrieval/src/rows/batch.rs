@@ -1,10 +1,12 @@
+use fusefn_query::Key;
+use fusefn_query::keys::plain::Plain;
+use fusefn_query::keys::signature::{Signature, Signer};
+use fusefn_query::keys::signs::Signs;
+
 use super::interner::Interner;
+use crate::encode;
 use crate::error::Error;
-use crate::format::records;
-use crate::keys::key::Key;
-use crate::keys::plain::Plain;
-use crate::keys::signature::{Signature, Signer};
-use crate::keys::signs::Signs;
+use crate::keys::content::with_bytes;
 use crate::sys::memory::ensure_room;
 
 /// A good number of rows for a batch: enough for a hundred in each partition, and still within cache.
@@ -64,7 +66,7 @@ impl Batch {
             ensure_room(value.len() as u64)?;
         }
         self.push(signature, self.records.len() as u64);
-        key.with_bytes(|key| records::append(&mut self.records, key, value));
+        with_bytes(key, |key| encode::record(&mut self.records, key, value));
         Ok(())
     }
 

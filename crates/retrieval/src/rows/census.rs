@@ -3,13 +3,13 @@
 use std::sync::{Arc, Mutex};
 
 use fuse_core::workers::{self, Crew, lock};
+use fusefn_query::format::header::MAX_KEYS;
 
 use super::budget::{Budget, ROWS_SHARE};
 use super::piece::{PARTITION_LOG, PARTITIONS};
 use super::sieve::{Policy, SIEVE_BYTES_PER_ROW, Sieve};
 use super::store::{FEW_ROWS, Rows, Slice};
 use crate::error::Error;
-use crate::format::header::MAX_KEYS;
 use crate::sys::memory::ensure_room;
 
 /// The most rows, roughly, in the sample that is searched for repeats.

@@ -3,7 +3,7 @@ use std::hash::BuildHasher;
 use foldhash::fast::RandomState;
 use hashbrown::HashTable;
 
-use crate::format::labels;
+use crate::encode;
 use crate::sys::memory::ensure_room;
 
 /// Numbers labels in the order in which they first come.
@@ -85,7 +85,7 @@ impl Interner {
         let mut places = vec![0; self.len()];
         order.iter().zip(0..).for_each(|(&number, place)| places[number] = place);
         let count = order.len() as u64;
-        let sections = labels::encode(order.into_iter().map(|number| self.list.get(number)));
+        let sections = encode::labels(order.into_iter().map(|number| self.list.get(number)));
         Sorted { sections, places, count }
     }
 

@@ -5,9 +5,10 @@
 //! batch has any, and as many bytes of the value as the batch needs. Fields are written and read as
 //! whole words, which run over into whatever follows.
 
+use fusefn_query::bytes::{u32_at, u64_at};
+use fusefn_query::keys::signature::Signature;
+
 use super::batch::{Batch, Row};
-use crate::keys::signature::Signature;
-use crate::sys::bytes::{u32_at, u64_at};
 
 pub(crate) const PARTITION_LOG: u32 = 8;
 pub(super) const PARTITIONS: usize = 1 << PARTITION_LOG;

@@ -4,10 +4,10 @@ use std::collections::hash_map::Entry;
 
 use bitvec::vec::BitVec;
 use foldhash::HashMap;
+use fusefn_query::keys::signature::Signature;
 
 use super::store::{Rows, Slice};
 use crate::error::Error;
-use crate::keys::signature::Signature;
 use crate::options::OnConflict;
 
 /// At most what a [`Sieve`] takes for each row of its slice: when all are repeated, and the table

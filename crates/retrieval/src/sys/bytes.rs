@@ -1,4 +1,4 @@
-//! Aligned bytes, and little-endian numbers within bytes.
+//! Bytes that start on a cache line.
 
 use std::io;
 use std::ops::{Deref, DerefMut};
@@ -6,28 +6,6 @@ use std::ops::{Deref, DerefMut};
 use fuse_core::hints::advise_huge_pages;
 
 use super::memory::ensure_room;
-
-/// The little-endian `u64` at `offset`.
-#[inline(always)]
-pub(crate) fn u64_at(bytes: &[u8], offset: usize) -> u64 {
-    u64::from_le_bytes(bytes[offset..offset + 8].try_into().expect("eight bytes"))
-}
-
-/// The little-endian `u32` at `offset`.
-#[inline(always)]
-pub(crate) fn u32_at(bytes: &[u8], offset: usize) -> u32 {
-    u32::from_le_bytes(bytes[offset..offset + 4].try_into().expect("four bytes"))
-}
-
-/// The eight bytes from `at` on, with zeros for any beyond the end.
-#[inline(always)]
-pub(crate) fn word_at(bytes: &[u8], at: u64) -> u64 {
-    let rest = usize::try_from(at).ok().and_then(|at| bytes.get(at..)).unwrap_or_default();
-    match rest.first_chunk() {
-        Some(&word) => u64::from_le_bytes(word),
-        None => rest.iter().rfold(0, |word, &byte| word << 8 | u64::from(byte)),
-    }
-}
 
 /// A number of bytes as a `usize`. Fails if no slice can be that long, as from 2 GiB on a 32-bit platform.
 pub(crate) fn addressable(length: u64) -> io::Result<usize> {

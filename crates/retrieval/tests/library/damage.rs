@@ -1,6 +1,9 @@
 //! Files that are cut short, changed, or forged.
 
+use std::collections::HashMap;
+
 use fuse_core::random::Random;
+use fusefn_query::View;
 use retrieval::{
     Answer, ErrorKind, Filter, Float32Function, Function, Image, Index, IntFunction, KeyType,
     Labels, Layout, Map, Mphf, Options, Phf,
@@ -9,6 +12,9 @@ use xxhash_rust::xxh3::xxh3_64;
 
 use crate::hostile::{keys_that_crowd_every_layer, stirred};
 use crate::{compact, thinning};
+
+/// Any seed is valid, so forging it tests nothing.
+const SEED_FIELD: std::ops::Range<usize> = 16..24;
 
 fn small_files() -> Vec<Vec<u8>> {
     let checked = || Options::new().check_bits(5);
@@ -53,7 +59,9 @@ fn query_if_it_opens(bytes: &[u8]) -> bool {
         let mut answers = vec![Answer::Absent; keys.len()];
         image.answer_many(&keys, &mut answers).unwrap();
         for (key, answer) in keys.iter().zip(answers) {
-            assert_eq!(image.answer(key).unwrap(), answer);
+            // A float may be NaN, which equals nothing.
+            let single = image.answer(key).unwrap();
+            assert!(single == answer || format!("{single:?}") == format!("{answer:?}"));
             if let (Answer::Number(number), Some(range)) = (answer, info.range) {
                 assert!(number < range.max(1));
             }
@@ -109,21 +117,35 @@ fn a_forged_header_cannot_lead_a_query_astray() {
         Mphf::build_with(Options::new().arity(3), crowd),
     ];
     let listing = listing.map(|mphf| mphf.unwrap().as_bytes().to_vec());
-    let (mut random, mut opened) = (Random::new(4), 0);
+    let (mut random, mut resized) = (Random::new(4), HashMap::<_, usize>::new());
     for original in small_files().into_iter().chain(listing) {
-        for at in 8..112 {
+        for at in (8..112).filter(|at| !SEED_FIELD.contains(at)) {
             for byte in (0..=66).chain([127, 128, 255]) {
                 let mut bytes = original.clone();
                 bytes[at] = byte;
                 forge_checksum(&mut bytes);
+                // The forger gives the file the length that its new header states.
+                let stated = match View::from_slice(&bytes) {
+                    Err(fusefn_query::Error::WrongLength {
+                        stated: stated @ ..100_000, ..
+                    }) => stated,
+                    _ => bytes.len() as u64,
+                };
+                bytes.resize(stated as usize, 0xA5);
                 if byte % 2 == 0 {
                     bytes[128..].fill_with(|| random.word() as u8);
                 }
-                opened += usize::from(query_if_it_opens(&bytes));
+                if query_if_it_opens(&bytes) && bytes.len() != original.len() {
+                    *resized.entry(bytes[11]).or_default() += 1;
+                }
             }
         }
     }
-    assert!(opened > 5000, "only {opened} forgeries reached the queries");
+    // Each construction has been asked with sections of sizes that no build gave them.
+    use Layout::{Coded, K3, K4, Paired, Ribbon, Seeds8, Seeds12};
+    for layout in [Paired, K3, K4, Seeds8, Seeds12, Ribbon, Coded] {
+        assert!(resized.get(&(layout as u8)) > Some(&100), "{layout}: {resized:?}");
+    }
 }
 
 #[test]

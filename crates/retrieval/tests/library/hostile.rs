@@ -17,7 +17,12 @@ fn a_set_that_crowds_one_segment() {
         let crowd = (0..crowd).map(|i| key_with_hash((5 << 60) + i * 12_345));
         let keys: Vec<u64> = crowd.chain(sequence(ordinary)).collect();
         for layout in LAYOUTS.into_iter().chain([Layout::Ribbon]) {
-            assert!(checked_function(Options::new().layout(layout), &keys, 13).info().layers >= 2);
+            let is_stirred = layout.arity() == 3 || layout.arity() == 4;
+            let keys =
+                Vec::from_iter(keys.iter().map(|&key| if is_stirred { stirred(key) } else { key }));
+            let info = checked_function(Options::new().layout(layout), &keys, 13).info();
+            // The crowd takes cells in the second layer too.
+            assert!(info.layers >= 2 && (ordinary > 0 || info.overhead() > Some(0.9)), "{info:?}");
         }
         assert_one_to_one(
             &Mphf::build_with(Options::new().arity(3), &keys).unwrap(),

@@ -1,7 +1,7 @@
 //! Signed values and floats.
 
 use fuse_core::random::mix;
-use retrieval::raw::NumberType;
+use retrieval::raw::{NumberCodec, NumberType};
 use retrieval::{
     Float32Function, Float64Function, Function, IntFunction, Layout, OnConflict, Options,
 };

@@ -1,13 +1,13 @@
 //! Sorted rows as bytes, to be sent between machines. Spark copies each byte many times, so a field
 //! is only as wide as its largest value needs.
 
+use fusefn_query::bytes::{u64_at, word_at};
+use fusefn_query::keys::signature::Signature;
 use serde_bytes::Bytes;
 
 use super::wire;
 use crate::error::Error;
-use crate::keys::signature::Signature;
 use crate::rows::batch::Row;
-use crate::sys::bytes::{u64_at, word_at};
 
 /// Each row is its hash, its spare bits and its value, little-endian.
 #[derive(Clone, Copy)]

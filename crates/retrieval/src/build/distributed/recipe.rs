@@ -3,6 +3,9 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use fusefn_query::format::header::Header;
+use fusefn_query::kinds::ValueSource;
+use fusefn_query::{Info, KeyType, Kind};
 use serde_bytes::ByteBuf;
 
 use super::run::Run;
@@ -11,13 +14,8 @@ use crate::build::layers::{Layers, solve_stretch};
 use crate::build::settings::Settings;
 use crate::constructions::seam::Solved;
 use crate::constructions::{Coding, Design};
+use crate::encode;
 use crate::error::Error;
-use crate::format::header::Header;
-use crate::format::labels;
-use crate::info::Info;
-use crate::keys::key_type::KeyType;
-use crate::kinds::facts::ValueSource;
-use crate::kinds::list::Kind;
 use crate::options::Options;
 use crate::rows::budget::{Budget, ROWS_SHARE};
 use crate::rows::feed::{Feed, Supply};
@@ -70,7 +68,7 @@ impl Recipe {
         let coding = coding.map_or(Ok(Coding::default()), wire::decode)?;
         Ok(Self {
             wish: header,
-            design: Design::new(header, settings.options.profile, &coding),
+            design: Design::new(header, &settings.options, &coding),
             options: settings.options,
         })
     }
@@ -128,7 +126,7 @@ impl Recipe {
         destination.folder().inspect(|folder| budget.suggest_folder(folder));
         let store = Store::new(&budget, ROWS_SHARE);
         store.add_rows(rest.settle())?;
-        let labels = labels::encode(labels.iter().map(|label| &**label));
+        let labels = encode::labels(labels.iter().map(|label| &**label));
         destination.write_with(|mut file| {
             let mut file = Layers::new(&self.design, &mut file, &budget)?;
             parts.try_for_each(|bytes| {

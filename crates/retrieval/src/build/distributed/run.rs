@@ -1,11 +1,11 @@
 //! Signed rows, sorted and distinct.
 
 use fuse_core::random::mix;
+use fusefn_query::keys::signature::Signature;
 
 use super::packed::{self, Packed};
 use super::sort::sort;
 use crate::error::Error;
-use crate::keys::signature::Signature;
 use crate::rows::batch::Row;
 
 /// Fewer rows than this are not worth sorting just to save memory. It is more than the longest stretch has.

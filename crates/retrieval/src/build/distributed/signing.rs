@@ -1,18 +1,17 @@
 //! Checking and signing rows on one of many machines.
 
+use fusefn_query::keys::signature::Signature;
+use fusefn_query::keys::signs::Signs;
+use fusefn_query::kinds::{NumberType, ValueSource};
+use fusefn_query::{Key, KeyType, Kind};
+
 use super::run::Run;
 use crate::build::rules::Rules;
 use crate::build::settings::Settings;
 use crate::error::Error;
-use crate::keys::key::Key;
-use crate::keys::key_type::KeyType;
-use crate::keys::signature::Signature;
-use crate::keys::signs::Signs;
-use crate::kinds::facts::ValueSource;
-use crate::kinds::list::Kind;
 use crate::options::Options;
 use crate::rows::batch::Batch;
-use crate::value::{Given, NumberType};
+use crate::value::{Given, NumberCodec};
 
 /// Applies the rules of any build, and gives each value the number that the file will have for it.
 pub struct Signing {

@@ -88,7 +88,7 @@ mod tests {
     use fuse_core::random::mix;
 
     use super::*;
-    use crate::keys::signature::Signature;
+    use fusefn_query::keys::signature::Signature;
 
     #[test]
     fn it_agrees_with_the_standard_sort() {

@@ -12,14 +12,9 @@ pub(super) use self::spool::Spool;
 use super::layers::{Layers, Stop};
 use super::solving::Solving;
 use crate::constructions::{Coding, Design};
+use crate::encode::pack;
 use crate::error::Error;
-use crate::format::header::{HEADER_BYTES, Header};
-use crate::format::pack::pack;
-use crate::format::records;
 use crate::image::any::Image;
-use crate::image::outline::Outline;
-use crate::info::Info;
-use crate::kinds::list::Kind;
 use crate::options::OnConflict;
 use crate::rows::census::Census;
 use crate::rows::feed::{Each, Feed, Unsettled};
@@ -29,6 +24,11 @@ use crate::rows::sieve::Policy;
 use crate::rows::store::{Rows, Slice};
 use crate::sys::bytes::Buffer;
 use crate::sys::memory::ensure_room;
+use fusefn_query::Info;
+use fusefn_query::Kind;
+use fusefn_query::format::header::{HEADER_BYTES, Header};
+use fusefn_query::format::records;
+use fusefn_query::outline::describe;
 
 /// The values of the rows are the starts of their records, which always differ. So this finds no conflict.
 const COUNTING: Policy<'_> =
@@ -59,7 +59,7 @@ pub(super) fn complete(
 
     let (body_checksum, header) = (spool.checksum(), Header::decode(hash.as_bytes())?);
     let header = Header { kind: Kind::Map, extra: record_bytes, body_checksum, ..header };
-    let info = Outline::of(&header)?.info;
+    let info = describe(&header)?;
     let length = HEADER_BYTES as u64 + spool.body_bytes();
     assert_eq!(length, info.bytes, "the sections are as long as the header says");
     spool.finish(&header.encode()).map(|()| info)
@@ -69,7 +69,7 @@ pub(super) fn complete(
 fn perfect_hash(solving: &Solving, rows: &mut Rows) -> Result<Image, Error> {
     let Solving { settings, budget, .. } = solving;
     let header = Header { kind: Kind::Mphf, ..settings.header(rows.count, 0, 0)? };
-    let design = Design::new(header, settings.options.profile, &Coding::default());
+    let design = Design::new(header, &settings.options, &Coding::default());
     let (census, tick) = (Census::of_distinct(rows), solving.ticker(rows.count));
     let unsettled =
         Unsettled { census: &census, policy: COUNTING, renumbering: Renumbering::Dropped };
@@ -96,7 +96,7 @@ fn append_slots(
     }
     let (slice_log, tick) =
         (Slice::log_for(rows.count).min(PARTITION_LOG), |_| solving.report(rows.count, rows.count));
-    let (feed, views) = (Feed::of_stored(&rows, slice_log, &tick), hash.views());
+    let feed = Feed::of_stored(&rows, slice_log, &tick);
     let crew = budget.crew(1 << slice_log)?;
     ensure_room(8 * window)?;
     let (mut slots, mut packed) = (Vec::new(), Vec::new());
@@ -104,7 +104,7 @@ fn append_slots(
         slots.clear();
         slots.resize_with(window.min(count - first) as usize, AtomicU64::default);
         let fill = |(signature, start)| {
-            let place = usize::try_from(views.slot(signature).wrapping_sub(first));
+            let place = usize::try_from(hash.opened().slot(signature).wrapping_sub(first));
             if let Some(slot) = place.ok().and_then(|place| slots.get(place)) {
                 slot.store(records::slot(signature, start), Ordering::Relaxed);
             }

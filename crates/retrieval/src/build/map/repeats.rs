@@ -9,15 +9,15 @@ use std::hash::{BuildHasher, RandomState};
 use bitvec::vec::BitVec;
 use foldhash::HashMap;
 use fuse_core::workers;
+use fusefn_query::Key;
+use fusefn_query::format::records::Record;
+use fusefn_query::keys::signature::Signature;
 
 use super::spool::{Cursor, Spool};
 use crate::build::rules::Rules;
 use crate::build::solving::Solving;
 use crate::error::{Error, ErrorKind};
-use crate::format::records::Record;
 use crate::keys::any::AnyKey;
-use crate::keys::key::sealed::Key;
-use crate::keys::signature::Signature;
 use crate::options::OnConflict;
 use crate::quote::quote;
 use crate::rows::batch::{Batch, Row};
@@ -182,7 +182,7 @@ fn compare(solving: &Solving, spool: &Spool, fates: &Rows) -> Result<(), Error> 
         }
         Ok(())
     })? {}
-    Err(Error::damaged("a record has changed since it was written"))
+    Err(fusefn_query::Error::Damaged("a record has changed since it was written").into())
 }
 
 /// Moves the records that count up, in place, and returns their rows.

@@ -4,12 +4,12 @@ use std::fs::File;
 use std::io::{self, Seek, SeekFrom, Write};
 use std::sync::Arc;
 
+use fusefn_query::format::header::HEADER_BYTES;
+use fusefn_query::format::records::Record;
+use fusefn_query::format::sections::ALIGNMENT;
 use xxhash_rust::xxh3::Xxh3Default;
 
 use crate::error::{Error, Explain};
-use crate::format::header::HEADER_BYTES;
-use crate::format::records::Record;
-use crate::format::sections::ALIGNMENT;
 use crate::image::any::Image;
 use crate::rows::batch::Batch;
 use crate::rows::budget::{Budget, RECORDS_SHARE};

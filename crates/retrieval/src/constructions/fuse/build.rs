@@ -3,16 +3,17 @@
 use std::marker::PhantomData;
 
 use fuse_core::fuse::{self, BUMP_ALL, EdgeLayout, Ending, Entry, Plan, Rule, Source, Window, Xor};
+use fusefn_query::format::header::{Header, MAX_LAYERS};
+use fusefn_query::keys::signature::Signature;
+use fusefn_query::kinds::Task;
 
+use super::choice::edge_layout;
 use super::join::FuseJoiner;
-use super::parameters::{MAX_LAYERS, edge_layout, encode_layer};
 use super::rules::{MarkedPosition, Position, Widths, Word};
 use super::small_phf;
 use crate::constructions::seam::{Construction, Joiner, Solved, Solver};
 use crate::error::Error;
-use crate::format::header::Header;
-use crate::keys::signature::{Mixer, Signature};
-use crate::kinds::facts::Task;
+use crate::options::Options;
 use crate::rows::batch::Row;
 use crate::rows::feed::{Feed, Sink};
 
@@ -41,8 +42,9 @@ macro_rules! for_word {
 }
 
 impl Fuse {
-    pub(crate) fn new(header: &Header) -> Self {
-        let (layout, is_quick) = (edge_layout(header.layout), header.mixer == Mixer::Stir);
+    pub(crate) fn new(header: &Header, options: &Options) -> Self {
+        let layout = edge_layout(header.layout);
+        let is_quick = options.arity.is_none() && options.layout.is_none();
         Self { layout, widths: Widths::of(header), task: header.task(), is_quick }
     }
 
@@ -114,7 +116,8 @@ impl<C: Word, R: Rule<C>> Solver for FuseSolver<C, R> {
             out.part.resize(4, Vec::new());
             let [layer, values, checks, thresholds] = &mut out.part[..] else { unreachable!() };
             // The first stretch tells the joiner of the layer.
-            *layer = if stretch == 0 { encode_layer(plan.shape()).into() } else { Vec::new() };
+            *layer =
+                if stretch == 0 { plan.shape().encode().to_le_bytes().into() } else { Vec::new() };
             widths.pack(solved.cells, values, checks);
             solved.thresholds.clone_into(thresholds);
             if feed.keys == 0 {

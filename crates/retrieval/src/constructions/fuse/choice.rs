@@ -1,8 +1,11 @@
 //! Choosing the layout of the edges.
 
+use fusefn_query::Layout;
+use fusefn_query::fuse::layers::objection;
+use fusefn_query::fuse::shape::EdgeLayout;
+use fusefn_query::kinds::Task;
+
 use crate::error::Error;
-use crate::format::layout::Layout;
-use crate::kinds::facts::Task;
 use crate::options::{Options, Profile};
 
 /// The paired layout makes a file about 3% larger, and halves the cache misses of a query. That pays
@@ -19,35 +22,23 @@ pub(crate) fn forced(task: Task, options: &Options) -> Result<Option<Layout>, Er
         }
         None => options.layout,
     };
-    match layout.and_then(|layout| objection(task, layout)) {
+    match layout.and_then(|layout| objection(task, edge_layout(layout))) {
         Some(rule) => Err(Error::options(rule)),
         None => Ok(layout),
     }
 }
 
-/// Why a layout cannot do a task, if it cannot. A perfect hash has two bits to say which cell a key
-/// owns, and a minimal one needs one of their four values to mark the cells that no key owns.
-pub(super) fn objection(task: Task, layout: Layout) -> Option<&'static str> {
-    match task {
-        Task::Membership | Task::Retrieval => None,
-        Task::PerfectHash { minimal: true } => {
-            (layout.arity() != 3).then_some("a minimal perfect hash has arity 3")
-        }
-        Task::PerfectHash { minimal: false } => {
-            (layout.arity() > 4).then_some("a perfect hash has arity 3 or 4")
-        }
-    }
+/// The id of a fuse layout is the number of segments that its edges span.
+pub(super) fn edge_layout(layout: Layout) -> EdgeLayout {
+    EdgeLayout::with_span(layout as u32).expect("a layout of fuse graphs")
 }
 
-/// The layout that a profile stands for. The compact one has ribbons instead.
-pub(crate) fn usual(task: Task, profile: Profile, keys: u64, width: u32) -> Layout {
+/// The layout of a function or a filter under the fast or the balanced profile.
+pub(crate) fn usual(profile: Profile, keys: u64, width: u32) -> Layout {
     let pairing_pays = width <= PAIRED_UP_TO_WIDTH && keys * u64::from(width) >= PAIRED_FROM_BITS;
-    let wanted = match profile {
+    match profile {
         Profile::Fast => Layout::K3,
-        Profile::Balanced | Profile::Compact if pairing_pays => Layout::Paired,
-        Profile::Balanced | Profile::Compact => Layout::K4,
-    };
-    let possible =
-        [wanted, Layout::K4].into_iter().find(|&layout| objection(task, layout).is_none());
-    possible.unwrap_or(Layout::K3)
+        _ if pairing_pays => Layout::Paired,
+        _ => Layout::K4,
+    }
 }

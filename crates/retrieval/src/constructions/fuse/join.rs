@@ -1,14 +1,15 @@
 //! From solved stretches to the sections of the file.
 
-use super::parameters::{self, is_ranked};
+use fusefn_query::bytes::word_at;
+use fusefn_query::format::header::Parameters;
+use fusefn_query::format::plane::SLACK;
+use fusefn_query::fuse::layers::is_ranked;
+use fusefn_query::kinds::Task;
+
 use super::ranker::Ranker;
 use super::rules::Widths;
-use crate::constructions::list;
-use crate::constructions::seam::{Append, Joiner, Part};
+use crate::constructions::seam::{Append, Joiner, Part, encode_list};
 use crate::error::Error;
-use crate::format::header::Parameters;
-use crate::format::plane::SLACK;
-use crate::kinds::facts::Task;
 use crate::rows::batch::Row;
 
 const VALUES: usize = 0;
@@ -60,8 +61,8 @@ impl Joiner for FuseJoiner {
     }
 
     fn finish(&mut self, left: &[Row], append: Append<'_>) -> Result<Parameters, Error> {
-        // Each of these keys is listed, and has an edge of one cell to itself, which cannot fail. For a
-        // perfect hash the key owns position 0, which ranked lines write as 3.
+        // Each of these keys is listed, and gets a cell of its own, which cannot fail. In a perfect hash the key
+        // owns position 0 of that edge, which a minimal perfect hash writes as 3.
         let owner = if self.ranker.is_some() { 3 } else { 0 };
         let cell = |&(signature, value): &Row| self.widths.cell::<u128>(signature, value | owner);
         let (mut cells, mut values, mut checks) =
@@ -69,7 +70,7 @@ impl Joiner for FuseJoiner {
         cells.resize(cells.len().next_multiple_of(8), 0);
         self.widths.pack(&cells, &mut values, &mut checks);
         self.append_cells(&values, &checks, append)?;
-        append(LIST, &list::encode(left))?;
+        append(LIST, &encode_list(left))?;
 
         let slack = |bits: u32| &[0; SLACK][..if bits > 0 { SLACK } else { 0 }];
         match &mut self.ranker {
@@ -80,6 +81,7 @@ impl Joiner for FuseJoiner {
             None => append(VALUES, slack(self.widths.value_bits))?,
         }
         append(self.checks(), slack(self.widths.check_bits))?;
-        Ok(parameters::encode(left.len() as u64, &self.layers))
+        let layer = |index: usize| word_at(&self.layers, 8 * index as u64);
+        Ok(std::array::from_fn(|word| word.checked_sub(1).map_or(left.len() as u64, layer)))
     }
 }

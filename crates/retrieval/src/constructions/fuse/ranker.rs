@@ -1,7 +1,7 @@
 //! Writing the value plane of a minimal perfect hash.
 
-use super::parameters::ranked::{GROUP_LINES, HALF_CELL_BYTES, LINE_BYTES};
-use crate::sys::bytes::u64_at;
+use fusefn_query::bytes::u64_at;
+use fusefn_query::fuse::ranks::{GROUP_LINES, HALF_CELL_BYTES, LINE_BYTES};
 
 /// The number of two-bit cells in a word that are not zero, which is to say owned.
 fn owned(cells: u64) -> u32 {

@@ -3,10 +3,10 @@
 use std::ops::{BitOr, Shl, Shr};
 
 use fuse_core::fuse::{Cell, Entry, Rule, Xor};
+use fusefn_query::format::header::Header;
+use fusefn_query::keys::signature::{Factor, Signature};
 
-use crate::format::header::Header;
-use crate::format::pack::pack;
-use crate::keys::signature::{Factor, Signature};
+use crate::encode::pack;
 
 /// A cell of both planes at once: the value bits, and the check bits above them.
 pub(super) trait Word:
@@ -46,7 +46,7 @@ impl Widths {
         Self { value_bits: header.value_bits, check_bits: header.check_bits, factor: header.factor }
     }
 
-    /// A cache line of the wider plane holds at least 2^this cells.
+    /// The logarithm of the cells in a cache line of the wider plane, rounded down.
     pub(super) fn line_log(self) -> u8 {
         (512 / self.value_bits.max(self.check_bits)).ilog2() as u8
     }

@@ -3,27 +3,11 @@
 //! Peeling picks the cell that a key owns as it goes, which elimination cannot do. Here an orientation
 //! picks the cells first. What remains is an XOR system like that of any function.
 
-use std::convert::Infallible;
-
-use fuse_core::fuse::{Entry, Plan, Solved, Solver, Source, Window, Xor};
-use fuse_core::{Hypergraph, Strategy, for_layout};
+use fuse_core::fuse::{Entry, Plan, Slices, Solved, Solver, Xor};
+use fuse_core::{Hypergraph, Strategy};
+use fusefn_query::for_layout;
 
 use super::rules::Word;
-
-struct Entries<C>(Vec<Entry<C>>);
-
-impl<C: Word> Source<C> for Entries<C> {
-    type Error = Infallible;
-
-    fn slice_log(&self) -> u32 {
-        0
-    }
-
-    fn read(&self, _: u64, window: &mut Window<C>) -> Result<(), Infallible> {
-        window.extend(self.0.iter().copied());
-        Ok(())
-    }
-}
 
 /// Solves one of [`Plan::attempts`]. The entries are sorted, and their value bits are zero.
 pub(super) fn solve<'a, C: Word>(
@@ -51,7 +35,7 @@ pub(super) fn solve<'a, C: Word>(
     let Ok(solved) = solver.solve::<Xor, _>(
         plan,
         0,
-        &Entries(entries.iter().zip(positions).map(with_position).collect()),
+        &Slices::new(plan, entries.iter().zip(positions).map(with_position)),
     );
     Some(solved)
 }

@@ -4,19 +4,19 @@ use std::sync::Arc;
 
 use fearless_simd::Level;
 use fuse_core::hints::huge_vec;
+use fusefn_query::Layout;
+use fusefn_query::format::header::Header;
+use fusefn_query::keys::signature::Factor;
+use fusefn_query::kinds::Task;
+use fusefn_query::ribbon::sizes::{ENTROPY_UNITS, Sizes};
 
 use super::code::Digits;
 use super::coding::Coding;
 use super::join::RibbonJoiner;
-use super::parameters::{ENTROPY_UNITS, Sizes, shard_log};
-use super::shard::Shards;
+use super::shard::{Shards, shard_log};
 use super::written::Written;
 use crate::constructions::seam::{Construction, Joiner, Solved, Solver};
 use crate::error::Error;
-use crate::format::header::Header;
-use crate::format::layout::Layout;
-use crate::keys::signature::Factor;
-use crate::kinds::facts::Task;
 use crate::options::Options;
 use crate::rows::batch::Row;
 use crate::rows::feed::{Feed, Sink};
@@ -36,7 +36,7 @@ pub(crate) struct Ribbon {
     check_bits: u32,
     factor: Factor,
     digits: Option<Arc<Digits>>,
-    /// Those that are known in advance.
+    /// The sizes that are known before any shard is solved.
     sizes: Sizes,
 }
 

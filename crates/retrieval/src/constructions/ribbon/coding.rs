@@ -1,18 +1,19 @@
 //! Whether the values of a file get a code.
 
+use fusefn_query::format::header::Header;
+use fusefn_query::kinds::ValueSource;
+
 use super::code::{self, Code, Spread, Terms};
-use super::parameters::shard_log;
-use crate::format::header::Header;
-use crate::kinds::facts::ValueSource;
+use super::shard::shard_log;
 
 /// What has been learnt of the values. The default is nothing.
 #[derive(Clone, Default)]
 #[cfg_attr(feature = "_spark", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct Coding {
     pub(super) entropy: Option<f64>,
-    /// One that saves room, if there is one.
+    /// A code that saves room, if there is one.
     pub(super) code: Option<Code>,
-    /// About how many bits a key that takes.
+    /// About how many bits a key the code takes.
     bits: f64,
 }
 

@@ -2,15 +2,19 @@
 
 use std::sync::Arc;
 
+use fusefn_query::format::header::Parameters;
+use fusefn_query::ribbon::directory::Entry;
+use fusefn_query::ribbon::sizes::Sizes;
+
 use super::code::Digits;
-use super::directory::Entry;
-use super::parameters::{CELLS, REST, Sizes};
 use super::stages;
-use crate::constructions::list;
-use crate::constructions::seam::{Append, Joiner, Part};
+use crate::constructions::seam::{Append, Joiner, Part, encode_list};
 use crate::error::Error;
-use crate::format::header::Parameters;
 use crate::rows::batch::Row;
+
+/// The numbers of the sections. The second is several short parts, with no padding between them.
+const CELLS: usize = 0;
+const REST: usize = 1;
 
 pub(super) struct RibbonJoiner {
     sizes: Sizes,
@@ -48,7 +52,7 @@ impl Joiner for RibbonJoiner {
         if let Some(digits) = &self.digits {
             append(REST, &stages::encode(&digits.code))?;
         }
-        append(REST, &list::encode(left))?;
+        append(REST, &encode_list(left))?;
         append(REST, &Vec::from_iter(left.iter().flat_map(|row| row.1.to_le_bytes())))?;
         Ok(Sizes { listed: left.len() as u64, ..self.sizes }.encode())
     }

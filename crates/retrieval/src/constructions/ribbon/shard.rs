@@ -1,35 +1,41 @@
 //! Building the ribbons of one shard after another.
 
-use fearless_simd::{Level, dispatch};
+use fearless_simd::Level;
 use fuse_core::ribbon::Solver;
+use fusefn_query::cpu::Cpu;
+use fusefn_query::keys::signature::Factor;
+use fusefn_query::ribbon::directory::ENTRY_BYTES;
+use fusefn_query::ribbon::ribbons::{Ribbons, is_long};
 
 use super::code::Digits;
-use super::directory::ENTRY_BYTES;
-use super::ribbons::{Ribbons, is_long};
 use super::written::{Terms, Written};
-use crate::keys::signature::Factor;
 use crate::rows::batch::Row;
 
-/// The keys that 1,000 cells are offered. More leave fewer cells unused, but a bumped key is slower to ask
+/// The loads, in keys offered to 1,000 cells. A higher load leaves fewer cells unused, but a bumped key is slower to ask
 /// for. A code loses several percent anyway, so its stages are made quick.
 const SHORT_LOAD: u64 = 1052;
 const LONG_LOAD: u64 = 1020;
 const STAGE_LOAD: u64 = 1020;
 
+/// The logarithm of the number of shards in a file of `keys` keys. A shard has up to 2^19 keys: it wastes about a
+/// hundred cells, and is held in memory while it is solved.
+pub(super) fn shard_log(keys: u64) -> u32 {
+    keys.div_ceil(1 << 19).next_power_of_two().ilog2()
+}
+
 pub(super) struct Shards {
     pub(super) written: Written,
-    level: Level,
     shard_log: u32,
     short: Solver<u64>,
     long: Solver<u128>,
-    /// Signatures, each with what the ribbon in hand is to give it.
+    /// Signatures, each with the bits that the current ribbon is to give it.
     equations: Vec<Row>,
 }
 
 impl Shards {
     pub(super) fn new(level: Level, shard_log: u32) -> Self {
         let (short, long) = (Solver::new(level), Solver::new(level));
-        Self { written: Written::default(), level, shard_log, short, long, equations: Vec::new() }
+        Self { written: Written::default(), shard_log, short, long, equations: Vec::new() }
     }
 
     pub(super) fn add_checks(&mut self, rows: &[Row], factor: Factor, width: u32) {
@@ -54,7 +60,7 @@ impl Shards {
     pub(super) fn add_coded(&mut self, rows: &mut Vec<Row>, digits: &Digits) {
         for (index, stage) in digits.code.stages.iter().enumerate() {
             if stage.is_filter {
-                self.add_filter(rows, stage.width, digits.code.value_of(stage.rank));
+                self.add_filter(rows, stage.width, digits.code.value_of(stage.symbol));
                 continue;
             }
             let digit = |&(signature, value): &Row| (signature, digits.role(index, value).digit);
@@ -65,7 +71,7 @@ impl Shards {
         }
     }
 
-    /// Stores the keys that lack the `usual` value. Those go on, and so do the others that pass.
+    /// Stores the keys that lack the `usual` value. They go on to the next stage, and so do false positives.
     fn add_filter(&mut self, rows: &mut Vec<Row>, width: u32, usual: u64) {
         self.equations.clone_from(rows);
         keep(&mut self.equations, |(_, value)| value != usual);
@@ -74,23 +80,36 @@ impl Shards {
             .for_each(|(signature, bits)| *bits = signature.check(Factor::PLAIN, width));
         let entry = self.add_stage(rows, width);
         let Written { cells, thresholds, .. } = &self.written;
-        let (directory, shard_log, level) = (&[entry][..], self.shard_log, self.level);
+        let cpu = Cpu::best();
         let filter = Ribbons {
             cells,
             thresholds,
-            directory,
+            directory: &[entry],
             stride: 0,
-            shard_log,
+            shard_log: self.shard_log,
             shard_mask: 0,
             width,
-            level,
+            cpu,
         };
-        dispatch!(level, simd => keep(rows, #[inline(always)] |(signature, _)| {
-            filter.digit_first(simd, signature.hash).or_else(|| filter.get::<u64>(signature)) == Some(signature.check(Factor::PLAIN, width))
-        }));
+        cpu.run(
+            #[inline(always)]
+            |cpu| {
+                keep(
+                    rows,
+                    #[inline(always)]
+                    |(signature, _)| {
+                        let bits = match width {
+                            ..=8 => filter.get::<u64, 1, 8>(cpu, signature),
+                            _ => filter.get::<u64, 1, 64>(cpu, signature),
+                        };
+                        bits == Some(signature.check(Factor::PLAIN, width))
+                    },
+                )
+            },
+        );
     }
 
-    /// Adds a ribbon for the equations, which are those of some of the rows.
+    /// Adds a ribbon for `self.equations`, whose keys are among `rows`.
     fn add_stage(&mut self, rows: &[Row], width: u32) -> [u8; ENTRY_BYTES] {
         let Self { written, shard_log, short, equations, .. } = self;
         let terms = Terms { shard_log: *shard_log, width, load: STAGE_LOAD };

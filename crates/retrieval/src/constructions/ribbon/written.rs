@@ -2,13 +2,13 @@
 
 use foldhash::HashSet;
 use fuse_core::ribbon::{Band, Shape, Solver};
+use fusefn_query::keys::signature::Signature;
+use fusefn_query::ribbon::directory::{ENTRY_BYTES, Entry, LAYERS};
+use fusefn_query::ribbon::ribbons::placing;
 
-use super::directory::{ENTRY_BYTES, Entry, LAYERS};
-use super::ribbons::placing;
-use crate::keys::signature::Signature;
 use crate::rows::batch::Row;
 
-/// A layer of up to so many keys is meant to be the last. It is given more and more room, `TRIES` times,
+/// A layer of up to `LAST_FROM` keys is meant to be the last. It is given more and more room, `TRIES` times,
 /// until it bumps none.
 const LAST_FROM: usize = 1200;
 const TRIES: u64 = 12;
@@ -53,7 +53,7 @@ impl Written {
         (entry.encode(), left)
     }
 
-    /// Lists those of the rows that a ribbon has `left`, unless another ribbon has.
+    /// Adds the `rows` that a ribbon has `left` to the list, unless they are in it already.
     pub(super) fn list(&mut self, rows: &[Row], left: Vec<Row>) {
         if left.is_empty() {
             return;

@@ -2,16 +2,16 @@
 
 use bitvec::prelude::{Lsb0, bitvec};
 use fuse_core::seeds::{Aim, Entry, Level, Plan, Sweep, Width};
+use fusefn_query::Layout;
+use fusefn_query::format::header::{Header, MAX_LAYERS};
+use fusefn_query::keys::signature::{Factor, Signature};
+use fusefn_query::kinds::Task;
+use fusefn_query::seeds::layers::width;
 
 use super::join::SeedJoiner;
-use super::parameters::{MAX_LAYERS, width};
 use crate::constructions::seam::{Construction, Joiner, Solved, Solver};
+use crate::encode::pack;
 use crate::error::Error;
-use crate::format::header::Header;
-use crate::format::layout::Layout;
-use crate::format::pack::pack;
-use crate::keys::signature::{Factor, Signature};
-use crate::kinds::facts::Task;
 use crate::options::{Options, Profile};
 use crate::rows::batch::Row;
 use crate::rows::feed::{Feed, Sink};
@@ -83,7 +83,7 @@ struct SeedSolver {
     seeds: Seeds,
     sweep: Option<Sweep>,
     lots: Lots,
-    /// Those of the whole stretch, if there are check bits.
+    /// The keys of the whole stretch, if there are check bits.
     keys: Vec<Entry>,
 }
 
@@ -157,7 +157,7 @@ fn checks(sweep: &Sweep, keys: &[Entry], factor: Factor, bits: u32) -> Vec<u8> {
     packed
 }
 
-/// Room for a number of keys that is about as `expected`.
+/// A capacity that a random number of keys hardly ever exceeds, if `expected` is its mean.
 fn with_room(expected: u64) -> usize {
     (expected + 6 * expected.isqrt()) as usize
 }

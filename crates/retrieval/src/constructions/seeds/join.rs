@@ -1,16 +1,22 @@
 //! Turning solved stretches into sections.
 
 use fuse_core::seeds::{Aim, Plan};
+use fusefn_query::bytes::u64_at;
+use fusefn_query::format::header::Parameters;
+use fusefn_query::format::plane::SLACK;
+use fusefn_query::seeds::layers::Record;
 
 use super::holes::Encoder;
-use super::parameters::{self, CHECKS, HOLE_BITS, HOLE_GROUPS, LIST, Record, SEEDS};
-use crate::constructions::list;
-use crate::constructions::seam::{Append, Joiner, Part};
+use crate::constructions::seam::{Append, Joiner, Part, encode_list};
 use crate::error::Error;
-use crate::format::header::Parameters;
-use crate::format::plane::SLACK;
 use crate::rows::batch::Row;
-use crate::sys::bytes::u64_at;
+
+/// The numbers of the sections.
+const SEEDS: usize = 0;
+const CHECKS: usize = 1;
+const HOLE_GROUPS: usize = 2;
+const HOLE_BITS: usize = 3;
+const LIST: usize = 4;
 
 pub(super) struct SeedJoiner {
     aim: Aim,
@@ -78,7 +84,9 @@ impl Joiner for SeedJoiner {
     fn finish(&mut self, left: &[Row], append: Append<'_>) -> Result<Parameters, Error> {
         append(CHECKS, &[0; SLACK][..if self.check_bits > 0 { SLACK } else { 0 }])?;
         append_holes(self.holes.finish(), append)?;
-        append(LIST, &list::encode(left))?;
-        Ok(parameters::encode(self.holes.size.gap_log, &self.layers))
+        append(LIST, &encode_list(left))?;
+        let layer = |index: usize| self.layers.get(index).map_or(0, |record| record.encode());
+        let gap_log = self.holes.size.gap_log.into();
+        Ok(std::array::from_fn(|word| word.checked_sub(1).map_or(gap_log, layer)))
     }
 }

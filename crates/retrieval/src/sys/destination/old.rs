@@ -4,10 +4,11 @@ use std::fs::{self, File, Metadata};
 use std::io::{self, ErrorKind, Read};
 use std::path::Path;
 
+use fusefn_query::Kind;
+use fusefn_query::format::header;
+
 use super::acl::Acl;
 use crate::error::explained;
-use crate::format::header;
-use crate::kinds::list::Kind;
 
 #[cfg_attr(not(unix), allow(dead_code))]
 pub(super) struct Old {
@@ -49,7 +50,9 @@ impl Old {
             _ if metadata.permissions().readonly() => {
                 return Err(protected("the file is read-only"));
             }
-            Ok(_) if metadata.is_file() && (start.is_empty() || header::has_magic(&start)) => {}
+            Ok(_)
+                if metadata.is_file() && (start.is_empty() || start.starts_with(header::MAGIC)) => {
+            }
             Ok(_) => return Err(protected("the file that is there is not a fusefn file")),
             Err(error) if error.kind() == ErrorKind::NotFound => return Ok(None),
             Err(error) => {
@@ -57,7 +60,8 @@ impl Old {
                 return Err(protected(&explained(&error, doing).to_string()));
             }
         }
-        let holds_text = header::kind_of(&start).is_some_and(Kind::holds_text);
+        let id = start.get(header::KIND_AT).filter(|_| start.starts_with(header::MAGIC));
+        let holds_text = id.and_then(|&id| Kind::with_id(id)).is_some_and(Kind::holds_text);
         Ok(Some(Self { metadata, acl: Acl::of(path), holds_text }))
     }
 

@@ -4,7 +4,7 @@ use foldhash::HashMap;
 
 use super::form::{Code, Stage};
 
-/// For so many ranks of each stage, the role is worked out in advance.
+/// For so many symbols of each stage, the role is worked out in advance.
 const READY: u64 = 1 << 10;
 
 /// What a stage that is no filter does with a key.
@@ -17,42 +17,42 @@ pub(crate) struct Role {
 /// A code, and what makes it quick to apply.
 pub(crate) struct Digits {
     pub(crate) code: Code,
-    tabled_ranks: HashMap<u64, u32>,
+    tabled_symbols: HashMap<u64, u32>,
     ready: Vec<Vec<Role>>,
 }
 
 impl Digits {
     pub(crate) fn new(code: Code) -> Self {
         let ready =
-            code.stages.iter().enumerate().map(|(stage, &Stage { rank, is_filter, .. })| {
+            code.stages.iter().enumerate().map(|(stage, &Stage { symbol, is_filter, .. })| {
                 let count = if is_filter { 0 } else { READY };
-                (rank..rank + count).map(|rank| role(&code, stage, rank.into())).collect()
+                (symbol..symbol + count).map(|symbol| role(&code, stage, symbol.into())).collect()
             });
-        let tabled_ranks = code.tabled.iter().copied().zip(0..).collect();
-        Self { ready: ready.collect(), tabled_ranks, code }
+        let tabled_symbols = code.tabled.iter().copied().zip(0..).collect();
+        Self { ready: ready.collect(), tabled_symbols, code }
     }
 
     /// The value must be one that gets as far as this stage.
     #[inline(always)]
     pub(crate) fn role(&self, stage: usize, value: u64) -> Role {
         let Code { tabled, base, mask, stages } = &self.code;
-        let rank = match self.tabled_ranks.get(&value) {
-            Some(&rank) => rank.into(),
+        let symbol = match self.tabled_symbols.get(&value) {
+            Some(&symbol) => symbol.into(),
             None => tabled.len() as u128 + u128::from(value.wrapping_sub(*base) & mask),
         };
-        let place = usize::try_from(rank - u128::from(stages[stage].rank)).ok();
+        let place = usize::try_from(symbol - u128::from(stages[stage].symbol)).ok();
         let ready = place.and_then(|place| self.ready[stage].get(place)).copied();
-        ready.unwrap_or_else(|| role(&self.code, stage, rank))
+        ready.unwrap_or_else(|| role(&self.code, stage, symbol))
     }
 }
 
-/// Starts from the leaf of the rank, and undoes the stages after this one.
-fn role(code: &Code, stage: usize, rank: u128) -> Role {
-    let last = code.stages.partition_point(|each| u128::from(each.rank) <= rank) - 1;
-    let mut number = (rank - u128::from(code.stages[last].rank)) as u64;
+/// Starts from the leaf of the symbol, and undoes the stages after this one.
+fn role(code: &Code, stage: usize, symbol: u128) -> Role {
+    let last = code.stages.partition_point(|each| u128::from(each.symbol) <= symbol) - 1;
+    let mut number = (symbol - u128::from(code.stages[last].symbol)) as u64;
     for pair in code.stages[stage..=last].windows(2).rev() {
         let width = if pair[1].is_filter { 0 } else { pair[1].width };
-        number = number.unbounded_shr(width) + (pair[1].rank - pair[0].rank);
+        number = number.unbounded_shr(width) + (pair[1].symbol - pair[0].symbol);
     }
     let digit = number & u64::MAX.unbounded_shr(64 - code.stages[stage].width);
     Role { digit, goes_on: last > stage }

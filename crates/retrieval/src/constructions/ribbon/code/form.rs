@@ -4,9 +4,9 @@
 #[derive(Clone, Debug, Default, PartialEq)]
 #[cfg_attr(feature = "_spark", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct Code {
-    /// The values of the first ranks.
+    /// The values of the first symbols.
     pub(crate) tabled: Vec<u64>,
-    /// The value of the rank after those. From there on the values count up, and wrap round at `mask`.
+    /// The value of the symbol after those. From there on the values count up, and wrap round at `mask`.
     pub(crate) base: u64,
     pub(crate) mask: u64,
     pub(crate) stages: Vec<Stage>,
@@ -18,15 +18,15 @@ pub(crate) struct Stage {
     /// Zero only if all keys have one value.
     pub(crate) width: u32,
     pub(crate) is_filter: bool,
-    /// The rank of its first leaf, or that of the keys that it turns away. Its leaves end at that of the next.
-    pub(crate) rank: u64,
+    /// The symbol of its first leaf, or that of the keys that it turns away. Its leaves end at that of the next.
+    pub(crate) symbol: u64,
 }
 
 impl Code {
-    pub(crate) fn value_of(&self, rank: u64) -> u64 {
-        match rank.checked_sub(self.tabled.len() as u64) {
+    pub(crate) fn value_of(&self, symbol: u64) -> u64 {
+        match symbol.checked_sub(self.tabled.len() as u64) {
             Some(offset) => self.base.wrapping_add(offset) & self.mask,
-            None => self.tabled[rank as usize],
+            None => self.tabled[symbol as usize],
         }
     }
 

@@ -2,11 +2,11 @@
 //!
 //! It uses only the arithmetic that gives the same bits on every platform.
 
-use super::form::{Code, Stage};
-use super::ranking::{Ranking, Tail};
-use super::spread::{Spread, log2};
+use fusefn_query::ribbon::stages::MAX_STAGES;
 
-pub(crate) const MAX_STAGES: usize = 12;
+use super::alphabet::{Alphabet, Tail};
+use super::form::{Code, Stage};
+use super::spread::{Spread, log2};
 
 /// How many unfinished codes are kept for the next stage.
 const BEAM: usize = 16;
@@ -40,17 +40,17 @@ pub(crate) fn best(spread: &Spread, terms: Terms) -> Option<(Code, f64)> {
     if spread.keys == 0 || keys * entropy + terms.stage_bits(0.0, 0) >= plain {
         return None;
     }
-    let rankings = rankings(spread, terms, plain);
+    let alphabets = alphabets(spread, terms, plain);
     SEARCHES.into_iter().find_map(|(price, times)| {
         let limit = if times.is_finite() { plain.min(times * entropy * keys) } else { plain };
         let mut search = Search { terms, price: price * entropy, limit, best: None };
-        rankings.iter().for_each(|ranking| search.run(ranking));
+        alphabets.iter().for_each(|alphabet| search.run(alphabet));
         search.best.map(|(code, node)| (code, node.bits))
     })
 }
 
 /// The orders worth a search: with no table, and with longer and longer ones.
-fn rankings(spread: &Spread, terms: Terms, plain: f64) -> Vec<Ranking> {
+fn alphabets(spread: &Spread, terms: Terms, plain: f64) -> Vec<Alphabet> {
     let most = spread.counts.iter().map(|&(_, count)| count).max().unwrap_or(0);
     // A value that a sample has once or twice may be no commoner than many that it lacks.
     let least = if spread.is_whole() { 1 } else { 3 };
@@ -60,15 +60,15 @@ fn rankings(spread: &Spread, terms: Terms, plain: f64) -> Vec<Ranking> {
     oftens.dedup_by_key(|&mut often| spread.counts.iter().filter(|each| each.1 >= often).count());
     let mask = u64::MAX >> (64 - terms.bits);
     let mut all = Vec::from_iter(
-        oftens.into_iter().map_while(|often| Ranking::new(spread, mask, often)).filter_map(
-            |ranking| {
-                let least_bits = Node::root(&ranking).least_bits();
-                (least_bits < plain).then_some((least_bits, ranking))
+        oftens.into_iter().map_while(|often| Alphabet::new(spread, mask, often)).filter_map(
+            |alphabet| {
+                let least_bits = Node::root(&alphabet).least_bits();
+                (least_bits < plain).then_some((least_bits, alphabet))
             },
         ),
     );
     all.sort_by(|a, b| a.0.total_cmp(&b.0));
-    all.into_iter().map(|(_, ranking)| ranking).collect()
+    all.into_iter().map(|(_, alphabet)| alphabet).collect()
 }
 
 /// A code with some of its stages.
@@ -76,10 +76,10 @@ fn rankings(spread: &Spread, terms: Terms, plain: f64) -> Vec<Ranking> {
 struct Node {
     /// Its last stage, and where the node before that is in the search's list.
     last: Option<(Stage, usize)>,
-    /// The first rank that has no word yet, and how many numbers go on.
-    rank: u128,
+    /// The first symbol that has no word yet, and how many numbers go on.
+    symbol: u128,
     open: u128,
-    /// The keys that go on, and those among them of that first rank.
+    /// The keys that go on, and those among them of that first symbol.
     tail: Tail,
     lead: f64,
     bits: f64,
@@ -88,10 +88,10 @@ struct Node {
 }
 
 impl Node {
-    fn root(ranking: &Ranking) -> Self {
-        let (lead, tail) = ranking.from(0);
-        let bits = (8 * ranking.code.entry_bytes() * ranking.code.tabled.len()) as f64;
-        Self { last: None, rank: 0, open: 1, tail, lead, bits, reads: 0.0 }
+    fn root(alphabet: &Alphabet) -> Self {
+        let (lead, tail) = alphabet.from(0);
+        let bits = (8 * alphabet.code.entry_bytes() * alphabet.code.tabled.len()) as f64;
+        Self { last: None, symbol: 0, open: 1, tail, lead, bits, reads: 0.0 }
     }
 
     /// No way to finish it is smaller.
@@ -111,14 +111,14 @@ struct Search {
 }
 
 impl Search {
-    fn run(&mut self, ranking: &Ranking) {
-        let (mut nodes, mut next) = (vec![Node::root(ranking)], Vec::new());
+    fn run(&mut self, alphabet: &Alphabet) {
+        let (mut nodes, mut next) = (vec![Node::root(alphabet)], Vec::new());
         let mut beam = 0..1;
         for depth in 1..=MAX_STAGES {
             for at in beam.clone() {
-                self.finish(ranking, &nodes, at);
+                self.finish(alphabet, &nodes, at);
                 if depth < MAX_STAGES {
-                    self.extend(ranking, &nodes[at], at, |node| next.extend(self.promise(node)));
+                    self.extend(alphabet, &nodes[at], at, |node| next.extend(self.promise(node)));
                 }
             }
             next.sort_by(|a, b| a.0.total_cmp(&b.0));
@@ -146,29 +146,29 @@ impl Search {
     fn after(&self, node: &Node, at: usize, stage: (u32, bool), stored: f64) -> Node {
         let (width, is_filter) = stage;
         Node {
-            last: Some((Stage { width, is_filter, rank: node.rank as u64 }, at)),
+            last: Some((Stage { width, is_filter, symbol: node.symbol as u64 }, at)),
             bits: node.bits + self.terms.stage_bits(stored, width),
             reads: node.reads + node.tail.keys,
             ..*node
         }
     }
 
-    /// Tries a last stage, with a leaf for every rank that is left.
-    fn finish(&mut self, ranking: &Ranking, nodes: &[Node], at: usize) {
-        let (node, left) = (&nodes[at], ranking.ranks - nodes[at].rank);
+    /// Tries a last stage, with a leaf for every symbol that is left.
+    fn finish(&mut self, alphabet: &Alphabet, nodes: &[Node], at: usize) {
+        let (node, left) = (&nodes[at], alphabet.symbols - nodes[at].symbol);
         let width = left.div_ceil(node.open).next_power_of_two().ilog2();
         let end = self.after(node, at, (width, false), node.tail.keys);
         if left <= 1 << 64 && self.is_better(end.bits, end.reads) {
             let chain = std::iter::successors(end.last, |&(_, before)| nodes[before].last);
             let mut stages = Vec::from_iter(chain.map(|(stage, _)| stage));
             stages.reverse();
-            self.best = Some((Code { stages, ..ranking.code.clone() }, end));
+            self.best = Some((Code { stages, ..alphabet.code.clone() }, end));
         }
     }
 
     /// Offers the nodes that have one more stage, which is not the last.
-    fn extend(&self, ranking: &Ranking, node: &Node, at: usize, mut offer: impl FnMut(Node)) {
-        let (left, Tail { keys, logs }) = (ranking.ranks - node.rank, node.tail);
+    fn extend(&self, alphabet: &Alphabet, node: &Node, at: usize, mut offer: impl FnMut(Node)) {
+        let (left, Tail { keys, logs }) = (alphabet.symbols - node.symbol, node.tail);
         let follows_filter = node.last.is_some_and(|(stage, _)| stage.is_filter);
         if left > 1 && 2.0 * node.lead > keys && !follows_filter {
             for width in 1..=32 {
@@ -178,8 +178,9 @@ impl Search {
                 offer(Node { lead, tail, ..self.after(node, at, (width, true), others) });
             }
         }
-        // The rank of every stage must fit in a word.
-        for width in (1..).take_while(|&width| node.open << width < left.min((1 << 63) - node.rank))
+        // The symbol of every stage must fit in a word.
+        for width in
+            (1..).take_while(|&width| node.open << width < left.min((1 << 63) - node.symbol))
         {
             let (numbers, after) = (node.open << width, self.after(node, at, (width, false), keys));
             if !self.is_better(after.bits, after.reads) {
@@ -189,9 +190,9 @@ impl Search {
             let mut last = numbers;
             for open in sixteenths.chain((5..=width.max(12)).map(|log| numbers >> log)) {
                 if (1..last).contains(&open) {
-                    let rank = node.rank + numbers - open;
-                    let (lead, tail) = ranking.from(rank);
-                    offer(Node { rank, open, lead, tail, ..after });
+                    let symbol = node.symbol + numbers - open;
+                    let (lead, tail) = alphabet.from(symbol);
+                    offer(Node { symbol, open, lead, tail, ..after });
                     last = open;
                 }
             }

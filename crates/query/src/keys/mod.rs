@@ -1,0 +1,8 @@
+//! Keys, and the signatures that stand for them.
+
+pub mod key;
+pub mod key_type;
+pub mod kmer;
+pub mod plain;
+pub mod signature;
+pub mod signs;

@@ -1,0 +1,201 @@
+//! A file whose kind and key type are known only at run time.
+
+use core::fmt;
+
+use xxhash_rust::xxh3::xxh3_64;
+
+use crate::bytes::u64_at;
+use crate::error::Error;
+use crate::format::header::{BODY_CHECKSUM_AT, HEADER_BYTES, Header, KEYS_AT};
+use crate::format::records::Record;
+use crate::info::Info;
+use crate::keys::key::{Key, KeyClass};
+use crate::keys::kmer::Kmer;
+use crate::keys::plain::Plain;
+use crate::kinds::{Kind, NumberType, Task, ValueSource};
+use crate::opened::Opened;
+use crate::outline::describe;
+
+/// A file of any kind and key type, in borrowed bytes.
+///
+/// Open one when you do not know what the bytes hold. Ask its [`info`](Self::info), then either query it as it is,
+/// or turn it into the right [`Structure`](crate::Structure) with `try_from`.
+///
+/// ```
+/// use fusefn_query::{Answer, Filter, Kind, View};
+///
+/// # let file = retrieval::Filter::build(["apple", "pear"])?;
+/// # let bytes = file.as_bytes();
+/// let view = View::from_slice(bytes)?;
+/// view.verify()?;
+/// assert_eq!((view.info().kind, view.len(), view.is_empty()), (Kind::Filter, 2, false));
+/// assert_eq!(view.as_bytes(), bytes);
+/// assert_eq!(view.answer("pear")?, Answer::Present);
+/// assert!(Filter::<str>::try_from(view)?.contains("pear"));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Clone, Copy)]
+#[repr(transparent)]
+pub struct View<'a>(#[doc(hidden)] pub Opened<'a>);
+
+/// What a file of any kind says of a key. [`View`] has an example.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub enum Answer<'a> {
+    /// The key is certainly outside the set.
+    #[default]
+    Absent,
+    /// A filter lets the key pass.
+    Present,
+    /// The key's value, row or perfect hash.
+    Number(u64),
+    /// The key's label.
+    Label(&'a str),
+    /// The key's value in a map.
+    Bytes(&'a [u8]),
+    /// The key's signed value.
+    Int(i64),
+    /// The key's value in a function of 32-bit floats.
+    Float32(f32),
+    /// The key's value in a function of 64-bit floats.
+    Float64(f64),
+}
+
+impl<'a> View<'a> {
+    /// Opens the bytes of a file, at any alignment.
+    ///
+    /// This checks the header and takes constant time; [`verify`](Self::verify) checks the rest. Damage elsewhere
+    /// gives wrong answers, but never a panic or a read out of bounds.
+    #[inline(always)]
+    pub fn from_slice(bytes: &'a [u8]) -> Result<Self, Error> {
+        Opened::new(bytes).map(Self)
+    }
+
+    /// Reads every byte, and checks them against the checksum.
+    #[inline]
+    pub fn verify(&self) -> Result<(), Error> {
+        let bytes = self.as_bytes();
+        match xxh3_64(&bytes[HEADER_BYTES..]) == u64_at(bytes, BODY_CHECKSUM_AT) {
+            true => Ok(()),
+            false => Err(Error::Damaged("its contents do not match their checksum")),
+        }
+    }
+
+    /// What the header says.
+    #[inline]
+    pub fn info(&self) -> Info {
+        let info = Header::decode(self.as_bytes()).and_then(|header| describe(&header));
+        info.expect("the header was checked on opening")
+    }
+
+    /// The number of distinct keys that it was built from.
+    #[inline]
+    pub fn len(&self) -> usize {
+        usize::try_from(u64_at(self.as_bytes(), KEYS_AT)).unwrap_or(usize::MAX)
+    }
+
+    /// Whether it was built from no keys.
+    #[inline]
+    pub fn is_empty(&self) -> bool {
+        self.len() == 0
+    }
+
+    /// The bytes of the file.
+    #[inline(always)]
+    pub fn as_bytes(&self) -> &'a [u8] {
+        self.0.bytes
+    }
+
+    /// Looks a key up, using the check bits if there are any. Fails if it is of the wrong type, or should be a
+    /// k-mer and is not.
+    pub fn answer<Q: Key>(&self, key: Q) -> Result<Answer<'a>, Error> {
+        self.expect_keys::<Q::Class>()?;
+        self.expect_kmer(&key)?;
+        Ok(self.to_answer(self.number(&key)))
+    }
+}
+
+#[doc(hidden)]
+impl<'a> View<'a> {
+    #[inline(always)]
+    pub fn kind(&self) -> Kind {
+        self.0.kind
+    }
+
+    /// A key's answer as a number, unless the key is known to be absent. A filter gives zero, and a label its index.
+    /// A signed value or a float gives its bits, and a map the start of a record.
+    #[inline]
+    pub fn number(&self, key: &impl Key) -> Option<u64> {
+        let Self(opened) = self;
+        let facts = opened.kind.facts();
+        if facts.values == ValueSource::Records {
+            return opened.find(key).map(|record| record.start as u64);
+        }
+        let signature = opened.signer.sign(key);
+        let number = || opened.number(facts, signature).wrapping_add(opened.least());
+        opened.admits(signature).then(number)
+    }
+
+    /// The answer that a [`number`](Self::number) stands for.
+    #[inline]
+    pub fn to_answer(&self, number: Option<u64>) -> Answer<'a> {
+        let Some(number) = number else { return Answer::Absent };
+        let facts = self.0.kind.facts();
+        match facts.values {
+            _ if facts.task == Task::Membership => Answer::Present,
+            ValueSource::Labels => Answer::Label(self.0.labels().get(number as usize)),
+            ValueSource::Records => {
+                self.record(number).map_or(Answer::Absent, |record| Answer::Bytes(record.value))
+            }
+            ValueSource::Numbers(NumberType::Signed) => Answer::Int(number as i64),
+            ValueSource::Numbers(NumberType::Float32) => {
+                Answer::Float32(f32::from_bits(number as u32))
+            }
+            ValueSource::Numbers(NumberType::Float64) => Answer::Float64(f64::from_bits(number)),
+            ValueSource::Numbers(NumberType::Unsigned)
+            | ValueSource::Nothing
+            | ValueSource::Rows => Answer::Number(number),
+        }
+    }
+
+    /// The record of a map that starts at 0, where another ends, or at a key's [`number`](Self::number).
+    #[inline]
+    pub fn record(&self, start: u64) -> Option<Record<'a>> {
+        Record::at(self.0.records().bytes, start.try_into().ok()?)
+    }
+
+    /// Fails unless the file is of the `wanted` kind, and takes keys of the class `K`.
+    #[inline(always)]
+    pub fn expect<K: KeyClass + ?Sized>(&self, wanted: Kind) -> Result<(), Error> {
+        match self.0.kind {
+            found if found == wanted => self.expect_keys::<K>(),
+            found => Err(Error::WrongKind { found, wanted }),
+        }
+    }
+
+    #[inline(always)]
+    pub fn expect_keys<K: KeyClass + ?Sized>(&self) -> Result<(), Error> {
+        match self.0.key_type {
+            found if K::TYPES.contains(&found) => Ok(()),
+            found => Err(Error::WrongKeyType { found, wanted: K::NAME }),
+        }
+    }
+
+    /// Fails if the file's keys are k-mers, and this key is not one of their length.
+    #[inline(always)]
+    pub fn expect_kmer(&self, key: &impl Key) -> Result<(), Error> {
+        let is_right = self.0.signer.kmer().is_none_or(|length| match key.plain() {
+            Plain::Kmer(_) => true,
+            Plain::Bytes(text) => Kmer::parse(text, length).is_some(),
+            Plain::Integer(_) | Plain::Wide(_) | Plain::Pieces => false,
+        });
+        if is_right { Ok(()) } else { Err(Error::NotAKmer) }
+    }
+}
+
+impl fmt::Debug for View<'_> {
+    #[inline]
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.info().fmt(f)
+    }
+}

@@ -4,6 +4,7 @@ mod contenders;
 mod cuckoo;
 mod keys;
 mod kmers;
+mod light;
 mod map;
 mod mapping;
 mod measure;
@@ -78,6 +79,8 @@ enum Suite {
     Kmers,
     /// CuckooMap beside HashMap
     Cuckoo,
+    /// Opening a small file beside xorf, and compiling a program that asks one beside phf
+    Light,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -162,6 +165,10 @@ fn main() -> Result<()> {
             Suite::Cuckoo => record(cuckoo::run(count, rounds))?,
             _ => {}
         }
+    }
+    if arguments.suites.contains(&Suite::Light) {
+        record(light::opening(rounds)?)?;
+        record(light::compiling(rounds)?)?;
     }
     if let Some(path) = &arguments.text {
         record(arguments.skewed("word counts", &skewed::word_counts(path)?)?)?;

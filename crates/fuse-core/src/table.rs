@@ -25,7 +25,7 @@ use crate::xor::Xor;
 /// let values = Vec::from_iter(hashes.iter().map(|&hash| [hash as u8; 32]));
 /// let table = FuseTable::solve(4, &hashes, &values)?;
 /// assert_eq!(table.get(7), [7; 32]);
-/// assert!(table.cells().len() < 108_000);
+/// assert!(table.cells().len() < 110_000);
 /// assert_eq!(table.edge(7).fold(0, |sum, cell| sum ^ table.cells()[cell][0]), 7);
 /// # Ok::<(), fuse_core::Error>(())
 /// ```

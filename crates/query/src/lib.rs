@@ -51,6 +51,11 @@ pub use info::Info;
 pub use keys::key::{Key, KeyClass};
 #[doc(inline)]
 pub use keys::key_type::KeyType;
+#[cfg(feature = "std")]
+#[doc(inline)]
+pub use keys::text::parse_hex_key;
+#[doc(inline)]
+pub use keys::text::parse_integer_key;
 #[doc(inline)]
 pub use kinds::Kind;
 pub use structure::Structure;

@@ -71,13 +71,14 @@ pub use build::builder::Builder;
 pub use cuckoo::CuckooMap;
 pub use error::{Conflict, Error, ErrorKind};
 #[doc(inline)]
-pub use fusefn_query::{Answer, Entries, Info, Key, KeyClass, KeyType, Kind, Layout};
+pub use fusefn_query::{
+    Answer, Entries, Info, Key, KeyClass, KeyType, Kind, Layout, parse_hex_key, parse_integer_key,
+};
 pub use image::any::Image;
 pub use image::held::Owned;
 #[cfg(feature = "fs")]
 pub use image::mapping::MapOptions;
 pub use image::structure::Structure;
-pub use keys::text::{parse_hex_key, parse_integer_key};
 pub use kinds::filter::Filter;
 pub use kinds::function::Function;
 pub use kinds::index::Index;

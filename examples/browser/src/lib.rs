@@ -6,13 +6,14 @@
 
 use std::cell::RefCell;
 
-use retrieval::{Answer, Image, KeyType, Kind, parse_hex_key, parse_integer_key};
+use fusefn_query::{Answer, KeyType, Kind, View, parse_hex_key, parse_integer_key};
 
 type Reply = Result<String, Box<dyn std::error::Error>>;
 
 thread_local! {
     static BUFFER: RefCell<Vec<u8>> = const { RefCell::new(Vec::new()) };
-    static FILE: RefCell<Option<Image>> = const { RefCell::new(None) };
+    /// The bytes of the open file. Making a view of them takes nanoseconds, so none is kept.
+    static FILE: RefCell<Option<Vec<u8>>> = const { RefCell::new(None) };
 }
 
 /// Makes the buffer so long, and returns where it starts. Null if there is not that much memory.
@@ -44,10 +45,10 @@ pub extern "C" fn reply_length() -> usize {
 pub extern "C" fn open() -> bool {
     respond(|bytes| {
         FILE.set(None);
-        let image = Image::from_bytes(bytes)?;
-        image.verify()?;
-        let info = image.info();
-        FILE.set(Some(image));
+        let view = View::from_slice(&bytes)?;
+        view.verify()?;
+        let info = view.info();
+        FILE.set(Some(bytes));
         Ok(format!(
             "{}, {} keys of type {}, {} bytes",
             info.kind, info.keys, info.key_type, info.bytes
@@ -68,23 +69,24 @@ fn respond(work: impl FnOnce(Vec<u8>) -> Reply) -> bool {
     is_ok
 }
 
-fn answer(image: &Image, text: &[u8]) -> Reply {
-    let answer = match image.info().key_type {
-        KeyType::U64 => image.answer(parse_integer_key(text).ok_or("the key is not an integer")?),
-        KeyType::Hex => image.answer(parse_hex_key(text).ok_or("the key is not hexadecimal")?),
-        _ => image.answer(text),
+fn answer(file: &[u8], text: &[u8]) -> Reply {
+    let view = View::from_slice(file)?;
+    let answer = match view.info().key_type {
+        KeyType::U64 => view.answer(parse_integer_key(text).ok_or("the key is not an integer")?),
+        KeyType::Hex => view.answer(parse_hex_key(text).ok_or("the key is not hexadecimal")?),
+        _ => view.answer(text),
     };
     Ok(match answer? {
         Answer::Number(number) => number.to_string(),
         Answer::Int(number) => number.to_string(),
-        Answer::Float32(number) => format!("{:?}", number),
-        Answer::Float64(number) => format!("{:?}", number),
+        Answer::Float32(number) => format!("{number:?}"),
+        Answer::Float64(number) => format!("{number:?}"),
         Answer::Label(label) => label.into(),
         Answer::Bytes(bytes) => {
             str::from_utf8(bytes).map_or_else(|_| bytes.escape_ascii().to_string(), String::from)
         }
         Answer::Present => "true".into(),
-        _ if image.info().kind == Kind::Filter => "false".into(),
+        _ if view.info().kind == Kind::Filter => "false".into(),
         _ => "-".into(),
     })
 }

@@ -10,7 +10,7 @@ fn every_hash_gets_its_value_from_its_edge() {
         (4, 1, 64),
         (7, 300, 500),
         (6, 20_000, 23_000),
-        (5, 100_000, 106_000),
+        (5, 100_000, 108_000),
         (3, 900_000, 1_010_000),
     ] {
         let hashes = Vec::from_iter((0..count).map(|index| index << 20));

@@ -6,3 +6,4 @@ pub mod kmer;
 pub mod plain;
 pub mod signature;
 pub mod signs;
+pub mod text;

@@ -3,4 +3,3 @@
 pub(crate) mod any;
 pub(crate) mod content;
 pub(crate) mod parts;
-pub(crate) mod text;

@@ -1,11 +1,14 @@
-//! Keys as people write them. The program, Python and the example service all read them in this way.
+//! Keys as people write them. The program, Python and the examples all read them in this way.
+
+#[cfg(feature = "std")]
+use std::vec::Vec;
 
 /// The key that text stands for in a file of [`U64`](crate::KeyType::U64) keys.
 ///
 /// It is in decimal, or in hexadecimal after `0x`. A negative number is its two's complement.
 ///
 /// ```
-/// use retrieval::parse_integer_key;
+/// use fusefn_query::parse_integer_key;
 ///
 /// assert_eq!(parse_integer_key("0x1F"), Some(31));
 /// assert_eq!(parse_integer_key("-5"), Some(-5i64 as u64));
@@ -28,12 +31,13 @@ pub fn parse_integer_key(text: impl AsRef<[u8]>) -> Option<u64> {
 /// PostgreSQL's `\x`, or be written as a UUID or a MAC address is.
 ///
 /// ```
-/// use retrieval::parse_hex_key;
+/// use fusefn_query::parse_hex_key;
 ///
 /// assert_eq!(parse_hex_key("0x00fF"), Some(vec![0, 255]));
 /// assert_eq!(parse_hex_key("00:1a:2b"), Some(vec![0, 0x1A, 0x2B]));
 /// assert_eq!(parse_hex_key("abc"), None);
 /// ```
+#[cfg(feature = "std")]
 pub fn parse_hex_key(text: impl AsRef<[u8]>) -> Option<Vec<u8>> {
     let text = text.as_ref().trim_ascii();
     let lengths = |text: &[u8], separator: u8| {

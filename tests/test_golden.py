@@ -7,9 +7,10 @@ import pytest
 
 import fusefn
 from reader import HEX, U64, Reader
+from reader.common import HASHED
 
 GOLDEN = sorted((Path(__file__).parents[1] / "testdata/golden").rglob("*.fuse"))
-PARSE = {U64: int, HEX: bytes.fromhex}
+PARSE = {U64: int, HASHED: int, HEX: bytes.fromhex}
 
 
 def spelled(path, answer):
@@ -45,7 +46,7 @@ def test_python_gives_the_recorded_answers():
         structure, (keys, answers) = fusefn.open(path), recorded(path)
         assert type(structure).__name__.lower().startswith(path.name.partition("-")[0])
         ask = structure.__contains__ if isinstance(structure, fusefn.Filter) else structure.get
-        parse = int if structure.info.key_type == "u64" else str
+        parse = int if structure.info.key_type in ("u64", "hashed") else str
         assert [spelled(path, ask(parse(key))) for key in keys] == answers, path
 
 

@@ -59,14 +59,31 @@ pub fn integers(numbers: &mut dyn Iterator<Item = u64>) -> Vec<u64> {
     numbers.map(mix).collect()
 }
 
-/// URLs that lie end to end in one block of memory, which is never freed.
-pub fn urls(numbers: &mut dyn Iterator<Item = u64>) -> Vec<&'static str> {
-    let mut text = String::with_capacity(84 * numbers.size_hint().0);
+/// Strings that lie end to end in one block of memory, which is never freed.
+pub fn strings(
+    numbers: &mut dyn Iterator<Item = u64>,
+    write: fn(&mut String, u64),
+) -> Vec<&'static str> {
+    let mut text = String::new();
     numbers.for_each(|number| {
-        write_url(&mut text, number);
+        write(&mut text, number);
         text.push('\n');
     });
     text.leak().lines().collect()
+}
+
+/// A made-up word, which no other number has: the number in small letters, and then 1 to 10 capitals.
+pub fn write_word(text: &mut String, number: u64) {
+    let digits =
+        std::iter::successors(Some(number), |rest| Some(rest / 26).filter(|&rest| rest > 0));
+    text.extend(digits.map(|rest| char::from(b'a' + (rest % 26) as u8)));
+    let length: u64 = (0..3).map(|die| mix(number) >> (2 * die) & 3).sum();
+    text.push_str(&"ABCDEFGHIJ"[..=length as usize]);
+}
+
+/// An id of 21 bytes, which no other number has.
+pub fn write_id(text: &mut String, number: u64) {
+    _ = write!(text, "user-{:016x}", mix(number));
 }
 
 /// A URL of 80 bytes on average, which no other number has.

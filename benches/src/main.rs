@@ -59,9 +59,9 @@ struct Arguments {
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
 enum Suite {
-    /// Static functions and filters of 8 bits, beside sux and xorf
+    /// Static functions and filters of 8 bits, beside sux, xorf and pleat
     Functions,
-    /// Perfect hashes, beside sux, ptr_hash and boomphf
+    /// Perfect hashes, beside sux, ptr_hash, lexindex and boomphf
     Perfect,
     /// Other widths, check bits, indexes and labels
     Kinds,
@@ -86,6 +86,8 @@ enum Suite {
 #[derive(Clone, Copy, ValueEnum)]
 enum KeyType {
     U64,
+    Word,
+    Id,
     Url,
 }
 
@@ -94,12 +96,12 @@ fn name(choice: impl ValueEnum) -> String {
 }
 
 impl Arguments {
-    /// Runs the suites that are races on one set of keys. `limits` join the functions.
+    /// Runs the suites that are races on one set of keys. The further rows join the functions and the perfect hashes.
     fn race<K: PeerKey>(
         &self,
         key_type: KeyType,
         work: impl FnOnce() -> Workload<K>,
-        mut limits: Vec<Contender<K>>,
+        [mut limits, mut ready]: [Vec<Contender<K>>; 2],
     ) -> Vec<Race> {
         let work = LazyCell::new(work);
         let race = |&suite: &Suite| {
@@ -107,7 +109,9 @@ impl Arguments {
                 Suite::Functions => {
                     contenders::functions().into_iter().chain(limits.drain(..)).collect()
                 }
-                Suite::Perfect => contenders::numberings(),
+                Suite::Perfect => {
+                    contenders::numberings().into_iter().chain(ready.drain(..)).collect()
+                }
                 Suite::Kinds => contenders::others(),
                 _ => return None,
             };
@@ -176,15 +180,18 @@ fn main() -> Result<()> {
     for (&key_type, count) in
         arguments.key_types.iter().flat_map(|ty| counts.clone().map(move |count| (ty, count)))
     {
+        let strings = |write| {
+            let work = || Workload::new(count, |numbers| keys::strings(numbers, write));
+            arguments.race(key_type, work, Default::default())
+        };
         let races = match key_type {
-            KeyType::U64 => arguments.race(
-                key_type,
-                || Workload::new(count, keys::integers),
-                contenders::limits(),
-            ),
-            KeyType::Url => {
-                arguments.race(key_type, || Workload::new(count, keys::urls), Vec::new())
+            KeyType::U64 => {
+                let more = [contenders::limits(), contenders::ready()];
+                arguments.race(key_type, || Workload::new(count, keys::integers), more)
             }
+            KeyType::Word => strings(keys::write_word),
+            KeyType::Id => strings(keys::write_id),
+            KeyType::Url => strings(keys::write_url),
         };
         for race in races {
             if let Some(path) = arguments.plot.as_ref().filter(|_| race.suite != "kinds") {

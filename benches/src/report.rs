@@ -71,8 +71,9 @@ pub fn plot(race: &Race) -> anyhow::Result<String> {
     let mut plots =
         titles.map(|title| Plot::new(title, [space, "ns a key"]).logarithmic([false, true]));
     let limit = |row: &&Row| row.name.starts_with("bare") || row.name.contains("separate");
-    let is_other_kind =
-        |row: &Row| ["Filter", "Phf", "not minimal"].iter().any(|kind| row.name.contains(kind));
+    let is_other_kind = |row: &Row| {
+        ["Filter", "pleat", "Phf", "not minimal"].iter().any(|kind| row.name.contains(kind))
+    };
     for row in race.rows.iter().filter(|row| !limit(row) && !is_other_kind(row)) {
         let many = if row.batch.is_empty() { &row.single } else { &row.batch };
         for (plot, samples) in plots.iter_mut().zip([&row.build_1_thread, &row.single, many]) {
@@ -112,7 +113,8 @@ pub fn print_race(race: &Race) {
     }
 }
 
-/// One measurement of the rows whose names start with some text. Of several rows, the best counts.
+/// One measurement of the rows whose names start with one of some texts, with "or" between them.
+/// Of several rows, the best counts.
 struct Side(&'static str, &'static str);
 
 impl Side {
@@ -123,7 +125,8 @@ impl Side {
             "get" => &row.single,
             _ => &row.batch,
         };
-        let all = race.rows.iter().filter(|row| row.name.starts_with(self.0)).map(column);
+        let is_named = |row: &&Row| self.0.split(" or ").any(|start| row.name.starts_with(start));
+        let all = race.rows.iter().filter(is_named).map(column);
         let medians = all.filter_map(|samples| Some((median(samples)?, samples)));
         medians.min_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, samples)| samples)
     }
@@ -144,7 +147,7 @@ impl Ratio {
     }
 }
 
-const RATIOS: [Ratio; 31] = [
+const RATIOS: &[Ratio] = &[
     Ratio(Side("fusefn balanced", "build"), Side("xorf", "build")),
     Ratio(Side("fusefn balanced", "build"), Side("sux VFunc", "build")),
     Ratio(Side("fusefn balanced", "build"), Side("fusefn balanced", "build on 2 threads")),
@@ -156,6 +159,8 @@ const RATIOS: [Ratio; 31] = [
     Ratio(Side("fusefn Filter fast", "build"), Side("xorf", "build")),
     Ratio(Side("fusefn Filter balanced", "build"), Side("xorf", "build")),
     Ratio(Side("fusefn Filter fast", "get"), Side("xorf", "get")),
+    Ratio(Side("fusefn Filter compact", "build"), Side("pleat", "build")),
+    Ratio(Side("fusefn Filter compact", "get"), Side("pleat", "get")),
     Ratio(Side("1 bit, fast", "get"), Side("1 bit, sux", "get")),
     Ratio(Side("1 bit, balanced", "get"), Side("1 bit, sux", "get")),
     Ratio(Side("20 bits, fast", "get"), Side("20 bits, sux", "get")),
@@ -173,8 +178,16 @@ const RATIOS: [Ratio; 31] = [
         Side("fusefn Mphf balanced", "build on 2 threads"),
     ),
     Ratio(Side("fusefn Mphf balanced", "get"), Side("sux PHastR default", "get")),
-    Ratio(Side("fusefn Mphf balanced", "batch"), Side("ptr_hash default", "batch")),
+    Ratio(Side("fusefn Mphf balanced", "batch"), Side("lexindex or ptr_hash default", "batch")),
     Ratio(Side("fusefn Mphf fast", "get"), Side("ptr_hash default", "get")),
+    Ratio(Side("fusefn Hashed Mphf balanced", "get"), Side("lexindex", "get")),
+    Ratio(Side("fusefn Hashed Mphf balanced", "get"), Side("ptr_hash default", "get")),
+    Ratio(Side("fusefn Hashed Mphf fast", "get"), Side("ptr_hash default", "get")),
+    Ratio(
+        Side("fusefn Hashed Mphf balanced", "batch"),
+        Side("lexindex or ptr_hash default", "batch"),
+    ),
+    Ratio(Side("fusefn Mphf balanced", "build"), Side("lexindex", "build")),
     Ratio(Side("fusefn Mphf compact", "build"), Side("sux PHastR default", "build")),
     Ratio(Side("fusefn Phf fast", "get"), Side("fusefn Mphf fast", "get")),
     Ratio(Side("fusefn Phf balanced", "get"), Side("fusefn Mphf balanced", "get")),

@@ -56,7 +56,7 @@ async fn many(
         return Err((StatusCode::PAYLOAD_TOO_LARGE, format!("at most {MOST_KEYS} keys a request")));
     }
     let image = current.image.load();
-    let has_integers = image.info().key_type == KeyType::U64;
+    let has_integers = matches!(image.info().key_type, KeyType::U64 | KeyType::Hashed);
     let texts =
         parse(&keys, if has_integers { "an integer" } else { "a string" }, |key| match key {
             Value::String(text) => Some(text.clone().into_bytes()),
@@ -75,7 +75,7 @@ async fn info(State(current): State<Arc<Current>>) -> Json<Value> {
 fn look_up(image: &Image, keys: &[Vec<u8>]) -> Result<Vec<Value>, Refusal> {
     let (info, mut answers) = (image.info(), vec![Answer::Absent; keys.len()]);
     let answered = match info.key_type {
-        KeyType::U64 => {
+        KeyType::U64 | KeyType::Hashed => {
             image.answer_many(&parse(keys, "an integer", parse_integer_key)?, &mut answers)
         }
         KeyType::Hex => {

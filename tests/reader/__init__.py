@@ -53,6 +53,8 @@ class Reader:
                 key = packed if self.kmer <= 32 else packed.to_bytes(16, "big")
             else:
                 salt = WORD - 1 - salt
+        if isinstance(key, int) and self.key_type == common.HASHED:
+            return key * (salt | 1) % WORD, 0
         if isinstance(key, int):
             return self.mixer(key % WORD ^ salt), 0
         wide = xxhash.xxh3_128_intdigest(key, seed=salt)

@@ -1,7 +1,7 @@
 """Ids, arithmetic and sections."""
 
 FUNCTION, FILTER, MPHF, PHF, INDEX, LABELS, MAP, INT, FLOAT32, FLOAT64 = range(1, 11)
-BYTES, U64, HEX = range(1, 4)
+BYTES, U64, HEX, HASHED = 1, 2, 3, 5
 # The key type of k-mers is this plus their length.
 KMER = 128
 GOLDEN = 0x9E3779B97F4A7C15

@@ -11,6 +11,7 @@ use crate::keys::Workload;
 
 pub use compressed::compressed;
 pub use limit::limits;
+pub use ours::ready;
 pub use peers::PeerKey;
 
 /// How many keys a batched query gets at a time.

@@ -1,7 +1,7 @@
 use retrieval::kind::{self, KeysOnly, Lookup};
-use retrieval::{Filter, Function, Key, Labels, Options, Profile, Structure};
+use retrieval::{Filter, Function, Hashed, Key, Labels, Mphf, Options, Profile, Structure};
 
-use super::{BATCH, Built, Contender, Family, sum};
+use super::{BATCH, Built, Contender, Family, Query, sum};
 use crate::keys::Workload;
 
 fn contender<K>(
@@ -29,6 +29,7 @@ pub fn functions<K: Key + Sync>() -> Vec<Contender<K>> {
         }),
         contender("fusefn Filter fast", Family::Filter, |work| filter(work, Profile::Fast)),
         contender("fusefn Filter balanced", Family::Filter, |work| filter(work, Profile::Balanced)),
+        contender("fusefn Filter compact", Family::Filter, |work| filter(work, Profile::Compact)),
     ]
 }
 
@@ -54,6 +55,28 @@ pub fn numberings<K: Key + Sync>() -> Vec<Contender<K>> {
         }),
         contender("fusefn Mphf arity 3", Family::Numbering, |work| {
             numbering::<kind::Mphf, K>(work, Options::new().arity(3))
+        }),
+    ]
+}
+
+/// Perfect hashes that take the integer keys, which are random, as their own hashes.
+pub fn ready() -> Vec<Contender<u64>> {
+    fn hashes(keys: &[u64]) -> &[Hashed] {
+        // SAFETY: a `Hashed` is a transparent wrapper of a `u64`.
+        unsafe { std::slice::from_raw_parts(keys.as_ptr().cast(), keys.len()) }
+    }
+    fn mphf(work: &Workload<u64>, profile: Profile) -> Built<u64> {
+        let mphf = Mphf::build_from_slice(Options::new().profile(profile), hashes(&work.keys));
+        let Built { bytes, single, batch } =
+            lookup(mphf.expect("the keys are distinct"), |number| number as u64);
+        let of_integers =
+            |query: Query<Hashed>| Box::new(move |keys: &[u64]| query(hashes(keys))) as _;
+        Built { bytes, single: of_integers(single), batch: batch.map(of_integers) }
+    }
+    vec![
+        contender("fusefn Hashed Mphf fast", Family::Numbering, |work| mphf(work, Profile::Fast)),
+        contender("fusefn Hashed Mphf balanced", Family::Numbering, |work| {
+            mphf(work, Profile::Balanced)
         }),
     ]
 }

@@ -2,8 +2,11 @@
 //!
 //! Their size is that of their arrays in memory, without any file header.
 
+use std::borrow::Cow;
+
 use dsi_progress_logger::no_logs;
 use mem_dbg::{MemSize, SizeFlags};
+use pleat::filter::Ribbon;
 use ptr_hash::hash::FastIntHash;
 use ptr_hash::{CompactPtrHash, DefaultPtrHash, FastPtrHash, PtrHashParams};
 use sux::bits::BitFieldVec;
@@ -14,7 +17,7 @@ use sux::traits::TryIntoUnaligned;
 use xorf::{BinaryFuse8, Filter};
 use xxhash_rust::xxh3::xxh3_64;
 
-use super::{Built, Contender, Family, sum};
+use super::{BATCH, Built, Contender, Family, sum};
 use crate::keys::Workload;
 
 /// A type of key that every peer can take.
@@ -24,40 +27,87 @@ pub trait PeerKey: retrieval::Key + Sync + Sized {
     fn others() -> Vec<Contender<Self>>;
 }
 
-/// xorf takes integers alone, so strings are hashed first, on its time.
-trait ForXorf: Sized {
+/// xorf, pleat and lexindex take integers alone, so strings are hashed first, on their time.
+trait Integer: Sized {
     fn integer(&self) -> u64;
-    fn filter(keys: &[Self]) -> BinaryFuse8;
+    /// The same with lexindex's own hash for strings.
+    fn for_lexindex(&self) -> u64;
+    fn all(keys: &[Self], integer: impl Fn(&Self) -> u64) -> Cow<'_, [u64]>;
 }
 
-impl ForXorf for u64 {
+impl Integer for u64 {
     fn integer(&self) -> u64 {
         *self
     }
 
-    fn filter(keys: &[Self]) -> BinaryFuse8 {
-        BinaryFuse8::try_from(keys).expect("xorf builds")
+    fn for_lexindex(&self) -> u64 {
+        *self
+    }
+
+    fn all(keys: &[Self], _: impl Fn(&Self) -> u64) -> Cow<'_, [u64]> {
+        keys.into()
     }
 }
 
-impl ForXorf for &str {
+impl Integer for &str {
+    #[inline(always)]
     fn integer(&self) -> u64 {
         xxh3_64(self.as_bytes())
     }
 
-    fn filter(keys: &[Self]) -> BinaryFuse8 {
-        u64::filter(&keys.iter().map(Self::integer).collect::<Vec<_>>())
+    #[inline(always)]
+    fn for_lexindex(&self) -> u64 {
+        lexindex::hash_key_bytes(self.as_bytes())
+    }
+
+    fn all(keys: &[Self], integer: impl Fn(&Self) -> u64) -> Cow<'_, [u64]> {
+        keys.iter().map(integer).collect()
     }
 }
 
-fn xorf<K: ForXorf>(work: &Workload<K>) -> Built<K> {
-    let filter = K::filter(&work.keys);
+fn xorf<K: Integer>(work: &Workload<K>) -> Built<K> {
+    let filter = BinaryFuse8::try_from(&*K::all(&work.keys, K::integer)).expect("xorf builds");
     let bytes = filter.len() as u64;
     Built::new(
         filter,
         bytes,
         #[inline(always)]
         |filter, key: &K| filter.contains(&key.integer()).into(),
+    )
+}
+
+/// Its homogeneous ribbon, which is the quicker of its two.
+fn pleat<K: Integer>(work: &Workload<K>) -> Built<K> {
+    let keys = K::all(&work.keys, K::integer);
+    let filter = match rayon::current_num_threads() {
+        1 => Ribbon::<8>::from_keys_pleated(&keys),
+        threads => Ribbon::<8>::from_keys_parallel(&keys, threads),
+    };
+    let bytes = filter.size_bytes() as u64;
+    Built::batched(
+        filter,
+        bytes,
+        #[inline(always)]
+        |filter, key: &K| filter.contains(key.integer()).into(),
+        |filter, keys| {
+            let answers = &mut [false; BATCH][..keys.len()];
+            filter.contains_batch(&K::all(keys, K::integer), answers);
+            sum(answers.iter().map(|&answer| answer.into()))
+        },
+    )
+}
+
+fn lexindex<K: Integer>(work: &Workload<K>) -> Built<K> {
+    let keys = K::all(&work.keys, K::for_lexindex);
+    let mphf = lexindex::Mphf::build_with_threads(&keys, rayon::current_num_threads());
+    let mphf = mphf.expect("lexindex builds");
+    let bytes = mphf.byte_len() as u64;
+    Built::batched(
+        mphf,
+        bytes,
+        #[inline(always)]
+        |mphf, key: &K| mphf.index(key.for_lexindex()),
+        |mphf, keys| sum(mphf.index_all(&K::all(keys, K::for_lexindex)).into_iter()),
     )
 }
 
@@ -162,6 +212,7 @@ macro_rules! peer_key {
                         Built::new(filter, bytes, #[inline(always)] |filter, &key| filter.contains(key).into())
                     }),
                     peer("xorf BinaryFuse8", Family::Filter, false, xorf),
+                    peer("pleat Ribbon", Family::Filter, true, pleat),
                 ]
             }
 
@@ -192,6 +243,7 @@ macro_rules! peer_key {
                     peer("ptr_hash balanced", ptr_hash!(CompactPtrHash<$hasher, $key>, PtrHashParams::default_balanced())),
                     peer("ptr_hash compact", ptr_hash!(CompactPtrHash<$hasher, $key>, PtrHashParams::default_compact())),
                     peer("ptr_hash fast (not minimal)", ptr_hash!(FastPtrHash<$hasher, $key>, PtrHashParams::default())),
+                    peer("lexindex", lexindex),
                     peer("boomphf", boomphf),
                 ]
             }

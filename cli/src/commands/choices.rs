@@ -83,9 +83,9 @@ pub(super) fn with_values(kind: Kind, values: Option<ValueType>) -> Result<Kind,
 }
 
 /// Parses one of the library's choices, each of which has a line of `help`.
-fn named<T: Copy + Send + Sync + 'static>(
-    choices: [(&'static str, T); 3],
-    help: [&'static str; 3],
+fn named<T: Copy + Send + Sync + 'static, const N: usize>(
+    choices: [(&'static str, T); N],
+    help: [&'static str; N],
 ) -> impl TypedValueParser<Value = T> {
     let names =
         choices.iter().zip(help).map(|((name, _), help)| PossibleValue::new(name).help(help));

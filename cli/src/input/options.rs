@@ -84,7 +84,7 @@ impl InputOptions {
             "a function needs --value-bytes of 1 or more",
         )?;
         require(
-            schema.key_type != KeyType::U64 || flags.key_bytes.is_none_or(|bytes| bytes <= 8),
+            !schema.key_type.is_integer() || flags.key_bytes.is_none_or(|bytes| bytes <= 8),
             "an integer key has at most 8 bytes",
         )
     }

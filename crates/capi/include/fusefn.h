@@ -94,6 +94,11 @@
 #define FUSEFN_KEY_KMER 4
 
 /**
+ * A type of key: integers that are already good hashes. They are given and asked as any integers.
+ */
+#define FUSEFN_KEY_HASHED 5
+
+/**
  * The call failed, and `fusefn_last_error` says why.
  */
 #define FUSEFN_ERROR -1

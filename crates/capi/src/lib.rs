@@ -53,6 +53,8 @@ pub const FUSEFN_KEY_U64: c_int = 2;
 pub const FUSEFN_KEY_HEX: c_int = 3;
 /// A type of key: runs of `fusefn_kmer` bases. Ask with their letters, on either strand.
 pub const FUSEFN_KEY_KMER: c_int = 4;
+/// A type of key: integers that are already good hashes. They are given and asked as any integers.
+pub const FUSEFN_KEY_HASHED: c_int = 5;
 
 /// How many keys are answered at a time.
 const CHUNK: usize = 1024;

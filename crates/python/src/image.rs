@@ -81,12 +81,15 @@ impl Image {
     fn number_of_any(&self, key: &Bound<'_, PyAny>) -> PyResult<Option<u64>> {
         match (Item::of(key)?, self.key_type) {
             _ if self.image.is_empty() => Ok(None),
-            (Item::Integer(number), KeyType::U64) => self.image.number(number.word()?),
+            (Item::Integer(number), KeyType::U64 | KeyType::Hashed) => {
+                self.image.number(number.word()?)
+            }
             (Item::Integer(number), KeyType::Hex) => self.image.number(number.bits),
             (Item::Uuid(bits), KeyType::Hex) => self.image.number(bits),
             (Item::Text(text), KeyType::Hex) => self.image.number(unhex(text.as_bytes())?),
             (Item::Joined(text), KeyType::Hex) => self.image.number(unhex(&text)?),
-            (Item::Integer(_) | Item::Uuid(_), key_type) | (_, key_type @ KeyType::U64) => {
+            (Item::Integer(_) | Item::Uuid(_), key_type)
+            | (_, key_type @ (KeyType::U64 | KeyType::Hashed)) => {
                 let found = format!("the key {} is a {}", key.repr()?, key.get_type().name()?);
                 return Err(wrong_type(key_type, &found));
             }

@@ -147,12 +147,12 @@ impl Recipe {
         raw::Recipe::new(*kind, *key_type, options.clone(), totals, coding).map(Self).map_err(raise)
     }
 
-    fn sample_log(&self) -> Option<u32> {
-        self.0.sample_log()
+    fn next_sample(&self) -> Option<(u64, u32)> {
+        self.0.next_sample()
     }
 
-    fn code(&self, sample: &mut Run) -> PyResult<Vec<u8>> {
-        Ok(self.0.code(sample.settled()?))
+    fn count(&self, sample: &mut Run) -> PyResult<Vec<u8>> {
+        Ok(self.0.count(sample.settled()?))
     }
 
     fn stretch_log(&self, layers: usize, keys: u64) -> Option<u32> {

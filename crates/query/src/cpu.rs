@@ -18,6 +18,8 @@ pub(crate) enum Level {
 }
 
 impl Cpu {
+    pub(crate) const PORTABLE: Self = Self(Level::Portable);
+
     #[inline]
     pub fn best() -> Self {
         Self(platform::detect())
@@ -45,26 +47,35 @@ impl Cpu {
     /// `work` is given this `Cpu` as a constant, so its tests of that cost nothing.
     #[inline(always)]
     pub fn run<T>(self, work: impl FnOnce(Self) -> T) -> T {
-        self.call(
-            work,
-            (),
-            #[inline(always)]
-            |cpu, work, ()| work(cpu),
-        )
-    }
-
-    /// As [`run`](Self::run), with two arguments. They travel in registers, where a closure's captures might not.
-    #[inline(always)]
-    pub(crate) fn call<A, B, T>(self, a: A, b: B, work: impl FnOnce(Self, A, B) -> T) -> T {
         match self.0 {
             #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
             // SAFETY: a `Cpu` has a level only if `detect` found its instructions.
-            Level::Avx512 => unsafe { platform::with_avx512(a, b, work) },
-            #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
-            // SAFETY: as above.
-            Level::Avx2 => unsafe { platform::with_avx2(a, b, work) },
-            _ => portably(a, b, work),
+            Level::Avx512 => unsafe { platform::with_avx512(work) },
+            _ => self.call(
+                work,
+                (),
+                #[inline(always)]
+                |cpu, work, ()| work(cpu),
+            ),
         }
+    }
+
+    /// As [`run`](Self::run), for the work on one key, which AVX-512 would not speed up. The two arguments travel in
+    /// registers, where a closure's captures might not.
+    #[inline(always)]
+    pub(crate) fn call<A, B, T>(self, a: A, b: B, work: impl FnOnce(Self, A, B) -> T) -> T {
+        #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+        if self.has_avx2() {
+            // SAFETY: a `Cpu` has a level only if `detect` found its instructions.
+            return unsafe { platform::with_avx2(a, b, work) };
+        }
+        portably(a, b, work)
+    }
+
+    /// Whether this is an x86-64 processor without AVX2. They are too rare to be given code for each special case.
+    #[inline(always)]
+    pub(crate) fn is_rare(self) -> bool {
+        cfg!(all(target_arch = "x86_64", target_feature = "sse2")) && !self.has_avx2()
     }
 }
 
@@ -77,14 +88,15 @@ fn portably<A, B, T>(a: A, b: B, work: impl FnOnce(Cpu, A, B) -> T) -> T {
 /// A pointer to `$body` as compiled for `$cpu`. A query that calls it need not choose an instruction set.
 macro_rules! compiled_for {
     ($cpu:ident, |$a:ident, $b:ident| $body:expr) => {
-        compiled_for!($cpu, |$a, $b| $body, [Portable Avx2 Avx512])
+        match $cpu.has_avx2() {
+            true => compiled_for!(@Avx2, $cpu, |$a, $b| $body),
+            false => compiled_for!(@Portable, $cpu, |$a, $b| $body),
+        }
     };
-    ($cpu:ident, |$a:ident, $b:ident| $body:expr, [$($level:ident)*]) => {
-        match $cpu.0 {
-            $($crate::cpu::Level::$level => |a, b| {
-                let cpu = $crate::cpu::Cpu($crate::cpu::Level::$level);
-                cpu.call(a, b, #[inline(always)] |$cpu, $a, $b| $body)
-            },)*
+    (@$level:ident, $cpu:ident, |$a:ident, $b:ident| $body:expr) => {
+        |a, b| {
+            let cpu = $crate::cpu::Cpu($crate::cpu::Level::$level);
+            cpu.call(a, b, #[inline(always)] |$cpu, $a, $b| $body)
         }
     };
 }
@@ -109,8 +121,8 @@ mod platform {
     }
 
     #[target_feature(enable = "avx512f,avx512dq,avx512bw,avx512vl,avx2,bmi1,bmi2,popcnt")]
-    pub(super) fn with_avx512<A, B, T>(a: A, b: B, work: impl FnOnce(Cpu, A, B) -> T) -> T {
-        work(Cpu(Level::Avx512), a, b)
+    pub(super) fn with_avx512<T>(work: impl FnOnce(Cpu) -> T) -> T {
+        work(Cpu(Level::Avx512))
     }
 
     #[target_feature(enable = "avx2,bmi1,bmi2,popcnt")]

@@ -48,6 +48,8 @@ pub use error::Error;
 pub use format::layout::Layout;
 pub use info::Info;
 #[doc(inline)]
+pub use keys::hashed::Hashed;
+#[doc(inline)]
 pub use keys::key::{Key, KeyClass};
 #[doc(inline)]
 pub use keys::key_type::KeyType;

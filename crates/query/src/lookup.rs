@@ -4,9 +4,10 @@
 //! kind alone. A key must be of a class that the file takes.
 
 use crate::format::records::Record;
-use crate::keys::key::Key;
+use crate::keys::key::{Key, KeyClass};
+use crate::keys::key_type::KeyType;
 use crate::keys::plain::Plain;
-use crate::keys::signature::{Mixer, Signature};
+use crate::keys::signature::{Mixer, Signature, Signer};
 use crate::kinds::{Facts, Kind, Task};
 use crate::opened::{Construction, Opened};
 
@@ -16,7 +17,9 @@ impl<'a> Opened<'a> {
     pub fn number(&self, facts: &Facts, signature: Signature) -> u64 {
         match (&self.construction, facts.task) {
             (Construction::Seeds(seeds), Task::PerfectHash { .. }) => seeds.number(signature),
-            (Construction::Fuse(fuse), _) => self.in_range(facts, fuse.number(signature)),
+            (Construction::Fuse(fuse), _) => {
+                self.in_range(facts, fuse.number(facts.task, signature))
+            }
             (Construction::Ribbon(ribbon), Task::Retrieval) => {
                 self.in_range(facts, ribbon.number(signature))
             }
@@ -38,6 +41,16 @@ impl<'a> Opened<'a> {
     /// The [`number`](Self::number) of a key. For the usual files, all of this is inlined into the caller.
     #[inline(always)]
     pub fn get(&self, facts: &Facts, key: &impl Key) -> u64 {
+        if let (Task::PerfectHash { .. }, Plain::Bytes(bytes)) = (facts.task, key.plain()) {
+            // The first layer needs only a part of the signature, so the compiler leaves out the rest.
+            if let Construction::Seeds(seeds) = &self.construction
+                && let Some(table) = &seeds.direct
+                && let Some(slot) = table.slot(self.signer.sign_bytes(bytes).hash)
+            {
+                return slot;
+            }
+            return self.in_range(facts, self.perfect_hash_of(bytes));
+        }
         let key = Signing::new(self, key);
         match (&self.construction, facts.task) {
             (Construction::Seeds(seeds), Task::PerfectHash { .. }) => {
@@ -51,22 +64,34 @@ impl<'a> Opened<'a> {
                     return self.in_range(facts, value);
                 }
             }
+            (Construction::Ribbon(ribbon), Task::Retrieval) => {
+                return self.in_range(facts, ribbon.number(key.with(Mixer::Mix)));
+            }
             _ => {}
         }
         self.number(facts, key.any())
     }
 
+    /// The perfect hash of a string that has no slot in the first layer of seeds.
+    #[cold]
+    #[inline(never)]
+    fn perfect_hash_of(&self, bytes: &[u8]) -> u64 {
+        self.number(Kind::Phf.facts(), self.signer.sign_bytes(bytes))
+    }
+
     /// As [`get`](Self::get), but `None` for a key that is known to be outside the set.
     #[inline(always)]
     pub fn get_checked(&self, facts: &Facts, key: &impl Key) -> Option<u64> {
-        let signature = self.signer.sign(key);
+        let signature = Signing::new(self, key).any();
         if let (Construction::Fuse(fuse), Task::Retrieval) = (&self.construction, facts.task)
             && let Some(admits) = fuse.admits_inlined(|| signature)
         {
             if !admits {
                 return None;
             }
-            let value = fuse.value_inlined(|| signature).unwrap_or_else(|| fuse.number(signature));
+            let value = fuse
+                .value_inlined(|| signature)
+                .unwrap_or_else(|| fuse.number(facts.task, signature));
             return Some(self.in_range(facts, value));
         }
         if self.admits(signature) { Some(self.number(facts, signature)) } else { None }
@@ -83,6 +108,9 @@ impl<'a> Opened<'a> {
             )
         {
             return admits;
+        }
+        if let Construction::Ribbon(ribbon) = &self.construction {
+            return ribbon.admits(key.with(Mixer::Mix));
         }
         self.admits(key.any())
     }
@@ -119,29 +147,42 @@ impl<'a> Opened<'a> {
 /// An integer is hashed only once the form of the file is known. The form tells the mixer, which saves a test.
 /// Any other key is hashed at once, so that the caller gets only one copy of that longer code.
 #[derive(Clone, Copy)]
-struct Signing<'o, 'a> {
-    opened: &'o Opened<'a>,
+struct Signing {
+    signer: Signer,
     key: Result<Signature, u64>,
+    /// Whether the file's keys are hashes. The class of the key tells that at compile time.
+    is_hashed: bool,
 }
 
-impl<'o, 'a> Signing<'o, 'a> {
+impl Signing {
     #[inline(always)]
-    fn new(opened: &'o Opened<'a>, key: &impl Key) -> Self {
-        match key.plain() {
-            Plain::Integer(number) => Self { opened, key: Err(number) },
-            _ => Self { opened, key: Ok(opened.signer.sign(key)) },
-        }
+    fn new<Q: Key>(&Opened { signer, .. }: &Opened<'_>, key: &Q) -> Self {
+        let key = match key.plain() {
+            Plain::Integer(number) => Err(number),
+            _ => Ok(signer.sign(key)),
+        };
+        Self { signer, key, is_hashed: const { takes_hashes::<Q::Class>() } }
     }
 
     /// The signature in a file that is known to have the usual mixer.
     #[inline(always)]
     fn usual(self) -> Signature {
-        self.key.unwrap_or_else(|number| self.opened.signer.with(Mixer::Stir).sign(&number))
+        self.with(Mixer::Stir)
     }
 
     /// The signature in any file.
     #[inline(always)]
     fn any(self) -> Signature {
-        self.key.unwrap_or_else(|number| self.opened.signer.sign(&number))
+        if self.signer.mixer() == Mixer::Mix { self.with(Mixer::Mix) } else { self.usual() }
     }
+
+    #[inline(always)]
+    fn with(self, mixer: Mixer) -> Signature {
+        let signer = self.signer.with(if self.is_hashed { Mixer::Multiply } else { mixer });
+        self.key.unwrap_or_else(|number| signer.sign(&number))
+    }
+}
+
+const fn takes_hashes<K: KeyClass + ?Sized>() -> bool {
+    matches!(K::TYPES, [KeyType::Hashed])
 }

@@ -44,7 +44,7 @@ pub fn unstir(word: u64) -> u64 {
 }
 
 /// The inverse modulo 2^64, by Newton's method: each round doubles the number of correct bits.
-const fn inverse(odd: u64) -> u64 {
+pub const fn inverse(odd: u64) -> u64 {
     let mut guess = odd;
     while guess.wrapping_mul(odd) != 1 {
         guess = guess.wrapping_mul(2u64.wrapping_sub(odd.wrapping_mul(guess)));

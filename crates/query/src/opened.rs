@@ -5,13 +5,11 @@ use core::ops::Range;
 use crate::error::Error;
 use crate::format::header::Header;
 use crate::format::labels::LabelList;
-use crate::format::layout::Family;
 use crate::format::records::RecordTable;
-use crate::format::sections::{Extent, MOST_OWN};
 use crate::keys::key_type::KeyType;
 use crate::keys::signature::Signer;
-use crate::kinds::{Kind, NumberType, ValueSource};
-use crate::outline::Outline;
+use crate::kinds::{Kind, Marker, NumberType, ValueSource};
+use crate::outline::{Layers, Outline};
 use crate::{fuse, ribbon, seeds};
 
 /// The query of whichever construction a file has.
@@ -52,53 +50,47 @@ pub struct Opened<'a> {
 impl<'a> Opened<'a> {
     /// Takes constant time, and reads no cell.
     pub fn new(bytes: &'a [u8]) -> Result<Self, Error> {
-        let header = &Header::decode(bytes)?;
-        match header.layout.family() {
-            Family::Fuse => {
-                let layers = fuse::layers::Layers::decode(header)?;
-                Self::with(bytes, header, layers.extent(header), |sections| {
-                    let graph = fuse::graph::Graph::new(header, &layers, bytes, sections);
-                    Construction::Fuse(fuse::query::Query::new(graph, header.mixer))
-                })
-            }
-            Family::Seeds => {
-                let layers = seeds::layers::Layers::decode(header)?;
-                Self::with(bytes, header, layers.extent(header), |sections| {
-                    Construction::Seeds(seeds::query::Query::new(header, &layers, bytes, sections))
-                })
-            }
-            Family::Ribbon => {
-                let sizes = ribbon::sizes::Sizes::decode(header)?;
-                Self::with(bytes, header, sizes.extent(header), |sections| {
-                    Construction::Ribbon(ribbon::query::Query::new(header, &sizes, sections))
-                })
-            }
-        }
+        Self::open(bytes, None)
     }
 
-    /// Cuts the bytes into sections, and gives `construction` the sections that `extent` describes.
+    /// As [`new`](Self::new), for one kind. A program that opens only this kind has no code for the others.
+    #[inline(never)]
+    pub(crate) fn of_kind<T: Marker>(bytes: &'a [u8]) -> Result<Self, Error> {
+        Self::open(bytes, Some(T::KIND))
+    }
+
     #[inline(always)]
-    fn with(
-        bytes: &'a [u8],
-        header: &Header,
-        extent: Extent,
-        construction: impl FnOnce([&'a [u8]; MOST_OWN]) -> Construction<'a>,
-    ) -> Result<Self, Error> {
+    fn open(bytes: &'a [u8], wanted: Option<Kind>) -> Result<Self, Error> {
+        let header = &Header::decode_as(bytes, wanted)?;
+        let layers = Layers::decode(header)?;
         let Outline { own: [a, b, c, d, e], legend: [first, second], bytes: stated, range } =
-            Outline::new(header, &extent);
+            Outline::new(header, &layers.extent(header));
         if bytes.len() as u64 != stated {
             return Err(Error::WrongLength { found: bytes.len() as u64, stated });
         }
         if range.is_some_and(|range| usize::try_from(range).is_err()) {
             return Err(Error::TooManyKeys);
         }
-        let cut = |at: Range<u64>| &bytes[at.start as usize..at.end as usize];
+        let cut = |at: Range<u64>| bytes.get(at.start as usize..at.end as usize).unwrap_or(&[]);
         let legend = match header.kind.facts().values {
             ValueSource::Labels => Legend::Labels(LabelList::new([cut(first), cut(second)])),
             ValueSource::Records => Legend::Records(RecordTable::new(cut(first), cut(second))),
             ValueSource::Numbers(NumberType::Signed) => Legend::Numbers { least: header.extra },
             ValueSource::Nothing | ValueSource::Numbers(_) | ValueSource::Rows => {
                 Legend::Numbers { least: 0 }
+            }
+        };
+        let sections = [cut(a), cut(b), cut(c), cut(d), cut(e)];
+        let construction = match &layers {
+            Layers::Fuse(layers) => {
+                let graph = fuse::graph::Graph::new(header, layers, bytes, sections);
+                Construction::Fuse(fuse::query::Query::new(graph, header.signer().mixer()))
+            }
+            Layers::Seeds(layers) => {
+                Construction::Seeds(seeds::query::Query::new(header, layers, bytes, sections))
+            }
+            Layers::Ribbon(sizes) => {
+                Construction::Ribbon(ribbon::query::Query::new(header, sizes, sections))
             }
         };
         Ok(Self {
@@ -108,7 +100,7 @@ impl<'a> Opened<'a> {
             signer: header.signer(),
             largest: range.map_or(u64::MAX, |range| range.saturating_sub(1)),
             can_refuse: header.check_bits > 0 || header.keys == 0,
-            construction: construction([cut(a), cut(b), cut(c), cut(d), cut(e)]),
+            construction,
             legend,
         })
     }

@@ -2,7 +2,7 @@
 
 use core::ops::Range;
 
-use crate::error::Error;
+use crate::error::{Error, impossible};
 use crate::format::header::{HEADER_BYTES, Header, VERSION};
 use crate::format::layout::Family;
 use crate::format::sections::{self, Extent, MOST_OWN};
@@ -10,6 +10,38 @@ use crate::format::{labels, records};
 use crate::info::Info;
 use crate::kinds::{Task, ValueSource};
 use crate::{fuse, ribbon, seeds};
+
+/// What a header says of the layers of its construction.
+pub(crate) enum Layers {
+    Fuse(fuse::layers::Layers),
+    Seeds(seeds::layers::Layers),
+    Ribbon(ribbon::sizes::Sizes),
+}
+
+impl Layers {
+    #[inline(always)]
+    pub(crate) fn decode(header: &Header) -> Result<Self, Error> {
+        Ok(match (header.layout.family(), header.task()) {
+            (Family::Fuse, _) => Self::Fuse(fuse::layers::Layers::decode(header)?),
+            (Family::Seeds, Task::PerfectHash { minimal }) => {
+                Self::Seeds(seeds::layers::Layers::decode(header, minimal)?)
+            }
+            (Family::Ribbon, Task::Membership | Task::Retrieval) => {
+                Self::Ribbon(ribbon::sizes::Sizes::decode(header)?)
+            }
+            (Family::Seeds | Family::Ribbon, _) => return Err(impossible!("layout")),
+        })
+    }
+
+    #[inline(always)]
+    pub(crate) fn extent(&self, header: &Header) -> Extent {
+        match self {
+            Self::Fuse(layers) => layers.extent(header),
+            Self::Seeds(layers) => layers.extent(header),
+            Self::Ribbon(sizes) => sizes.extent(header),
+        }
+    }
+}
 
 /// The places of the sections of a file.
 pub(crate) struct Outline {
@@ -56,14 +88,10 @@ impl Outline {
 /// What a header says. Fails if the construction's parameters are impossible.
 #[inline]
 pub fn describe(header: &Header) -> Result<Info, Error> {
-    let (extent, entropy) = match header.layout.family() {
-        Family::Fuse => (fuse::layers::Layers::decode(header)?.extent(header), None),
-        Family::Seeds => (seeds::layers::Layers::decode(header)?.extent(header), None),
-        Family::Ribbon => {
-            let sizes = ribbon::sizes::Sizes::decode(header)?;
-            (sizes.extent(header), sizes.entropy_bits(header))
-        }
-    };
+    let layers = Layers::decode(header)?;
+    let extent = layers.extent(header);
+    let entropy =
+        if let Layers::Ribbon(sizes) = layers { sizes.entropy_bits(header) } else { None };
     let outline = Outline::new(header, &extent);
     let record_bytes = header.extra_of(ValueSource::Records);
     let (bits, check_bits) = match header.task() {

@@ -70,7 +70,7 @@ impl<'a, T: Marker, K: KeyClass + ?Sized> Structure<'a, T, K> {
     /// See [`View::from_slice`]. Fails if the bytes hold another kind or key type.
     #[inline(always)]
     pub fn from_slice(bytes: &'a [u8]) -> Result<Self, Error> {
-        View::from_slice(bytes)?.try_into()
+        View(Opened::of_kind::<T>(bytes)?).try_into()
     }
 }
 

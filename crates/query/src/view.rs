@@ -10,6 +10,7 @@ use crate::format::header::{BODY_CHECKSUM_AT, HEADER_BYTES, Header, KEYS_AT};
 use crate::format::records::Record;
 use crate::info::Info;
 use crate::keys::key::{Key, KeyClass};
+use crate::keys::key_type::KeyType;
 use crate::keys::kmer::Kmer;
 use crate::keys::plain::Plain;
 use crate::kinds::{Kind, NumberType, Task, ValueSource};
@@ -107,9 +108,9 @@ impl<'a> View<'a> {
     }
 
     /// Looks a key up, using the check bits if there are any. Fails if it is of the wrong type, or should be a
-    /// k-mer and is not.
+    /// k-mer and is not. A file of [`Hashed`](crate::Hashed) keys also takes plain integers here.
     pub fn answer<Q: Key>(&self, key: Q) -> Result<Answer<'a>, Error> {
-        self.expect_keys::<Q::Class>()?;
+        self.expect_answerable::<Q::Class>()?;
         self.expect_kmer(&key)?;
         Ok(self.to_answer(self.number(&key)))
     }
@@ -179,6 +180,13 @@ impl<'a> View<'a> {
             found if K::TYPES.contains(&found) => Ok(()),
             found => Err(Error::WrongKeyType { found, wanted: K::NAME }),
         }
+    }
+
+    /// As [`expect_keys`](Self::expect_keys), but a plain integer may also stand for a hash.
+    #[inline(always)]
+    pub fn expect_answerable<K: KeyClass + ?Sized>(&self) -> Result<(), Error> {
+        let is_hash = self.0.key_type == KeyType::Hashed && K::TYPES == [KeyType::U64];
+        if is_hash { Ok(()) } else { self.expect_keys::<K>() }
     }
 
     /// Fails if the file's keys are k-mers, and this key is not one of their length.

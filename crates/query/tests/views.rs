@@ -79,6 +79,9 @@ fn every_golden_file_answers_at_any_alignment() {
             let (key, recorded) = line.split_once('\t').unwrap();
             let is_right = match view.info().key_type {
                 KeyType::U64 => agrees(view, retrieval::parse_integer_key(key).unwrap(), recorded),
+                KeyType::Hashed => {
+                    agrees(view, fusefn_query::Hashed(key.parse().unwrap()), recorded)
+                }
                 KeyType::Hex => agrees(view, &retrieval::parse_hex_key(key).unwrap()[..], recorded),
                 _ => agrees(view, key, recorded),
             };

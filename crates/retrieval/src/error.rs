@@ -148,7 +148,7 @@ impl Error {
     /// Fails if some integer keys were negative, and others too large for a signed integer.
     #[doc(hidden)]
     pub fn check_signs(signs: Signs, key_type: KeyType) -> Result<(), Self> {
-        let bits = if key_type == KeyType::U64 { 64 } else { 128 };
+        let bits = if key_type.is_integer() { 64 } else { 128 };
         if signs.are_mixed() { Err(ErrorKind::MixedSigns { bits }.into()) } else { Ok(()) }
     }
 

@@ -72,7 +72,8 @@ pub use cuckoo::CuckooMap;
 pub use error::{Conflict, Error, ErrorKind};
 #[doc(inline)]
 pub use fusefn_query::{
-    Answer, Entries, Info, Key, KeyClass, KeyType, Kind, Layout, parse_hex_key, parse_integer_key,
+    Answer, Entries, Hashed, Info, Key, KeyClass, KeyType, Kind, Layout, parse_hex_key,
+    parse_integer_key,
 };
 pub use image::any::Image;
 pub use image::held::Owned;

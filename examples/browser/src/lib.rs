@@ -72,7 +72,9 @@ fn respond(work: impl FnOnce(Vec<u8>) -> Reply) -> bool {
 fn answer(file: &[u8], text: &[u8]) -> Reply {
     let view = View::from_slice(file)?;
     let answer = match view.info().key_type {
-        KeyType::U64 => view.answer(parse_integer_key(text).ok_or("the key is not an integer")?),
+        KeyType::U64 | KeyType::Hashed => {
+            view.answer(parse_integer_key(text).ok_or("the key is not an integer")?)
+        }
         KeyType::Hex => view.answer(parse_hex_key(text).ok_or("the key is not hexadecimal")?),
         _ => view.answer(text),
     };

@@ -57,7 +57,7 @@ pub fn open(mut content: Peeked, request: &Request<'_>) -> Result<(Cutter, Layou
         content.into_stream(0)
     };
     ensure!(
-        layout.is_signed.is_none() || request.schema.key_type == KeyType::U64,
+        layout.is_signed.is_none() || request.schema.key_type.is_integer(),
         "a NumPy file has integer keys"
     );
     Ok((Cutter::new(stream, Framing::Fixed(layout.record()), request.eager), layout))
@@ -135,10 +135,12 @@ impl Layout {
         let column = |at: usize| pairs.iter().map(|pair| u64::from_le_bytes(pair[at])).collect();
         match (schema.key_type, self.key, self.value, schema.values) {
             _ if self.is_signed == Some(true) => None,
-            (KeyType::U64, 8, 0, _) => {
+            (KeyType::U64 | KeyType::Hashed, 8, 0, _) => {
                 Some([words.iter().copied().map(u64::from_le_bytes).collect(), Vec::new()])
             }
-            (KeyType::U64, 8, 8, Values::Numbers(_)) => Some([column(0), column(1)]),
+            (KeyType::U64 | KeyType::Hashed, 8, 8, Values::Numbers(_)) => {
+                Some([column(0), column(1)])
+            }
             _ => None,
         }
     }

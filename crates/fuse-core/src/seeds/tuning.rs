@@ -31,7 +31,7 @@ pub struct Strategy {
 const SMALL_BUCKETS: Strategy =
     Strategy { leads: [0, 46, 56, 66, 81, 123], bends: [30, 68, 30, 25, 25, 25], cut: 20 };
 const FULL_BUCKETS: Strategy =
-    Strategy { leads: [0, 70, 93, 110, 120, 176], bends: [15, 60, 40, 25, 25, 25], cut: 28 };
+    Strategy { leads: [0, 62, 87, 104, 120, 176], bends: [12, 85, 38, 27, 25, 25], cut: 28 };
 const SPARE_SLOTS: Strategy =
     Strategy { leads: [0, 62, 88, 110, 120, 157], bends: [30, 60, 40, 25, 25, 25], cut: 28 };
 const WIDE_SEEDS: Strategy =
@@ -62,14 +62,14 @@ impl Plan {
         let (width, crowd, strategy) = match (aim, minimal) {
             (Aim::Fast, true) => (Width::Narrow, 108, SMALL_BUCKETS),
             (Aim::Fast, false) => (Width::Narrow, 120, SMALL_BUCKETS),
-            (Aim::Balanced, true) => (Width::Narrow, 139, FULL_BUCKETS),
+            (Aim::Balanced, true) => (Width::Narrow, 141, FULL_BUCKETS),
             (Aim::Balanced, false) => (Width::Narrow, 156, SPARE_SLOTS),
             (Aim::Compact, true) => (Width::Wide, 226, WIDE_SEEDS),
             (Aim::Compact, false) => (Width::Wide, 252, WIDE_SEEDS),
         };
         // Long spans even out chance crowding, but leave holes at both ends of the layer.
         let rows_log =
-            [2000, 6000, 20_000, 100_000, 500_000].partition_point(|&least| least <= keys) as u8;
+            [2000, 6000, 20_000, 120_000, 500_000].partition_point(|&least| least <= keys) as u8;
         let setting = match keys {
             ..Self::LOOSE_BELOW => Setting { crowd: 12 * width as u16, slack: 40, rows_log },
             _ => Setting { crowd, slack: if minimal { 0 } else { 6 }, rows_log },
@@ -116,11 +116,11 @@ impl Plan {
     }
 
     /// The buckets by which the front of the sweep moves at a time. A long stride makes longer runs of one
-    /// size, which are quicker. Wide seeds pack tightly enough to gain from a finer order.
+    /// size, which are quicker. The tightest packings gain from a finer order.
     pub(super) fn stride(&self) -> u32 {
-        match self.width {
-            Width::Narrow => 2 * self.shape.rows() as u32,
-            Width::Wide => self.shape.rows().div_ceil(2) as u32,
+        match self.width == Width::Wide || (self.setting.slack == 0 && self.setting.crowd > 128) {
+            true => self.shape.rows().div_ceil(2) as u32,
+            false => 2 * self.shape.rows() as u32,
         }
     }
 

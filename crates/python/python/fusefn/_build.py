@@ -22,7 +22,7 @@ class Options(TypedDict, total=False):
     check_bits: int
     profile: Literal["fast", "balanced", "compact"]
     arity: int | None
-    key_type: Literal["bytes", "u64", "hex"] | None
+    key_type: Literal["bytes", "u64", "hex", "hashed"] | None
     kmer: int | None
     on_conflict: Literal["error", "first", "last"]
     min_keys: int

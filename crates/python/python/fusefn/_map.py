@@ -49,7 +49,7 @@ class Map(FromPairs, _Answering, Mapping[Any, bytes]):  # type: ignore[misc]
     @cached_property
     def _has_plain_keys(self) -> bool:
         """Whether each key can be asked for only as the object that iteration gives."""
-        return not self or (self.info.key_type == "u64" and max(self) < 2**63)
+        return not self or (self.info.key_type in ("u64", "hashed") and max(self) < 2**63)
 
     @property
     def _typ(self) -> NoReturn:

@@ -41,6 +41,7 @@ pub type Parameters = [u64; 1 + MAX_LAYERS];
 pub struct Header {
     pub kind: Kind,
     pub layout: Layout,
+    /// It is not used for keys that are already hashes.
     pub mixer: Mixer,
     /// The factor of the fingerprints that the check bits are compared with.
     pub factor: Factor,
@@ -69,7 +70,7 @@ impl Header {
 
     #[inline(always)]
     pub fn signer(&self) -> Signer {
-        Signer::new(self.seed, self.mixer, self.kmer)
+        Signer::new(self.seed, self.mixer.for_keys(self.key_type), self.kmer)
     }
 
     #[inline]
@@ -97,6 +98,12 @@ impl Header {
     /// Reads the header at the start of `file`, and checks all but the construction's parameters.
     #[inline(always)]
     pub fn decode(file: &[u8]) -> Result<Self, Error> {
+        Self::decode_as(file, None)
+    }
+
+    /// As [`decode`](Self::decode), but fails if a kind is `wanted` and the file has another.
+    #[inline(always)]
+    pub(crate) fn decode_as(file: &[u8], wanted: Option<Kind>) -> Result<Self, Error> {
         let is_intact = |bytes: &&[u8; HEADER_BYTES]| {
             bytes.starts_with(MAGIC)
                 && bytes[8..10] == VERSION.to_le_bytes()
@@ -106,7 +113,11 @@ impl Header {
 
         // A later release may add ids, or pair hashes with layouts in other ways, without a new format version.
         let unknown = |field, at: usize| Error::Unsupported { field, id: bytes[at].into() };
-        let kind = Kind::with_id(bytes[KIND_AT]).ok_or_else(|| unknown("kind", KIND_AT))?;
+        let found = Kind::with_id(bytes[KIND_AT]).ok_or_else(|| unknown("kind", KIND_AT))?;
+        let kind = wanted.unwrap_or(found);
+        if found != kind {
+            return Err(Error::WrongKind { found, wanted: kind });
+        }
         let layout = Layout::with_id(bytes[11]).ok_or_else(|| unknown("layout", 11))?;
         let task = kind.facts().task;
         let has_own_factor =
@@ -189,7 +200,7 @@ impl Header {
 /// The words of the first `count` layers, borrowed from the header of a file.
 #[inline(always)]
 pub(crate) fn layer_words(file: &[u8], count: usize) -> &[[u8; 8]] {
-    &file[LAYERS_AT..].as_chunks().0[..count]
+    file.get(LAYERS_AT..LAYERS_AT + 8 * count).unwrap_or(&[]).as_chunks().0
 }
 
 /// Says why `file` does not start with an intact header.

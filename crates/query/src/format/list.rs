@@ -14,6 +14,7 @@ pub fn encode(Signature { hash, spare }: Signature) -> impl Iterator<Item = u8> 
 
 /// The index of a signature in the list, if it is there.
 #[cold]
+#[inline(never)]
 pub(crate) fn find(list: &[u8], signature: Signature) -> Option<u64> {
     let decode =
         |bytes: &[u8; LISTED_BYTES]| Signature { hash: u64_at(bytes, 0), spare: u32_at(bytes, 8) };

@@ -60,7 +60,7 @@ impl<'a> Plane<'a> {
     /// A cell has up to 64 `bits`. With none, the plane needs no bytes, and every cell reads as zero.
     #[inline(always)]
     pub const fn new(bytes: &'a [u8], bits: u32) -> Self {
-        assert!(bits <= 64);
+        debug_assert!(bits <= 64);
         let bytes = if bits == 0 { &[0; SLACK] } else { bytes };
         let width = match bits {
             1 => Width::One,
@@ -124,30 +124,61 @@ impl<'a> Plane<'a> {
     /// for a plane of at most 57 bits.
     #[inline(always)]
     pub unsafe fn xor_unchecked<const K: usize, const WIDTH: u8>(&self, cells: [u64; K]) -> u64 {
-        let read = |cell: u64| {
-            let (byte, bit) = self.locate::<WIDTH>(cell);
-            debug_assert!(self.covers(cell + 1), "cell {cell} is outside the plane");
-            // SAFETY: the plane covers this cell, so eight bytes of slack follow the cell's own. A wide cell has
-            // at least one byte of its own, so nine can be read. None of these reads needs alignment.
-            unsafe {
-                let at = self.bytes.as_ptr().add(byte);
-                let word = || u64::from_le_bytes(at.cast::<[u8; 8]>().read());
-                match Width::of(WIDTH) {
-                    Width::One | Width::Two => u64::from(at.read()) >> bit,
-                    Width::Byte => at.read().into(),
-                    Width::Short => u16::from_le_bytes(at.cast::<[u8; 2]>().read()).into(),
-                    Width::Half => u32::from_le_bytes(at.cast::<[u8; 4]>().read()).into(),
-                    Width::Word => word(),
-                    Width::Narrow => word() >> bit,
-                    Width::Wide => {
-                        ((u128::from(at.add(8).read()) << 64 | u128::from(word())) >> bit) as u64
-                    }
+        // SAFETY: the caller's promise.
+        let read = |cell| unsafe { self.read::<WIDTH>(self.bytes.as_ptr(), cell) };
+        self.masked::<WIDTH>(cells.into_iter().fold(0, |sum, cell| sum ^ read(cell)))
+    }
+
+    /// The plane without its first cells, whose number is a multiple of eight.
+    #[inline(always)]
+    pub(crate) fn skip(&self, cells: u64) -> Self {
+        let bytes = self.bytes.get((cells / 8 * u64::from(self.bits)) as usize..).unwrap_or(&[]);
+        Self { bytes, ..*self }
+    }
+
+    #[inline(always)]
+    pub(crate) fn as_ptr(&self) -> *const u8 {
+        self.bytes.as_ptr()
+    }
+
+    /// The bytes that some cells fill, if their number is a multiple of eight.
+    #[inline(always)]
+    pub(crate) fn bytes_of<const WIDTH: u8>(&self, cells: u64) -> usize {
+        self.locate::<WIDTH>(cells).0
+    }
+
+    /// A cell, counted from the one that begins at `run`. Unless a cell is whole bytes, its neighbours lie in the bits
+    /// above it.
+    ///
+    /// # Safety
+    /// As for [`xor_unchecked`](Self::xor_unchecked).
+    #[inline(always)]
+    pub(crate) unsafe fn read<const WIDTH: u8>(&self, run: *const u8, cell: u64) -> u64 {
+        let (byte, bit) = self.locate::<WIDTH>(cell);
+        debug_assert!(run.addr() + byte + SLACK <= self.bytes.as_ptr_range().end.addr());
+        // SAFETY: the plane covers this cell, so eight bytes of slack follow the cell's own. A wide cell has
+        // at least one byte of its own, so nine can be read. None of these reads needs alignment.
+        unsafe {
+            let at = run.add(byte);
+            let word = || u64::from_le_bytes(at.cast::<[u8; 8]>().read());
+            match Width::of(WIDTH) {
+                Width::One | Width::Two => u64::from(at.read()) >> bit,
+                Width::Byte => at.read().into(),
+                Width::Short => u16::from_le_bytes(at.cast::<[u8; 2]>().read()).into(),
+                Width::Half => u32::from_le_bytes(at.cast::<[u8; 4]>().read()).into(),
+                Width::Word => word(),
+                Width::Narrow => word() >> bit,
+                Width::Wide => {
+                    ((u128::from(at.add(8).read()) << 64 | u128::from(word())) >> bit) as u64
                 }
             }
-        };
-        // Unless a cell is whole bytes, its neighbours were read with it, and lie above it.
-        let sum = cells.into_iter().fold(0, |sum, cell| sum ^ read(cell));
-        sum & Width::of(WIDTH).bits().map_or(self.mask, |bits| low_mask(bits as u32))
+        }
+    }
+
+    /// The bits of a number that fit in a cell.
+    #[inline(always)]
+    pub(crate) fn masked<const WIDTH: u8>(&self, bits: u64) -> u64 {
+        bits & Width::of(WIDTH).bits().map_or(self.mask, |bits| low_mask(bits as u32))
     }
 
     /// Starts to load a cell into the cache. The cell may lie outside the plane.

@@ -1,10 +1,8 @@
-//! The sections of a file, and the plain query: a loop over the layers, with every read checked.
-//!
-//! It answers the keys that the first layer bumps. Every quicker path is tested against it.
+//! The sections of a file, and the way of a key through its layers.
 
 use super::layers::{Layers, is_ranked};
 use super::ranks::Ranks;
-use super::shape::{EdgeLayout, Shape};
+use super::shape::Shape;
 use crate::format::header::{Header, layer_words};
 use crate::format::list;
 use crate::format::plane::Plane;
@@ -16,6 +14,7 @@ use crate::kinds::Task;
 #[derive(Clone, Copy)]
 pub struct Graph<'a> {
     first: Shape,
+    second: Option<Shape>,
     thresholds: &'a [u8],
     values: Plane<'a>,
     checks: Plane<'a>,
@@ -23,29 +22,17 @@ pub struct Graph<'a> {
     task: Task,
     /// Empty, except in a minimal perfect hash. There it takes the place of the value plane.
     ranks: Ranks<'a>,
-    /// The header's word for each layer.
+    /// The header's word for each layer. So few keys get beyond the second that the others are decoded on the way.
     layers: &'a [[u8; 8]],
     list: &'a [u8],
 }
 
-/// Where a signature ends up.
-pub struct Found {
-    /// The signature in the layer that keeps it.
-    pub signature: Signature,
-    cells: [u64; 7],
-    arity: usize,
-}
-
-impl Found {
-    /// The key's edge, counted through all layers. A listed key has a single cell.
-    #[inline(always)]
-    pub fn cells(&self) -> &[u64] {
-        &self.cells[..self.arity]
-    }
-
-    fn xor(&self, plane: &Plane<'_>) -> u64 {
-        self.cells().iter().fold(0, |sum, &cell| sum ^ plane.get(cell))
-    }
+/// Where a key that the first layer bumps ends up.
+pub enum Found<'s> {
+    /// In the layer of this shape, which has `before` cells before it, a multiple of eight.
+    Kept { shape: &'s Shape, before: u64, start: u64 },
+    /// Every layer bumps it. If it is in the set, it is listed, and has this one cell.
+    Listed(Option<u64>),
 }
 
 impl<'a> Graph<'a> {
@@ -63,10 +50,14 @@ impl<'a> Graph<'a> {
             if is_ranked(task) { (0, values) } else { (header.value_bits, &[][..]) };
         let values = Plane::new(values, value_bits);
         let checks = Plane::new(checks, header.check_bits);
-        assert!(values.covers(layers.cells) && checks.covers(layers.cells));
-        assert!(layers.starts <= thresholds.len() as u64);
+        let has_thresholds = layers.starts <= thresholds.len() as u64;
+        assert!(
+            values.covers(layers.cells) && checks.covers(layers.cells) && has_thresholds,
+            "a section is short"
+        );
         Self {
             first: layers.first,
+            second: layers.second,
             thresholds,
             values,
             checks,
@@ -110,62 +101,67 @@ impl<'a> Graph<'a> {
         self.task
     }
 
-    /// What the check bits of a signature's edge must XOR to.
+    /// The check bits of a signature's edge must XOR to the lowest bits of this.
     #[inline(always)]
-    pub fn check_of(&self, signature: Signature) -> u64 {
-        signature.fingerprint(self.factor) & self.checks.mask()
+    pub fn fingerprint(&self, signature: Signature) -> u64 {
+        signature.fingerprint(self.factor)
     }
 
-    /// Follows a signature until a layer keeps it. `None` proves that its key is outside the set.
-    #[inline(never)]
-    pub fn find(&self, mut signature: Signature) -> Option<Found> {
-        let (layout, mut shape) = (self.first.layout(), self.first);
-        let (mut first_cell, mut first_start) = (0, 0);
-        for next in 1.. {
-            let (start, priority) = shape.place(signature.hash);
-            if priority >= *self.thresholds.get((first_start + start) as usize)? {
-                // An edge of fewer cells is the start of the longest one.
-                let cells = match layout {
-                    EdgeLayout::Paired => shape.edge::<7, true>(start, signature.hash),
-                    _ => shape.edge::<7, false>(start, signature.hash),
-                };
-                let cells = cells.map(|cell| first_cell + cell);
-                return Some(Found { signature, cells, arity: layout.arity() as usize });
+    /// Follows a signature that the first layer bumps. Calls `work` with where it ends up, and what it has become there.
+    #[inline(always)]
+    pub fn follow<T>(
+        &self,
+        signature: Signature,
+        work: impl FnOnce(Found<'_>, Signature) -> T,
+    ) -> T {
+        let (bumped, mut room);
+        let second = self.second.as_ref().and_then(
+            #[inline(always)]
+            |shape| Some((shape, self.start_in(shape, self.first.starts(), signature.bumped())?)),
+        );
+        let found = match second {
+            Some((shape, start)) => {
+                bumped = signature.bumped();
+                Found::Kept { shape, before: self.first.cells(), start }
             }
-            signature = signature.bumped();
-            first_cell += shape.cells();
-            first_start += shape.starts();
-            let Some(&word) = self.layers.get(next) else { break };
-            shape = Shape::decode(layout, u64::from_le_bytes(word))?;
-        }
-        let cell = first_cell + list::find(self.list, signature)?;
-        Some(Found { signature, cells: [cell; 7], arity: 1 })
+            None => {
+                room = (self.first, signature);
+                let (before, start) = self.walk(&mut room.0, &mut room.1);
+                bumped = room.1;
+                match start {
+                    Some(start) => Found::Kept { shape: &room.0, before, start },
+                    None => {
+                        Found::Listed(list::find(self.list, bumped).map(|index| before + index))
+                    }
+                }
+            }
+        };
+        work(found, bumped)
     }
 
-    /// The value or the perfect hash of a signature, or zero from a filter.
+    /// Moves a shape and a signature on from the first layer to the one that keeps the key. Returns the cells before
+    /// that layer, and the key's start there. Without a start, every layer has bumped it.
     #[cold]
     #[inline(never)]
-    pub fn number(&self, signature: Signature) -> u64 {
-        let Some(found) = self.find(signature) else { return 0 };
-        let cells = found.cells();
-        match self.task {
-            Task::Membership => 0,
-            Task::Retrieval => found.xor(&self.values),
-            Task::PerfectHash { minimal: false } => {
-                cells[(found.xor(&self.values) as usize).min(cells.len() - 1)]
-            }
-            // The one cell of a listed key stands for all three.
-            Task::PerfectHash { minimal: true } => {
-                self.ranks.rank_of([found.cells[0], found.cells[1], found.cells[2]])
+    fn walk(&self, shape: &mut Shape, signature: &mut Signature) -> (u64, Option<u64>) {
+        let (mut cells, mut starts, mut words) = (0, 0, self.layers.get(1..).unwrap_or(&[]).iter());
+        loop {
+            *signature = signature.bumped();
+            cells += shape.cells();
+            starts += shape.starts();
+            let decode = |&word| Shape::decode(shape.layout(), u64::from_le_bytes(word));
+            let Some(next) = words.next().and_then(decode) else { return (cells, None) };
+            *shape = next;
+            if let Some(start) = self.start_in(shape, starts, *signature) {
+                return (cells, Some(start));
             }
         }
     }
 
-    /// False if the key is known to be outside the set.
-    #[cold]
-    #[inline(never)]
-    pub fn admits(&self, signature: Signature) -> bool {
-        let matches = |found: Found| found.xor(&self.checks) == self.check_of(found.signature);
-        self.find(signature).is_some_and(matches)
+    /// The start of a signature in a layer that has `before` starts before it, unless the layer bumps it.
+    #[inline(always)]
+    fn start_in(&self, shape: &Shape, before: u64, signature: Signature) -> Option<u64> {
+        let (start, priority) = shape.place(signature.hash);
+        (priority >= *self.thresholds.get((before + start) as usize)?).then_some(start)
     }
 }

@@ -33,10 +33,11 @@ pub fn objection(task: Task, layout: EdgeLayout) -> Option<&'static str> {
     }
 }
 
-/// The first layer, and the totals of all layers.
+/// The first two layers, and the totals of all layers.
 #[derive(Clone, Copy)]
 pub(crate) struct Layers {
     pub(super) first: Shape,
+    pub(super) second: Option<Shape>,
     pub(super) count: usize,
     /// The cells of all layers, and then one for each listed signature, rounded up to eight.
     pub(super) cells: u64,
@@ -62,7 +63,8 @@ impl Layers {
         check_field!("key count", listed <= header.keys);
         cells += listed.next_multiple_of(8);
         check_field!("cell count", (header.keys..=MAX_CELLS).contains(&cells));
-        Ok(Self { first, count: words.len(), cells, starts, listed })
+        let second = words.get(1).and_then(|&word| Shape::decode(layout, word));
+        Ok(Self { first, second, count: words.len(), cells, starts, listed })
     }
 
     /// The sections are the values, the checks, the ranks of the groups of lines, the thresholds and the list.

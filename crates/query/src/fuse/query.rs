@@ -1,12 +1,12 @@
-//! One key in the first layer, without bounds checks. Ninety-nine queries in a hundred end here.
+//! One key at a time, without bounds checks. Ninety-nine queries in a hundred end in the first layer.
 //!
 //! A [`Graph`] has a threshold for each start, and planes that cover every cell. The start and the edge of a hash
-//! are computed here from the graph's own shape, so they cannot lie outside it.
+//! are computed from the graph's own shapes, so they cannot lie outside it.
 
 #![allow(unsafe_code)]
 
-use super::graph::Graph;
-use super::shape::EdgeLayout;
+use super::graph::{Found, Graph};
+use super::shape::{EdgeLayout, Shape};
 use crate::cpu::{Cpu, compiled_for};
 use crate::for_layout;
 use crate::format::plane::{Plane, Width};
@@ -16,8 +16,11 @@ use crate::kinds::Task;
 const BYTE: u8 = Width::Byte as u8;
 const NARROW: u8 = Width::Narrow as u8;
 
-/// A query that was compiled for one layout and one width. It must be given a graph that has them.
-type Compiled<T> = unsafe fn(&Graph<'_>, Signature) -> T;
+/// [`xor`] as compiled for one layout and one width, with no further bits.
+type Xor = unsafe fn(&Plane<'_>, &Shape, u64, u64) -> u64;
+
+/// The query of a perfect hash, as compiled for one layout. It must be given a graph that has it.
+type Number = unsafe fn(&Graph<'_>, Signature) -> u64;
 
 /// A graph, and the code that was chosen for it when it was opened.
 #[derive(Clone, Copy)]
@@ -25,38 +28,52 @@ pub struct Query<'a> {
     graph: Graph<'a>,
     value_form: Form,
     check_form: Form,
-    number: Compiled<u64>,
-    admits: Compiled<bool>,
+    xor_values: Xor,
+    xor_checks: Xor,
+    perfect_hash: Number,
 }
 
-/// How to read a plane with code that is inlined into the caller. It is a set of flags, since the compiler would turn
-/// a choice among the variants of an enum into a jump through a table.
+/// How to read a plane with code that is inlined into the caller: zero for not at all, or else one bit. The compiler
+/// would turn a choice among the variants of an enum into a jump through a table.
 #[derive(Clone, Copy)]
 struct Form(u8);
 
 impl Form {
-    /// The other flags mean something only if this one is set.
-    const INLINED: u8 = 1;
-    const BYTES: u8 = 2;
-    const THREE: u8 = 4;
-    const PAIRED: u8 = 8;
-
     /// Every file of the fast and balanced profiles has an inlined form, up to 57 bits.
     #[inline(always)]
     fn of(layout: EdgeLayout, plane: &Plane<'_>, mixer: Mixer) -> Self {
-        let flag = |is_set: bool, flag: u8| u8::from(is_set) * flag;
-        let is_usual = layout.arity() <= 4 && (1..=57).contains(&plane.bits());
-        Self(
-            flag(is_usual && mixer != Mixer::Mix, Self::INLINED)
-                | flag(plane.width() == Width::Byte, Self::BYTES)
-                | flag(layout == EdgeLayout::K3, Self::THREE)
-                | flag(layout == EdgeLayout::Paired, Self::PAIRED),
-        )
+        let is_usual = (1..=57).contains(&plane.bits()) && mixer != Mixer::Mix;
+        let bit = match layout {
+            EdgeLayout::K3 => 1,
+            EdgeLayout::K4 => 2,
+            EdgeLayout::Paired => 4,
+            EdgeLayout::K5 | EdgeLayout::K6 | EdgeLayout::K7 => 0,
+        };
+        Self(u8::from(is_usual) * if plane.width() == Width::Byte { bit } else { bit << 3 })
     }
 
     #[inline(always)]
-    fn has(self, flag: u8) -> bool {
-        self.0 & flag != 0
+    fn is_inlined(self) -> bool {
+        self.0 != 0
+    }
+
+    /// Calls [`xor`] with the constants of this form.
+    ///
+    /// # Safety
+    /// This must be the inlined form of `plane`. Otherwise as for [`xor`].
+    #[inline(always)]
+    unsafe fn xor(self, plane: &Plane<'_>, shape: &Shape, start: u64, hash: u64, bits: u64) -> u64 {
+        // SAFETY: each bit stands for the layout and the width that `of` found.
+        unsafe {
+            match self.0 {
+                form if form & 1 != 0 => xor::<3, false, BYTE>(plane, shape, start, hash, bits),
+                form if form & 2 != 0 => xor::<4, false, BYTE>(plane, shape, start, hash, bits),
+                form if form & 4 != 0 => xor::<4, true, BYTE>(plane, shape, start, hash, bits),
+                form if form & 8 != 0 => xor::<3, false, NARROW>(plane, shape, start, hash, bits),
+                form if form & 16 != 0 => xor::<4, false, NARROW>(plane, shape, start, hash, bits),
+                _ => xor::<4, true, NARROW>(plane, shape, start, hash, bits),
+            }
+        }
     }
 }
 
@@ -64,18 +81,17 @@ impl<'a> Query<'a> {
     #[inline(always)]
     pub(crate) fn new(graph: Graph<'a>, mixer: Mixer) -> Self {
         let layout = graph.first().layout();
-        let number = match graph.task() {
-            Task::Membership => |_: &Graph<'_>, _| 0,
-            Task::Retrieval => compiled_value(layout, graph.values().width()),
-            Task::PerfectHash { minimal: false } => compiled_owned_cell(layout),
-            Task::PerfectHash { minimal: true } => compiled_rank(Cpu::best()),
-        };
         Self {
             graph,
             value_form: Form::of(layout, graph.values(), mixer),
             check_form: Form::of(layout, graph.checks(), mixer),
-            number,
-            admits: compiled_admits(layout, graph.checks().width()),
+            xor_values: compiled_xor(layout, graph.values().width()),
+            xor_checks: compiled_xor(layout, graph.checks().width()),
+            perfect_hash: match graph.task() {
+                Task::Membership | Task::Retrieval => |_, _| 0,
+                Task::PerfectHash { minimal: false } => compiled_owned_cell(layout),
+                Task::PerfectHash { minimal: true } => compiled_rank(Cpu::best()),
+            },
         }
     }
 
@@ -84,18 +100,27 @@ impl<'a> Query<'a> {
         &self.graph
     }
 
-    /// The value or the perfect hash of a signature, or zero from a filter.
+    /// The value or the perfect hash of a signature, or zero from a filter. `task` is the graph's.
     #[inline(always)]
-    pub(crate) fn number(&self, signature: Signature) -> u64 {
-        // SAFETY: `new` chose the function for this graph.
-        unsafe { (self.number)(&self.graph, signature) }
+    pub fn number(&self, task: Task, signature: Signature) -> u64 {
+        let (graph, hash) = (&self.graph, signature.hash);
+        if task != Task::Retrieval {
+            // SAFETY: `new` chose the function for this graph.
+            return unsafe { (self.perfect_hash)(graph, signature) };
+        }
+        let Some(start) = start_of(graph, hash) else { return self.value_of_bumped(signature) };
+        // SAFETY: `new` chose the function for this plane, and the start is the first layer's.
+        unsafe { (self.xor_values)(graph.values(), graph.first(), start, hash) }
     }
 
     /// False if the key is known to be outside the set.
     #[inline(always)]
-    pub(crate) fn admits(&self, signature: Signature) -> bool {
-        // SAFETY: `new` chose the function for this graph.
-        unsafe { (self.admits)(&self.graph, signature) }
+    pub fn admits(&self, signature: Signature) -> bool {
+        let (graph, hash) = (&self.graph, signature.hash);
+        let Some(start) = start_of(graph, hash) else { return self.admits_bumped(signature) };
+        // SAFETY: as in `number`.
+        let bits = unsafe { (self.xor_checks)(graph.checks(), graph.first(), start, hash) };
+        bits == graph.fingerprint(signature) & graph.checks().mask()
     }
 
     /// The value of a key, without a call. `None` if the values have no inlined form.
@@ -103,29 +128,76 @@ impl<'a> Query<'a> {
     /// `sign` is called only if they have, and the file's mixer is then the usual one of its key type.
     #[inline(always)]
     pub(crate) fn value_inlined(&self, sign: impl FnOnce() -> Signature) -> Option<u64> {
-        let (graph, form) = (&self.graph, self.value_form);
-        if !form.has(Form::INLINED) {
+        if !self.value_form.is_inlined() {
             return None;
         }
-        let signature = sign();
-        // SAFETY: this is the form of that plane, and it is inlined.
-        let value = unsafe { xor_inlined(graph, graph.values(), form, signature.hash) };
-        Some(value.unwrap_or_else(|| graph.number(signature)))
+        let (graph, signature) = (&self.graph, sign());
+        Some(match start_of(graph, signature.hash) {
+            // SAFETY: this is the inlined form of that plane, and the start is the first layer's.
+            Some(start) => unsafe {
+                self.value_form.xor(graph.values(), graph.first(), start, signature.hash, 0)
+            },
+            None => self.value_of_bumped(signature),
+        })
     }
 
     /// As [`value_inlined`](Self::value_inlined), for [`admits`](Self::admits).
     #[inline(always)]
     pub(crate) fn admits_inlined(&self, sign: impl FnOnce() -> Signature) -> Option<bool> {
-        let (graph, form) = (&self.graph, self.check_form);
-        if !form.has(Form::INLINED) {
+        if !self.check_form.is_inlined() {
             return None;
         }
-        let signature = sign();
-        // SAFETY: this is the form of that plane, and it is inlined.
-        Some(match unsafe { xor_inlined(graph, graph.checks(), form, signature.hash) } {
-            Some(bits) => bits == graph.check_of(signature),
-            None => graph.admits(signature),
-        })
+        let (graph, signature) = (&self.graph, sign());
+        let Some(start) = start_of(graph, signature.hash) else {
+            return Some(self.admits_bumped(signature));
+        };
+        let (hash, bits) = (signature.hash, graph.fingerprint(signature));
+        // SAFETY: this is the inlined form of that plane, and the start is the first layer's.
+        Some(unsafe { self.check_form.xor(graph.checks(), graph.first(), start, hash, bits) } == 0)
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn value_of_bumped(&self, signature: Signature) -> u64 {
+        // SAFETY: `new` chose the function for this plane.
+        let read = unsafe { self.read_bumped(self.graph.values(), self.xor_values, signature) };
+        read.0.unwrap_or(0)
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn admits_bumped(&self, signature: Signature) -> bool {
+        let plane = self.graph.checks();
+        // SAFETY: `new` chose the function for this plane.
+        let (bits, signature) = unsafe { self.read_bumped(plane, self.xor_checks, signature) };
+        bits == Some(self.graph.fingerprint(signature) & plane.mask())
+    }
+
+    /// The XOR of the cells of a key that the first layer bumps, if it has any, and its last signature.
+    ///
+    /// # Safety
+    /// `plane` must be one of the graph's, and `xor` compiled for it.
+    #[inline(always)]
+    unsafe fn read_bumped(
+        &self,
+        plane: &Plane<'_>,
+        xor: Xor,
+        signature: Signature,
+    ) -> (Option<u64>, Signature) {
+        self.graph.follow(
+            signature,
+            #[inline(always)]
+            |found, signature| match found {
+                Found::Kept { shape, before, start } => {
+                    // SAFETY: the plane covers all layers, so the rest of it covers this one.
+                    (
+                        Some(unsafe { xor(&plane.skip(before), shape, start, signature.hash) }),
+                        signature,
+                    )
+                }
+                Found::Listed(cell) => (cell.map(|cell| plane.get(cell)), signature),
+            },
+        )
     }
 }
 
@@ -138,106 +210,112 @@ fn start_of(graph: &Graph<'_>, hash: u64) -> Option<u64> {
     (priority >= threshold).then_some(start)
 }
 
-/// The XOR of the cells of a hash.
+/// The XOR of `bits` and the cells of a hash, cut to the width of a cell.
 ///
 /// # Safety
-/// `start` must come from [`start_of`] for this graph and hash. `plane` must be one of the graph's, and readable as
-/// `WIDTH`. `K` and `PAIRED` must match the graph's layout.
+/// `plane` must cover the cells of `shape`, and be readable as `WIDTH`. `start` must be one of the shape's, and `K`
+/// and `PAIRED` match its layout.
 #[inline(always)]
 unsafe fn xor<const K: usize, const PAIRED: bool, const WIDTH: u8>(
-    graph: &Graph<'_>,
     plane: &Plane<'_>,
+    shape: &Shape,
     start: u64,
     hash: u64,
+    mut bits: u64,
 ) -> u64 {
-    // SAFETY: the edge lies in the first layer, which both planes cover.
-    unsafe { plane.xor_unchecked::<K, WIDTH>(graph.first().edge::<K, PAIRED>(start, hash)) }
-}
-
-/// The XOR of the cells of a hash, unless the first layer bumps it.
-///
-/// # Safety
-/// `plane` must be one of the graph's, and `form` its inlined form.
-#[inline(always)]
-unsafe fn xor_inlined(graph: &Graph<'_>, plane: &Plane<'_>, form: Form, hash: u64) -> Option<u64> {
-    let start = start_of(graph, hash)?;
-    // SAFETY: the flags state the layout and the width.
-    Some(unsafe {
-        match (form.has(Form::BYTES), form.has(Form::THREE), form.has(Form::PAIRED)) {
-            (true, true, _) => xor::<3, false, BYTE>(graph, plane, start, hash),
-            (true, false, false) => xor::<4, false, BYTE>(graph, plane, start, hash),
-            (true, false, true) => xor::<4, true, BYTE>(graph, plane, start, hash),
-            (false, true, _) => xor::<3, false, NARROW>(graph, plane, start, hash),
-            (false, false, false) => xor::<4, false, NARROW>(graph, plane, start, hash),
-            (false, false, true) => xor::<4, true, NARROW>(graph, plane, start, hash),
+    let length = plane.bytes_of::<WIDTH>(shape.segment());
+    let mut segment = plane.as_ptr().wrapping_add(start as usize * length);
+    for (i, offset) in shape.offsets::<K, PAIRED>(hash).into_iter().enumerate() {
+        // SAFETY: this is a cell of the shape.
+        bits ^= unsafe { plane.read::<WIDTH>(segment, offset) };
+        if !PAIRED || i % 2 == 1 {
+            segment = segment.wrapping_add(length);
         }
-    })
+    }
+    plane.masked::<WIDTH>(bits)
 }
 
 #[inline(always)]
-fn compiled_value(layout: EdgeLayout, width: Width) -> Compiled<u64> {
+fn compiled_xor(layout: EdgeLayout, width: Width) -> Xor {
     /// # Safety
-    /// The constants must match the graph's layout and its value plane.
-    unsafe fn value<const K: usize, const PAIRED: bool, const WIDTH: u8>(
-        graph: &Graph<'_>,
-        signature: Signature,
+    /// As for [`xor`].
+    unsafe fn compiled<const K: usize, const PAIRED: bool, const WIDTH: u8>(
+        plane: &Plane<'_>,
+        shape: &Shape,
+        start: u64,
+        hash: u64,
     ) -> u64 {
-        let Some(start) = start_of(graph, signature.hash) else { return graph.number(signature) };
         // SAFETY: the caller's promise.
-        unsafe { xor::<K, PAIRED, WIDTH>(graph, graph.values(), start, signature.hash) }
+        unsafe { xor::<K, PAIRED, WIDTH>(plane, shape, start, hash, 0) }
     }
 
-    for_layout!(layout, K, PAIRED => match width {
-        Width::Byte => value::<K, PAIRED, BYTE>,
-        Width::Word => value::<K, PAIRED, { Width::Word as u8 }>,
-        Width::Wide => value::<K, PAIRED, { Width::Wide as u8 }>,
-        _ => value::<K, PAIRED, NARROW>,
-    })
+    const fn widths<const K: usize, const PAIRED: bool>() -> [Xor; 4] {
+        [
+            compiled::<K, PAIRED, BYTE>,
+            compiled::<K, PAIRED, { Width::Word as u8 }>,
+            compiled::<K, PAIRED, { Width::Wide as u8 }>,
+            compiled::<K, PAIRED, NARROW>,
+        ]
+    }
+
+    let widths = for_layout!(layout, K, PAIRED => &const { widths::<K, PAIRED>() });
+    widths[match width {
+        Width::Byte => 0,
+        Width::Word => 1,
+        Width::Wide => 2,
+        _ => 3,
+    }]
 }
 
+/// The cells of a signature, counted through all layers. The one cell of a listed key stands for all of them.
 #[inline(always)]
-fn compiled_admits(layout: EdgeLayout, width: Width) -> Compiled<bool> {
-    /// # Safety
-    /// The constants must match the graph's layout and its check plane.
-    unsafe fn admits<const K: usize, const PAIRED: bool, const WIDTH: u8>(
+fn cells_of<const K: usize, const PAIRED: bool>(
+    graph: &Graph<'_>,
+    signature: Signature,
+) -> Option<[u64; K]> {
+    #[cold]
+    #[inline(never)]
+    fn of_bumped<const K: usize, const PAIRED: bool>(
         graph: &Graph<'_>,
         signature: Signature,
-    ) -> bool {
-        let Some(start) = start_of(graph, signature.hash) else { return graph.admits(signature) };
-        // SAFETY: the caller's promise.
-        let bits = unsafe { xor::<K, PAIRED, WIDTH>(graph, graph.checks(), start, signature.hash) };
-        bits == graph.check_of(signature)
+    ) -> Option<[u64; K]> {
+        graph.follow(signature, |found, signature| match found {
+            Found::Kept { shape, before, start } => {
+                Some(shape.edge::<K, PAIRED>(start, signature.hash).map(|cell| before + cell))
+            }
+            Found::Listed(cell) => Some([cell?; K]),
+        })
     }
 
-    // A header has at most 32 check bits, so they are narrow.
-    for_layout!(layout, K, PAIRED => match width {
-        Width::Byte => admits::<K, PAIRED, BYTE>,
-        _ => admits::<K, PAIRED, NARROW>,
-    })
+    let Some(start) = start_of(graph, signature.hash) else {
+        // Taking the array apart lets the usual case stay in registers.
+        let cells = of_bumped::<K, PAIRED>(graph, signature)?;
+        return Some(core::array::from_fn(|i| cells[i]));
+    };
+    Some(graph.first().edge::<K, PAIRED>(start, signature.hash))
 }
 
 /// The query of a perfect hash: the cells of an edge XOR to the position of the cell that the key owns.
 #[inline(always)]
-fn compiled_owned_cell(layout: EdgeLayout) -> Compiled<u64> {
+fn compiled_owned_cell(layout: EdgeLayout) -> Number {
     /// # Safety
     /// The constants must match the graph's layout, and its values must have two bits.
     unsafe fn owned_cell<const K: usize, const PAIRED: bool>(
         graph: &Graph<'_>,
         signature: Signature,
     ) -> u64 {
-        let Some(start) = start_of(graph, signature.hash) else { return graph.number(signature) };
-        let cells = graph.first().edge::<K, PAIRED>(start, signature.hash);
-        // SAFETY: the edge lies in the first layer, which the plane covers. The caller promises the width.
+        let Some(cells) = cells_of::<K, PAIRED>(graph, signature) else { return 0 };
+        // SAFETY: the plane covers the cells of the graph. The caller promises the width.
         let position = unsafe { graph.values().xor_unchecked::<K, { Width::Two as u8 }>(cells) };
         cells[(position as usize).min(K - 1)]
     }
 
-    // The header of a perfect hash has two value bits.
+    // The header of a perfect hash has two value bits, and an arity of 3 or 4.
     match layout {
         EdgeLayout::K3 => owned_cell::<3, false>,
         EdgeLayout::K4 => owned_cell::<4, false>,
         EdgeLayout::Paired => owned_cell::<4, true>,
-        EdgeLayout::K5 | EdgeLayout::K6 | EdgeLayout::K7 => |graph, key| graph.number(key),
+        EdgeLayout::K5 | EdgeLayout::K6 | EdgeLayout::K7 => |_, _| 0,
     }
 }
 
@@ -246,8 +324,8 @@ fn compiled_owned_cell(layout: EdgeLayout) -> Compiled<u64> {
 fn compiled_rank(cpu: Cpu) -> fn(&Graph<'_>, Signature) -> u64 {
     #[inline(always)]
     fn rank(_: Cpu, graph: &Graph<'_>, signature: Signature) -> u64 {
-        let Some(start) = start_of(graph, signature.hash) else { return graph.number(signature) };
-        graph.ranks().rank_of(graph.first().edge::<3, false>(start, signature.hash))
+        let Some(cells) = cells_of::<3, false>(graph, signature) else { return 0 };
+        graph.ranks().rank_of(cells)
     }
 
     compiled_for!(cpu, |graph, signature| rank(cpu, graph, signature))

@@ -99,11 +99,16 @@ impl Shape {
         let valid = starts > 0 && (3..=16).contains(&segment_log) && lines.contains(&line_log);
         let second_log = if layout == EdgeLayout::Paired { line_log } else { segment_log };
         let mask = |log: u8| (1u64 << log) - 1;
-        valid.then(|| Self {
+        let multiplier = |i: u64| mix((2 * u64::from(seed) + i).wrapping_mul(GOLDEN)) | 1;
+        if !valid {
+            return None;
+        }
+        let masks = (mask(segment_log) | mask(second_log) << 16) * 0x1_0000_0001;
+        Some(Self {
             starts: starts.into(),
             segment: 1 << segment_log,
-            field_masks: (mask(segment_log) | mask(second_log) << 16) * 0x1_0000_0001,
-            multipliers: [1, 2].map(|i| mix((2 * u64::from(seed) + i).wrapping_mul(GOLDEN)) | 1),
+            field_masks: if layout == EdgeLayout::K3 { masks % (1 << 48) } else { masks },
+            multipliers: [multiplier(1), if layout.arity() > 4 { multiplier(2) } else { 0 }],
             segment_log: segment_log.into(),
             line_log,
             seed,
@@ -132,6 +137,12 @@ impl Shape {
     #[inline(always)]
     pub fn starts(&self) -> u64 {
         self.starts
+    }
+
+    /// The cells in a segment, a multiple of eight.
+    #[inline(always)]
+    pub(crate) fn segment(&self) -> u64 {
+        self.segment
     }
 
     #[inline(always)]
@@ -164,18 +175,25 @@ impl Shape {
     /// `K` and `PAIRED` must match the layout, as [`for_layout`] sets them.
     #[inline(always)]
     pub fn edge<const K: usize, const PAIRED: bool>(&self, start: u64, hash: u64) -> [u64; K] {
-        let field = |i: usize| self.fields(hash, i / 4) >> (16 * (i % 4)) & 0xFFFF;
-        let mut base = start.wrapping_mul(self.segment);
-        let mut cells = [0; K];
-        for i in 0..K {
-            if PAIRED && i % 2 == 1 {
-                cells[i] = cells[i - 1] ^ field(i).max(1);
-            } else {
-                cells[i] = base + field(i);
-                base += self.segment;
-            }
+        let (mut cells, mut base) = (self.offsets::<K, PAIRED>(hash), start << self.segment_log);
+        for (i, cell) in cells.iter_mut().enumerate() {
+            *cell += base;
+            base += if PAIRED && i % 2 == 0 { 0 } else { self.segment };
         }
         cells
+    }
+
+    /// The offset of each cell of a hash in its segment. The constants must match the layout.
+    #[inline(always)]
+    pub(crate) fn offsets<const K: usize, const PAIRED: bool>(&self, hash: u64) -> [u64; K] {
+        let mut offsets = [0; K];
+        for i in 0..K {
+            let rest = self.fields(hash, i / 4) >> (16 * (i % 4));
+            // With three cells, the bits above the last field are already clear.
+            let field = if K == 3 && i == 2 { rest } else { rest & 0xFFFF };
+            offsets[i] = if PAIRED && i % 2 == 1 { offsets[i - 1] ^ field.max(1) } else { field };
+        }
+        offsets
     }
 
     /// The 16-bit fields of a hash, from the low end: `word` 0 has four, and `word` 1 three more. A field is the

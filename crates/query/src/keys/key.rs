@@ -2,12 +2,13 @@
 
 use core::fmt::{self, Display, Write};
 
+use super::hashed::Hashed;
 use super::key_type::KeyType;
 use super::kmer::Kmer;
 use super::plain::{Plain, Sink, stored_integer};
 use super::signs::Signs;
 
-/// The four classes of key: `str`, `[u8]`, `u64` and `u128`. One of them is a structure's type parameter.
+/// The classes of key: `str`, `[u8]`, `u64`, `u128` and [`Hashed`]. One of them is a structure's type parameter.
 pub trait KeyClass: sealed::Class + 'static {}
 
 /// A string, a byte string, an integer or a tuple, owned or borrowed.
@@ -18,6 +19,7 @@ pub trait KeyClass: sealed::Class + 'static {}
 /// | a byte string | `[u8]` | |
 /// | an integer of up to 64 bits | `u64` | `5u8` and `5i64` are one key; a negative one is its two's complement, so a build refuses to mix those with keys from 2^63 up |
 /// | `u128`, `i128`, or with the feature `uuid` a `Uuid` | `u128` | its 16 bytes from the highest, as `--key-type hex` reads 32 digits |
+/// | [`Hashed`] | `Hashed` | a `u64` that needs no hashing |
 /// | a tuple of two to six keys | `str` | their text joined by tabs, as `--key x --key y` reads columns; a build refuses a part with a tab |
 ///
 /// `std::hash::Hash` plays no part, since it may change between platforms and releases. For a type of your
@@ -82,7 +84,7 @@ mod sealed {
 }
 
 macro_rules! classes {
-    ($($class:ty => $types:expr, $stored:ty, $convert:path;)*) => {$(
+    ($($class:ty => $types:expr, $stored:ty, $convert:expr;)*) => {$(
         impl KeyClass for $class {}
         impl sealed::Class for $class {
             const NAME: &str = stringify!($class);
@@ -101,6 +103,7 @@ classes! {
     str => [KeyType::Bytes, KeyType::Kmer], &'a [u8], core::convert::identity;
     [u8] => [KeyType::Bytes, KeyType::Hex, KeyType::Kmer], &'a [u8], core::convert::identity;
     u64 => [KeyType::U64], u64, stored_integer;
+    Hashed => [KeyType::Hashed], Hashed, |bytes| Hashed(stored_integer(bytes));
     u128 => [KeyType::Hex], &'a [u8], core::convert::identity;
 }
 
@@ -156,6 +159,7 @@ macro_rules! numbers {
 }
 
 numbers!(u64, |key| Plain::Integer(key), Signs::of_unsigned(key >> 63 == 1), u64);
+numbers!(Hashed, |key| Plain::Integer(key.0), key.0.signs(), Hashed);
 numbers!(u64, |key| Plain::Integer(key as u64), (key as u64).signs(), u8, u16, u32, usize);
 numbers!(
     u64,

@@ -16,6 +16,8 @@ pub enum KeyType {
     /// Runs of DNA of one length. Open the file with `str` or `[u8]`, and ask
     /// with the letters of either strand.
     Kmer = 4,
+    /// Integers that are already good hashes. Open the file with [`Hashed`](crate::Hashed).
+    Hashed = 5,
 }
 
 /// How a key is written as text. Unlike [`KeyType`], the program and the bindings can match on this
@@ -34,10 +36,10 @@ pub enum Spelling {
 
 #[doc(hidden)]
 impl KeyType {
-    pub const ALL: [Self; 4] = [Self::Bytes, Self::U64, Self::Hex, Self::Kmer];
+    pub const ALL: [Self; 5] = [Self::Bytes, Self::U64, Self::Hex, Self::Kmer, Self::Hashed];
 
     /// The types that users choose by name. They choose k-mers by giving a length.
-    pub const NAMED: [Self; 3] = [Self::Bytes, Self::U64, Self::Hex];
+    pub const NAMED: [Self; 4] = [Self::Bytes, Self::U64, Self::Hex, Self::Hashed];
 
     /// Its name, its spelling, and a line for `--help`.
     const fn facts(self) -> (&'static str, Spelling, &'static str) {
@@ -48,6 +50,7 @@ impl KeyType {
                 ("hex", Spelling::Hexadecimal, "Bytes in hexadecimal, in either letter case")
             }
             Self::Kmer => ("kmer", Spelling::Bases, "Runs of the letters A, C, G and T"),
+            Self::Hashed => ("hashed", Spelling::Integer, "Integers that are already good hashes"),
         }
     }
 
@@ -60,6 +63,11 @@ impl KeyType {
         self.facts().1
     }
 
+    #[inline]
+    pub const fn is_integer(self) -> bool {
+        matches!(self.spelling(), Spelling::Integer)
+    }
+
     /// What a file of this key type must be given, for a message.
     pub const fn wanted(self) -> &'static str {
         match self {
@@ -67,6 +75,7 @@ impl KeyType {
             Self::U64 => "integers of up to 64 bits",
             Self::Hex => "the bytes that the hexadecimal digits spell",
             Self::Kmer => "the letters of one k-mer",
+            Self::Hashed => "hashes of 64 bits",
         }
     }
 

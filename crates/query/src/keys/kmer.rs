@@ -49,11 +49,16 @@ impl Kmer {
     /// `None` unless the text is exactly `length` bases.
     #[inline]
     pub fn parse(text: &[u8], length: u32) -> Option<Self> {
-        let mut found = None;
-        if text.len() == length as usize {
-            Self::each(text, length, |kmer| found = Some(kmer));
+        if text.len() != length as usize {
+            return None;
         }
-        found
+        let append = |packed: u128, code: u8| packed << 2 | u128::from(code);
+        let (mut forward, mut reverse) = (0, 0);
+        for (&first, &last) in text.iter().zip(text.iter().rev()) {
+            forward = append(forward, Some(CODES[usize::from(first)]).filter(|&code| code < 4)?);
+            reverse = append(reverse, CODES[usize::from(last)] ^ 3);
+        }
+        Some(Self { packed: forward.min(reverse), length })
     }
 
     /// Its bases, in capitals.

@@ -1,5 +1,6 @@
 //! Keys, and the signatures that stand for them.
 
+pub mod hashed;
 pub mod key;
 pub mod key_type;
 pub mod kmer;

@@ -3,10 +3,11 @@
 use xxhash_rust::xxh3::{Xxh3, xxh3_128_with_seed};
 
 use super::key::Key;
+use super::key_type::KeyType;
 use super::kmer::Kmer;
 use super::plain::{Plain, Sink};
 use crate::bytes::low_mask;
-use crate::mixers::{GOLDEN, mix, stir, unmix, unstir};
+use crate::mixers::{GOLDEN, inverse, mix, stir, unmix, unstir};
 
 /// All that is known of a key once it is signed. Keys with equal signatures count as one key.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -72,6 +73,16 @@ impl Factor {
 pub enum Mixer {
     Mix = 1,
     Stir = 2,
+    /// For keys that are already hashes. It has no id, since the key type says so.
+    Multiply,
+}
+
+impl Mixer {
+    /// The mixer for the keys of a file whose header has this one.
+    #[inline(always)]
+    pub fn for_keys(self, key_type: KeyType) -> Self {
+        if key_type == KeyType::Hashed { Self::Multiply } else { self }
+    }
 }
 
 /// Signs keys under one seed.
@@ -146,10 +157,16 @@ impl Signer {
     #[cold]
     #[inline(never)]
     fn sign_letters(salt: u64, mixer: Mixer, kmer: u8, text: &[u8]) -> u128 {
-        match Kmer::parse(text, kmer.into()) {
-            Some(parsed) => Self { salt, mixer, kmer }.sign_kmer(parsed).to_number(),
-            None => xxh3_128_with_seed(text, !salt),
-        }
+        let parsed = Kmer::parse(text, kmer.into());
+        let packed = parsed.map(|parsed| parsed.packed.to_be_bytes());
+        let (bytes, salt) = match (parsed, &packed) {
+            (Some(parsed), _) if parsed.length <= 32 => {
+                return Self { salt, mixer, kmer }.sign_kmer(parsed).to_number();
+            }
+            (_, Some(packed)) => (&packed[..], salt),
+            (_, None) => (text, !salt),
+        };
+        xxh3_128_with_seed(bytes, salt)
     }
 
     /// Signs the bytes that `write` gives. They are gathered on the stack, since XXH3 is slow to start on a stream.
@@ -182,6 +199,7 @@ impl Signer {
         match self.mixer {
             Mixer::Mix => mix(number ^ self.salt),
             Mixer::Stir => stir(number ^ self.salt),
+            Mixer::Multiply => number.wrapping_mul(self.salt | 1),
         }
     }
 
@@ -191,6 +209,7 @@ impl Signer {
         match self.mixer {
             Mixer::Mix => unmix(signature.hash) ^ self.salt,
             Mixer::Stir => unstir(signature.hash) ^ self.salt,
+            Mixer::Multiply => signature.hash.wrapping_mul(inverse(self.salt | 1)),
         }
     }
 }

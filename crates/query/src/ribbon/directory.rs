@@ -32,4 +32,10 @@ impl Entry {
             starts: core::array::from_fn(|layer| u32_at(bytes, 16 + 4 * layer)),
         }
     }
+
+    /// The starts of each layer, as they lie in an entry.
+    #[inline(always)]
+    pub(super) fn starts(bytes: &[u8; ENTRY_BYTES]) -> &[[u8; 4]] {
+        bytes[16..].as_chunks().0
+    }
 }

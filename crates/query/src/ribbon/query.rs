@@ -1,6 +1,7 @@
 //! One key at a time.
 
-use super::ribbons::{Reader, Ribbons, reader};
+use super::band::Band;
+use super::ribbons::{Reader, Ribbons, is_long, reader};
 use super::sizes::Sizes;
 use super::stages::{RECORD_BYTES, Record, Table};
 use crate::bytes::{low_mask, word_at};
@@ -25,8 +26,7 @@ pub struct Query<'a> {
     pub stages: &'a [[u8; RECORD_BYTES]],
     pub table: Table<'a>,
     first_stage: Record,
-    read_check: Reader,
-    read_value: Reader,
+    number: fn(&Query<'_>, Signature) -> u64,
     /// The readers of later stages: one for up to 8 bits, and one for more.
     read_digit: [Reader; 2],
     /// The signatures of the listed keys, and their values.
@@ -34,9 +34,6 @@ pub struct Query<'a> {
 }
 
 impl<'a> Query<'a> {
-    /// # Panics
-    /// If a section is shorter than the extent of `sizes` says.
-    #[inline(always)]
     pub(crate) fn new(
         header: &Header,
         sizes: &Sizes,
@@ -44,7 +41,7 @@ impl<'a> Query<'a> {
     ) -> Self {
         let mut parts = [&[][..]; 6];
         for (part, length) in parts.iter_mut().zip(sizes.parts(header)) {
-            (*part, rest) = rest.split_at(length as usize);
+            (*part, rest) = rest.split_at_checked(length as usize).unwrap_or_default();
         }
         let [thresholds, directory, stages, table, signatures, values] = parts;
         let cpu = Cpu::best();
@@ -56,72 +53,76 @@ impl<'a> Query<'a> {
             shard_log: sizes.shard_log.into(),
             shard_mask: (1 << sizes.shard_log) - 1,
             width: header.check_bits,
-            cpu,
+            read: for_ribbon!(header.check_bits, reader)(cpu),
         };
         let stages: &[_] = stages.as_chunks().0;
         let first_stage = Record::decode(stages.first().unwrap_or(&[0; RECORD_BYTES]));
-        let (width, read_value) = match stages {
-            [] => (header.value_bits, for_ribbon!(header.value_bits, reader)(cpu)),
-            _ => (first_stage.width, for_stage!(first_stage.width, reader)(cpu)),
+        let width = if stages.is_empty() { header.value_bits } else { first_stage.width };
+        let (number, read): (fn(&Query<'_>, Signature) -> u64, _) = match stages {
+            [] if is_long(width) => (plain::<u128>, reader::<u128, 1, 1>(cpu)),
+            [] => (plain::<u64>, for_stage!(width, reader)(cpu)),
+            _ => (decode, for_stage!(width, reader)(cpu)),
         };
         Self {
             checks,
-            values: checks.later((header.check_bits > 0).into(), width),
+            values: checks.later((header.check_bits > 0).into(), width, read),
             factor: header.factor,
             value_mask: low_mask(header.value_bits),
             has_keys: header.keys > 0,
             stages,
             table: Table::new(table, sizes.entry_bytes),
             first_stage,
-            read_check: for_ribbon!(header.check_bits, reader)(cpu),
-            read_value,
+            number,
             read_digit: [reader::<u64, 1, 8>(cpu), reader::<u64, 1, 64>(cpu)],
             list: [signatures, values],
         }
     }
 
     /// The value of a signature. It is within the width of the values, whatever the content of the sections.
-    ///
-    /// # Panics
-    /// Perhaps, if the file is a filter.
+    /// A filter has no values, and gives any number.
     #[inline(always)]
     pub fn number(&self, signature: Signature) -> u64 {
-        if !self.stages.is_empty() {
-            return self.decode(signature);
-        }
-        (self.read_value)(&self.values, signature).or_else(|| self.listed(signature)).unwrap_or(0)
+        (self.number)(self, signature)
     }
 
     /// False if the key is known to be outside the set.
-    #[inline(always)]
+    #[inline(never)]
     pub fn admits(&self, signature: Signature) -> bool {
-        if self.checks.width == 0 {
-            return self.has_keys;
+        let bits = match self.checks.width {
+            0 => return self.has_keys,
+            width if is_long(width) => self.checks.get_from_first::<u128>(signature.hash),
+            _ => self.checks.get_from_first::<u64>(signature.hash),
+        };
+        match bits {
+            Some(bits) => bits == signature.check(self.factor, self.checks.width),
+            None => self.admits_bumped(signature),
         }
-        match (self.read_check)(&self.checks, signature) {
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn admits_bumped(&self, signature: Signature) -> bool {
+        let bits = match is_long(self.checks.width) {
+            true => self.checks.get_from_any::<u128>(signature),
+            false => self.checks.get_from_any::<u64>(signature),
+        };
+        match bits {
             Some(bits) => bits == signature.check(self.factor, self.checks.width),
             None => self.listed(signature).is_some(),
         }
     }
 
-    /// Takes a key through the stages of the code. The first stage ends most queries, so it is kept out of the loop.
-    #[inline(never)]
-    fn decode(&self, signature: Signature) -> u64 {
-        let Some(digit) = (self.read_value)(&self.values, signature) else {
-            return self.unstaged(&self.first_stage, signature);
-        };
-        match self.first_stage.advance(&self.table, 0, digit, signature) {
-            (value, false) => value & self.value_mask,
-            (number, true) => self.decode_later(number, signature),
-        }
+    /// The ribbons of a stage of the code.
+    #[inline(always)]
+    pub fn ribbons_of(&self, index: usize, stage: &Record) -> Ribbons<'a> {
+        self.values.later(index, stage.width, self.read_digit[usize::from(stage.width > 8)])
     }
 
     #[inline(never)]
     fn decode_later(&self, mut number: u64, signature: Signature) -> u64 {
-        for (index, record) in self.stages.iter().enumerate().skip(1) {
+        for (index, record) in (1..).zip(self.stages.get(1..).unwrap_or(&[])) {
             let stage = Record::decode(record);
-            let read = self.read_digit[usize::from(stage.width > 8)];
-            let Some(digit) = read(&self.values.later(index, stage.width), signature) else {
+            let Some(digit) = self.ribbons_of(index, &stage).get::<u64>(signature) else {
                 return self.unstaged(&stage, signature);
             };
             let goes_on;
@@ -145,5 +146,30 @@ impl<'a> Query<'a> {
     fn listed(&self, signature: Signature) -> Option<u64> {
         let index = list::find(self.list[0], signature.bumped())?;
         Some(word_at(self.list[1], 8 * index) & self.value_mask)
+    }
+}
+
+/// The value of a signature in a file without a code.
+fn plain<B: Band>(query: &Query<'_>, signature: Signature) -> u64 {
+    #[cold]
+    #[inline(never)]
+    fn of_bumped<B: Band>(query: &Query<'_>, signature: Signature) -> u64 {
+        query.values.get_from_any::<B>(signature).or_else(|| query.listed(signature)).unwrap_or(0)
+    }
+
+    query
+        .values
+        .get_from_first::<B>(signature.hash)
+        .unwrap_or_else(|| of_bumped::<B>(query, signature))
+}
+
+/// Takes a key through the stages of the code. The first stage ends most queries, so it is kept out of the loop.
+fn decode(query: &Query<'_>, signature: Signature) -> u64 {
+    let Some(digit) = query.values.get::<u64>(signature) else {
+        return query.unstaged(&query.first_stage, signature);
+    };
+    match query.first_stage.advance(&query.table, 0, digit, signature) {
+        (value, false) => value & query.value_mask,
+        (number, true) => query.decode_later(number, signature),
     }
 }

@@ -100,18 +100,6 @@ impl Spot {
         Width::<1, 64>(width).prefetch::<B>(cells, block_at(self.cells_at, width, self.start));
     }
 
-    /// The value, or `None` too near the end of `cells`.
-    #[inline(always)]
-    pub fn read_quickly<B: Band, const LEAST: u32, const MOST: u32>(
-        self,
-        cpu: Cpu,
-        cells: &[u8],
-        width: Width<LEAST, MOST>,
-    ) -> Option<u64> {
-        let at = block_at(self.cells_at, width.bits(), self.start);
-        width.read::<B>(cpu, cells, at, masks(B::of(self.hash), self.start))
-    }
-
     /// The value. Bytes beyond the end of `cells` count as zeros.
     #[inline(always)]
     pub fn read<B: Band, const LEAST: u32, const MOST: u32>(
@@ -120,24 +108,39 @@ impl Spot {
         cells: &[u8],
         width: Width<LEAST, MOST>,
     ) -> u64 {
-        self.read_quickly::<B, LEAST, MOST>(cpu, cells, width)
-            .unwrap_or_else(|| self.read_plainly::<B>(cells, width.bits()))
+        let at = block_at(self.cells_at, width.bits(), self.start);
+        match width.read::<B>(cpu, cells, at, masks(B::of(self.hash), self.start)) {
+            Some(value) => value,
+            None => self.read_plainly::<B>(cells, width.bits()),
+        }
     }
 
     /// As [`read`](Self::read), one word at a time. The quicker ways are tested against this.
-    #[cold]
-    #[inline(never)]
+    #[inline(always)]
     pub fn read_plainly<B: Band>(self, cells: &[u8], width: u32) -> u64 {
-        let at = block_at(self.cells_at, width, self.start);
-        let mask = masks(B::of(self.hash), self.start);
-        (0..u64::from(width)).rfold(0, |value, bit| {
-            let sum = (0..blocks::<B>()).fold(0, |sum, block| {
-                let word = block as u64 * u64::from(width) + bit;
-                sum ^ word_at(cells, at.wrapping_add(WORD_BYTES as u64 * word)) as u32 & mask(block)
-            });
-            value << 1 | u64::from(sum.count_ones() % 2)
-        })
+        read_words::<B>(
+            cells,
+            block_at(self.cells_at, width, self.start),
+            width,
+            self.start,
+            self.hash,
+        )
     }
+}
+
+/// The value of a band whose blocks begin at byte `at`. It takes no [`Spot`], which would have to lie in memory.
+#[cold]
+#[inline(never)]
+fn read_words<B: Band>(cells: &[u8], mut at: u64, width: u32, start: u32, hash: u64) -> u64 {
+    let (masks, mut value): ([u32; MOST_BLOCKS], _) =
+        (core::array::from_fn(masks(B::of(hash), start)), 0);
+    for &mask in core::hint::black_box(&masks[..blocks::<B>()]) {
+        for bit in 0..width {
+            value ^= u64::from((word_at(cells, at) as u32 & mask).count_ones() % 2) << bit;
+            at = at.wrapping_add(WORD_BYTES as u64);
+        }
+    }
+    value
 }
 
 /// For each block that a band touches, a bit for each of the band's cells in it.
@@ -152,7 +155,8 @@ fn masks<B: Band>(band: B, start: u32) -> impl Fn(usize) -> u32 + Copy {
 #[inline(always)]
 fn xor<B: Band>(cpu: Cpu, bytes: &[u8], stride: usize, mask: impl Fn(usize) -> u32) -> u64 {
     let group = |block: usize| -> &[u8; GROUP_BYTES] {
-        bytes[block * stride..].first_chunk().expect("the bytes reach far enough")
+        // The bytes always reach far enough.
+        bytes.get(block * stride..).and_then(<[u8]>::first_chunk).unwrap_or(&[0; GROUP_BYTES])
     };
     #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
     if cpu.has_avx2() {

@@ -58,30 +58,31 @@ pub struct Ribbons<'a> {
     pub shard_log: u32,
     pub shard_mask: usize,
     pub width: u32,
-    pub cpu: Cpu,
+    pub read: Reader,
 }
 
 impl<'a> Ribbons<'a> {
     /// The ribbons that come `count` entries later in each shard.
     #[inline(always)]
-    pub fn later(&self, count: usize, width: u32) -> Self {
-        Self { directory: &self.directory[count..], width, ..*self }
+    pub(super) fn later(&self, count: usize, width: u32, read: Reader) -> Self {
+        Self { directory: self.directory.get(count..).unwrap_or(&[]), width, read, ..*self }
     }
 
     /// The entry of a key's shard, given the key's [`placing`].
     #[inline(always)]
-    pub fn entry(&self, placing: u64) -> &'a [u8; ENTRY_BYTES] {
-        &self.directory[(placing as usize & self.shard_mask) * self.stride]
+    pub fn entry(&self, placing: u64) -> Option<&'a [u8; ENTRY_BYTES]> {
+        self.directory.get((placing as usize & self.shard_mask) * self.stride)
     }
 
     /// Where a key's cells are. `None` if every layer bumps it.
-    #[inline(always)]
+    #[inline(never)]
     pub fn locate<B: Band>(&self, mut signature: Signature) -> Option<Spot> {
-        let entry = self.entry(placing(signature.hash, self.shard_log));
-        let Entry { mut cells_at, mut thresholds_at, starts } = Entry::decode(entry);
-        for starts in starts {
-            let (shape, hash) =
-                (Shape::<B>::of_starts(starts)?, placing(signature.hash, self.shard_log));
+        let entry = self.entry(placing(signature.hash, self.shard_log))?;
+        let Entry { mut cells_at, mut thresholds_at, .. } = Entry::decode(entry);
+        // Unrolled, this loop would be four times as long.
+        for starts in core::hint::black_box(Entry::starts(entry)) {
+            let shape = Shape::<B>::of_starts(u32::from_le_bytes(*starts))?;
+            let hash = placing(signature.hash, self.shard_log);
             let start = shape.start(hash);
             if Shape::<B>::keeps(self.thresholds, thresholds_at, start) {
                 return Some(Spot { cells_at, start, hash });
@@ -93,44 +94,79 @@ impl<'a> Ribbons<'a> {
         None
     }
 
-    /// The bits of a key. `None` if every layer bumps it.
-    ///
-    /// Nineteen keys in twenty are in the first layer, and take a straight line.
+    /// Where a key's cells are, unless the first layer bumps it. Nineteen keys in twenty take this straight line.
     #[inline(always)]
-    pub fn get<B: Band, const LEAST: u32, const MOST: u32>(
+    fn locate_in_first<B: Band>(&self, hash: u64) -> Option<Spot> {
+        let hash = placing(hash, self.shard_log);
+        let Entry { cells_at, thresholds_at, starts } = Entry::decode(self.entry(hash)?);
+        let start = Shape::<B>::of_starts(starts[0])?.start(hash);
+        Shape::<B>::keeps(self.thresholds, thresholds_at, start).then_some(Spot {
+            cells_at,
+            start,
+            hash,
+        })
+    }
+
+    /// The bits of a key, unless the first layer bumps it.
+    #[inline(always)]
+    pub(super) fn get_from_first<B: Band>(&self, hash: u64) -> Option<u64> {
+        let Spot { cells_at, start, hash } = self.locate_in_first::<B>(hash)?;
+        Some((self.read)((self, cells_at), (start, hash)))
+    }
+
+    /// As [`get`](Self::get) with the short band, for a loop that is itself compiled for `cpu`.
+    #[inline(always)]
+    pub fn get_inlined<const LEAST: u32, const MOST: u32>(
         &self,
         cpu: Cpu,
         signature: Signature,
     ) -> Option<u64> {
-        let hash = placing(signature.hash, self.shard_log);
-        let Entry { cells_at, thresholds_at, starts } = Entry::decode(self.entry(hash));
-        let start = Shape::<B>::of_starts(starts[0])?.start(hash);
-        if Shape::<B>::keeps(self.thresholds, thresholds_at, start) {
-            let (spot, width) = (Spot { cells_at, start, hash }, Width(self.width));
-            if let Some(bits) = spot.read_quickly::<B, LEAST, MOST>(cpu, self.cells, width) {
-                return Some(bits);
-            }
+        match self.locate_in_first::<u64>(signature.hash) {
+            Some(spot) => Some(spot.read::<u64, LEAST, MOST>(cpu, self.cells, Width(self.width))),
+            None => self.get_from_any::<u64>(signature),
         }
-        self.get_from_any_layer::<B>(signature)
     }
 
+    /// The bits of a key. `None` if every layer bumps it.
+    #[inline(always)]
+    pub(super) fn get<B: Band>(&self, signature: Signature) -> Option<u64> {
+        self.get_from_first::<B>(signature.hash).or_else(|| self.get_from_any::<B>(signature))
+    }
+
+    /// As [`get`](Self::get), by a loop over the layers.
     #[cold]
     #[inline(never)]
-    fn get_from_any_layer<B: Band>(&self, signature: Signature) -> Option<u64> {
-        let spot = self.locate::<B>(signature)?;
-        Some(self.cpu.call(
-            self,
-            spot,
-            #[inline(always)]
-            |cpu, ribbons, spot| spot.read::<B, 1, 64>(cpu, ribbons.cells, Width(ribbons.width)),
-        ))
+    pub(super) fn get_from_any<B: Band>(&self, signature: Signature) -> Option<u64> {
+        let Spot { cells_at, start, hash } = self.locate::<B>(signature)?;
+        Some((self.read)((self, cells_at), (start, hash)))
     }
 }
 
-/// [`Ribbons::get`] as compiled for one range of widths and one instruction set, so that a query chooses neither.
-pub(super) type Reader = fn(&Ribbons<'_>, Signature) -> Option<u64>;
+/// [`Spot::read`] as compiled for one range of widths and one instruction set, so that a query chooses neither. It
+/// takes the fields of a spot in pairs, which travel in registers.
+pub type Reader = fn((&Ribbons<'_>, u64), (u32, u64)) -> u64;
 
 #[inline(always)]
-pub(super) fn reader<B: Band, const LEAST: u32, const MOST: u32>(cpu: Cpu) -> Reader {
-    compiled_for!(cpu, |ribbons, signature| ribbons.get::<B, LEAST, MOST>(cpu, signature))
+pub fn reader<B: Band, const LEAST: u32, const MOST: u32>(cpu: Cpu) -> Reader {
+    #[inline(always)]
+    fn read<B: Band, const LEAST: u32, const MOST: u32>(
+        cpu: Cpu,
+        (ribbons, cells_at): (&Ribbons<'_>, u64),
+        (start, hash): (u32, u64),
+    ) -> u64 {
+        Spot { cells_at, start, hash }.read::<B, LEAST, MOST>(
+            cpu,
+            ribbons.cells,
+            Width(ribbons.width),
+        )
+    }
+
+    fn read_portably(place: (&Ribbons<'_>, u64), key: (u32, u64)) -> u64 {
+        read::<u64, 1, 64>(Cpu::PORTABLE, place, key)
+    }
+
+    match cpu.is_rare() && B::CELLS == 64 {
+        true => read_portably,
+        false => compiled_for!(cpu, |place, key| read::<B, LEAST, MOST>(cpu, place, key)),
+    }
 }

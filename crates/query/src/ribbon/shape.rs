@@ -15,7 +15,18 @@ pub struct Shape<B> {
     band: PhantomData<B>,
 }
 
+/// The bits after the binary point with which a product divides any start by the length of a bucket exactly.
+const FRACTION: u32 = 39;
+
 impl<B: Band> Shape<B> {
+    const INVERSE: u64 = (1u64 << FRACTION).div_ceil(B::BUCKET as u64);
+    /// The band's cuts, in 2^-64 of a bucket.
+    const CUTS: [u64; 4] = [0, Self::scaled(B::CUTS[1]), Self::scaled(B::CUTS[2]), u64::MAX];
+
+    const fn scaled(cut: u32) -> u64 {
+        (cut as u64 * Self::INVERSE) << (64 - FRACTION)
+    }
+
     /// The layer with this many starts. `None` for zero, which in a file stands for no layer.
     #[inline(always)]
     pub fn of_starts(starts: u32) -> Option<Self> {
@@ -59,9 +70,12 @@ impl<B: Band> Shape<B> {
     /// lacks that threshold.
     #[inline(always)]
     pub fn keeps(thresholds: &[u8], at: u64, start: u32) -> bool {
-        let (bucket, offset) = Self::bucket(start);
-        let byte = thresholds.get(at.wrapping_add((bucket / 4).into()) as usize);
-        byte.is_some_and(|&byte| offset >= Self::cut(byte, bucket))
+        // A product stands for the division. Its fraction is the start's place in its bucket, on the scale of `CUTS`.
+        let product = u64::from(start) * Self::INVERSE;
+        let bucket = product >> FRACTION;
+        let Some(byte) = thresholds.get(at.wrapping_add(bucket / 4) as usize) else { return false };
+        product << (64 - FRACTION)
+            >= Self::CUTS[usize::from(byte.rotate_right(2 * bucket as u32)) % 4]
     }
 
     /// How many starts a bucket bumps, given the byte that has its threshold.
@@ -92,4 +106,25 @@ pub fn start(hash: u64, starts: u32) -> u32 {
 #[inline(always)]
 pub fn block_at(at: u64, width: u32, start: u32) -> u64 {
     at.wrapping_add(u64::from(start / BLOCK) * u64::from(WORD_BYTES as u32 * width))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_threshold_keeps_the_starts_that_a_division_gives() {
+        fn check<B: Band>() {
+            for start in
+                (0..5000).chain(1 << 31..(1 << 31) + 5000).chain(u32::MAX - 5000..=u32::MAX)
+            {
+                let (bucket, byte) = (start / B::BUCKET, 0b1110_0100);
+                let is_kept = start % B::BUCKET >= B::CUTS[bucket as usize % 4];
+                let at = 0u64.wrapping_sub((bucket / 4).into());
+                assert_eq!(Shape::<B>::keeps(&[byte], at, start), is_kept, "{start}");
+            }
+        }
+        check::<u64>();
+        check::<u128>();
+    }
 }

@@ -55,12 +55,7 @@ impl Sizes {
             entropy: entropy.checked_sub(1),
         };
         let is_coded = header.layout == Layout::Coded;
-        let suits_task = match header.task() {
-            Task::Retrieval => true,
-            Task::Membership => !is_coded,
-            Task::PerfectHash { .. } => false,
-        };
-        check_field!("layout", suits_task);
+        check_field!("layout", !is_coded || header.task() == Task::Retrieval);
         check_field!("shard count", shard_log <= 24);
         check_field!("layer count", usize::from(layers) <= LAYERS);
         let possible_stages = if is_coded { 1..=MAX_STAGES } else { 0..=0 };

@@ -3,6 +3,7 @@
 //! The low `gap_log` bits of each are stored as they are. The high part of hole `i` is stored by
 //! setting bit `high + i`. Each *group* of 64 holes has the high part of its first, and then the low bits of all.
 
+use core::hint::select_unpredictable;
 use core::ops::RangeInclusive;
 
 use crate::bytes::word_at;
@@ -49,6 +50,15 @@ impl Holes<'_> {
         let first = self.first_bit(index);
         let (mut byte, mut skipped) = (first / 8, within as u32);
         let mut word = word_at(self.bits, byte) & u64::MAX << (first % 8);
+        // A group has about two words, so whether to go on is a coin toss. These two steps take no branch.
+        for _ in 0..2 {
+            let next =
+                (byte + 8, skipped.wrapping_sub(word.count_ones()), word_at(self.bits, byte + 8));
+            let goes_on = skipped >= word.count_ones();
+            byte = select_unpredictable(goes_on, next.0, byte);
+            skipped = select_unpredictable(goes_on, next.1, skipped);
+            word = select_unpredictable(goes_on, next.2, word);
+        }
         while skipped >= word.count_ones() && byte < self.bits.len() as u64 {
             (byte, skipped) = (byte + 8, skipped - word.count_ones());
             word = word_at(self.bits, byte);

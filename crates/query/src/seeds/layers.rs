@@ -8,7 +8,6 @@ use crate::format::layout::Layout;
 use crate::format::list::LISTED_BYTES;
 use crate::format::plane;
 use crate::format::sections::Extent;
-use crate::kinds::Task;
 
 /// The limit on a ranked layer, so that counting its bits takes constant time.
 const MOST_RANKED_SLOTS: u64 = 4096;
@@ -133,10 +132,7 @@ pub(crate) struct Layers {
 }
 
 impl Layers {
-    pub(crate) fn decode(header: &Header) -> Result<Self, Error> {
-        let Task::PerfectHash { minimal } = header.task() else {
-            return Err(impossible!("layout"));
-        };
+    pub(crate) fn decode(header: &Header, minimal: bool) -> Result<Self, Error> {
         let common = Common { width: width(header.layout), is_minimal: minimal };
         let (gap_log, words) = (header.parameters[0], header.layers());
         check_field!("gap between holes", holes::GAP_LOGS.contains(&gap_log));

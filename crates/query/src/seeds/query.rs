@@ -6,7 +6,7 @@ use super::holes::Holes;
 use super::layers::{Common, Layer, Layers};
 use super::table::Table;
 use crate::bytes::word_at;
-use crate::cpu::Cpu;
+use crate::cpu::{Cpu, compiled_for};
 use crate::format::header::{Header, layer_words};
 use crate::format::list;
 use crate::format::plane::Plane;
@@ -17,11 +17,12 @@ use crate::keys::signature::{Factor, Signature};
 pub struct Query<'a> {
     /// The seeds of the first layer, unless it is ranked. Their slots are the answers.
     pub direct: Option<Table<'a>>,
+    /// The seeds of the second layer, if neither it nor the first is ranked.
+    pub second: Option<Table<'a>>,
     pub checks: Plane<'a>,
     pub holes: Holes<'a>,
     seeds: &'a [u8],
     first: Layer,
-    second: Option<Layer>,
     /// The header's word for each layer. So few keys get beyond the second that the others are decoded on the way.
     layers: &'a [[u8; 8]],
     list: &'a [u8],
@@ -29,6 +30,7 @@ pub struct Query<'a> {
     factor: Factor,
     common: Common,
     cpu: Cpu,
+    indirectly: fn(&Query<'_>, Signature) -> u64,
 }
 
 impl<'a> Query<'a> {
@@ -40,26 +42,23 @@ impl<'a> Query<'a> {
         [seeds, checks, groups, bits, list]: [&'a [u8]; MOST_OWN],
     ) -> Self {
         let Layers { common, first, second, .. } = *layers;
+        let unranked = |layer: Layer| table(seeds, &layer, common).filter(|_| !layer.is_ranked);
+        let (direct, cpu) = (unranked(first), Cpu::best());
         Self {
-            direct: Table::new(first.shape, common.width, seeds).filter(|_| !first.is_ranked),
+            direct,
+            second: direct.and(second).and_then(unranked),
             checks: Plane::new(checks, header.check_bits),
             holes: Holes { groups, bits, gap_log: layers.holes.gap_log },
             seeds,
             first,
-            second,
             layers: layer_words(file, layers.count),
             list,
             largest: layers.range - 1,
             factor: header.factor,
             common,
-            cpu: Cpu::best(),
+            cpu,
+            indirectly: compiled_for!(cpu, |query, signature| indirectly(cpu, query, signature)),
         }
-    }
-
-    /// The seeds of the second layer, for prefetching.
-    #[inline(always)]
-    pub fn second_table(&self) -> Option<Table<'a>> {
-        self.table(self.second.as_ref()?)
     }
 
     /// The perfect hash of a signature. It is within the file's range, whatever the content of the sections.
@@ -76,13 +75,14 @@ impl<'a> Query<'a> {
     #[cold]
     #[inline(never)]
     pub fn number_indirectly(&self, signature: Signature) -> u64 {
-        let number = match &self.second {
-            Some(second) if self.direct.is_some() => self
-                .number_from(1, second, signature.bumped())
-                .map(|number| self.of_bumped(&self.first, number)),
-            _ => self.number_from(0, &self.first, signature),
-        };
-        number.map_or(0, |number| number.min(self.largest))
+        (self.indirectly)(self, signature)
+    }
+
+    /// The same, by a plain walk through all layers.
+    #[cold]
+    #[inline(never)]
+    fn number_plainly(&self, signature: Signature) -> u64 {
+        self.number_from(0, &self.first, signature).map_or(0, |number| number.min(self.largest))
     }
 
     /// False if the key is known to be outside the set.
@@ -102,18 +102,27 @@ impl<'a> Query<'a> {
 
     /// The number of a signature among the keys that reach a layer. `None` proves that its key is outside the set.
     fn number_from(&self, depth: usize, layer: &Layer, signature: Signature) -> Option<u64> {
-        if let Some(slot) = self.table(layer)?.slot(signature.hash) {
+        if let Some(slot) = table(self.seeds, layer, self.common)?.slot(signature.hash) {
             return self.of_kept(layer, slot);
         }
         let number = match self.after(depth, layer) {
             Some(next) => self.number_from(depth + 1, &next, signature.bumped()),
             None => list::find(self.list, signature.bumped()),
         };
-        Some(self.of_bumped(layer, number?))
+        let number = number?;
+        Some(match layer.bumped_offset(self.common) {
+            Some(offset) => offset.wrapping_add(number),
+            None => {
+                let index = layer.before.holes.wrapping_add(number);
+                self.cpu.call(&self.holes, index, hole).wrapping_sub(layer.before.slots)
+            }
+        })
     }
 
     fn admits_from(&self, depth: usize, layer: &Layer, signature: Signature) -> bool {
-        if let Some(slot) = self.table(layer).and_then(|table| table.slot(signature.hash)) {
+        if let Some(slot) =
+            table(self.seeds, layer, self.common).and_then(|table| table.slot(signature.hash))
+        {
             let is_taken = self.of_kept(layer, slot).is_some();
             return is_taken && self.matches(layer.before.slots + slot, signature);
         }
@@ -123,19 +132,10 @@ impl<'a> Query<'a> {
         }
     }
 
-    #[inline(always)]
-    fn table(&self, layer: &Layer) -> Option<Table<'a>> {
-        let bytes = self.seeds.get(layer.before.seed_bytes as usize..)?;
-        Table::new(layer.shape, self.common.width, bytes)
-    }
-
     /// The layer after `layer`, which has `depth` layers before it.
     #[inline(always)]
     fn after(&self, depth: usize, layer: &Layer) -> Option<Layer> {
-        match depth {
-            0 => self.second,
-            _ => layer.next(u64::from_le_bytes(*self.layers.get(depth + 1)?), self.common),
-        }
+        layer.next(u64::from_le_bytes(*self.layers.get(depth + 1)?), self.common)
     }
 
     /// The number of a key that a layer keeps in `slot`. `None` if the layer is ranked, and no key has that slot.
@@ -147,18 +147,25 @@ impl<'a> Query<'a> {
         let bits = self.seeds.get(layer.ranks_at(self.common) as usize..)?;
         self.cpu.call(bits, slot, rank)
     }
+}
 
-    /// The number of a key that a layer bumps, given its `number` in the later layers.
-    #[inline(always)]
-    fn of_bumped(&self, layer: &Layer, number: u64) -> u64 {
-        match layer.bumped_offset(self.common) {
-            Some(offset) => offset.wrapping_add(number),
-            None => {
-                let index = layer.before.holes.wrapping_add(number);
-                self.cpu.call(&self.holes, index, hole).wrapping_sub(layer.before.slots)
-            }
-        }
-    }
+#[inline(always)]
+fn table<'a>(seeds: &'a [u8], layer: &Layer, common: Common) -> Option<Table<'a>> {
+    Table::new(layer.shape, common.width, seeds.get(layer.before.seed_bytes as usize..)?)
+}
+
+/// Nearly every bumped key of a large file is in the second layer, and takes a straight line too.
+#[inline(always)]
+fn indirectly(_: Cpu, query: &Query<'_>, signature: Signature) -> u64 {
+    let Some(second) = &query.second else { return query.number_plainly(signature) };
+    let Some(slot) = second.slot(signature.bumped().hash) else {
+        return query.number_plainly(signature);
+    };
+    let number = match query.common.is_minimal {
+        true => query.holes.get(slot),
+        false => query.first.shape.slots() + slot,
+    };
+    number.min(query.largest)
 }
 
 #[inline(always)]

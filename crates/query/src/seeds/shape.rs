@@ -115,6 +115,26 @@ impl Shape {
         ((self.column(bucket) << ROWS_LOG) + u64::from(width.place(hash, seed))) >> self.shrink
     }
 
+    /// Whether the layer is small enough for the two methods below, as those of under four billion keys are.
+    #[inline(always)]
+    pub fn fits_lanes(&self) -> bool {
+        (self.buckets | self.step) >> 32 == 0
+    }
+
+    /// Equal to [`bucket`](Self::bucket), from the narrow products that vector units have.
+    #[inline(always)]
+    pub fn bucket_in_lane(&self, hash: u64) -> u64 {
+        let buckets = u64::from(self.buckets as u32);
+        ((hash >> 32) * buckets + ((u64::from(hash as u32) * buckets) >> 32)) >> 32
+    }
+
+    /// Equal to [`slot`](Self::slot), given the [`place`](Width::place), in the same way.
+    #[inline(always)]
+    pub fn slot_in_lane(&self, bucket: u64, place: u32) -> u64 {
+        let column = (u64::from(bucket as u32) * u64::from(self.step as u32)) >> FRACTION;
+        ((column << ROWS_LOG) + u64::from(place)) >> self.shrink
+    }
+
     /// The first column of a bucket's span.
     #[inline(always)]
     pub fn column(&self, bucket: u64) -> u64 {

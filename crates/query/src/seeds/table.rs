@@ -13,13 +13,6 @@ pub struct Table<'a> {
     bytes: &'a [u8],
 }
 
-/// A hash, and its bucket.
-#[derive(Clone, Copy)]
-pub struct Bucket {
-    hash: u64,
-    index: u64,
-}
-
 impl<'a> Table<'a> {
     /// `None` if the bytes are too few.
     #[inline(always)]
@@ -52,15 +45,10 @@ impl<'a> Table<'a> {
         }
     }
 
-    #[inline(always)]
-    pub fn bucket(&self, hash: u64) -> Bucket {
-        Bucket { hash, index: self.shape.bucket(hash) }
-    }
-
     /// Where the seed of a bucket starts.
     #[inline(always)]
-    pub fn address(&self, Bucket { index, .. }: Bucket) -> *const u8 {
-        let byte = if self.width == Width::Wide { index + index / 2 } else { index };
+    pub fn address(&self, bucket: u64) -> *const u8 {
+        let byte = if self.width == Width::Wide { bucket + bucket / 2 } else { bucket };
         self.bytes.as_ptr().wrapping_add(byte as usize)
     }
 
@@ -69,29 +57,37 @@ impl<'a> Table<'a> {
     pub fn slot(&self, hash: u64) -> Option<u64> {
         self.with_fixed_width(
             #[inline(always)]
-            // SAFETY: the bucket comes from this table.
-            |table| unsafe { table.slot_in(table.bucket(hash)) },
+            |table| {
+                let bucket = table.shape.bucket(hash);
+                // SAFETY: the bucket comes from this table's shape.
+                let seed = unsafe { table.seed(bucket) };
+                if seed == 0 {
+                    None
+                } else {
+                    Some(table.shape.slot(table.width, hash, bucket, seed))
+                }
+            },
         )
     }
 
-    /// As [`slot`](Self::slot), for a hash whose bucket has been found.
+    /// The seed of a bucket. It is zero if the bucket is bumped.
     ///
     /// # Safety
-    /// `bucket` must come from [`bucket`](Self::bucket) of this table.
+    /// The table's shape must have this bucket.
     #[inline(always)]
-    pub unsafe fn slot_in(&self, bucket: Bucket) -> Option<u64> {
-        let (at, Bucket { hash, index }) = (self.address(bucket), bucket);
-        // SAFETY: the shape has this bucket, so `new` checked that its seed lies within the bytes. A wide
-        // seed has bits in both of the bytes that are read.
-        let seed = unsafe {
+    pub unsafe fn seed(&self, bucket: u64) -> u32 {
+        let at = self.address(bucket);
+        debug_assert!(bucket < self.shape.buckets());
+        // SAFETY: `new` checked that the seed of each bucket lies within the bytes. A wide seed has bits in both
+        // of the bytes that are read.
+        unsafe {
             match self.width {
                 Width::Narrow => at.read().into(),
                 Width::Wide => {
                     let pair = u16::from_le_bytes(at.cast::<[u8; 2]>().read());
-                    u32::from(pair) >> (index % 2 * 4) & 0xFFF
+                    u32::from(pair) >> (bucket % 2 * 4) & 0xFFF
                 }
             }
-        };
-        if seed == 0 { None } else { Some(self.shape.slot(self.width, hash, index, seed)) }
+        }
     }
 }

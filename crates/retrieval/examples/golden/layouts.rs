@@ -72,7 +72,7 @@ impl Case {
 
     fn spelled(&self, number: u64) -> Result<String> {
         Ok(match self.key_type {
-            KeyType::U64 => number.to_string(),
+            KeyType::U64 | KeyType::Hashed => number.to_string(),
             KeyType::Hex => self.bytes(number).iter().map(|byte| format!("{byte:02x}")).collect(),
             _ => String::from_utf8(self.bytes(number))?,
         })
@@ -110,7 +110,7 @@ impl Case {
                 _ => Given::Nothing,
             };
             match self.key_type {
-                KeyType::U64 => intake.add(&number, value)?,
+                KeyType::U64 | KeyType::Hashed => intake.add(&number, value)?,
                 _ => intake.add(&self.bytes(number), value)?,
             }
         }
@@ -124,7 +124,7 @@ impl Case {
         // No square ends in 2, so these are outside the set.
         for (number, required) in inside.chain((0..8).map(|i| (10 * i + 2, None))) {
             let answer = match self.key_type {
-                KeyType::U64 => image.answer(number)?,
+                KeyType::U64 | KeyType::Hashed => image.answer(number)?,
                 _ => image.answer(self.bytes(number))?,
             };
             assert!(required.is_none_or(|required| required == answer));
@@ -200,6 +200,22 @@ fn add_factors(folder: &Path) -> Result {
     })
 }
 
+/// Keys that are already hashes, in each construction.
+fn add_hashed(folder: &Path) -> Result {
+    let cases = [
+        (Kind::Function, Layout::K3, 0),
+        (Kind::Filter, Layout::K4, 0),
+        (Kind::Index, Layout::K5, 5),
+        (Kind::Mphf, Layout::Seeds8, 0),
+        (Kind::Phf, Layout::Seeds12, 3),
+        (Kind::Function, Layout::Ribbon, 2),
+    ];
+    cases.into_iter().try_for_each(|(kind, layout, check_bits)| {
+        let case = Case::new(kind, layout, 4000);
+        Case { key_type: KeyType::Hashed, check_bits, seed: 5, ..case }.add_to(folder, "hashed")
+    })
+}
+
 pub fn add(folder: &Path) -> Result {
     let hashes = crowding_hashes();
     // The keys that have those hashes under seed 0.
@@ -256,6 +272,7 @@ pub fn add(folder: &Path) -> Result {
     }
     add_ribbons(folder, &crowding(unmix))?;
     add_factors(folder)?;
+    add_hashed(folder)?;
     // The most rows, and two stretches.
     Case::new(Kind::Mphf, Layout::Seeds8, 1 << 20).add_to(folder, "stretches")?;
     Case { key_type: KeyType::Bytes, bits: 3, ..Case::new(Kind::Filter, Layout::Paired, 25_000) }

@@ -1,69 +1,54 @@
-//! Fuse graphs: [`LANES`] keys at a time, in a pipeline of two stages.
-//!
-//! While the cells of one set of lanes are read, the cells of the next are prefetched. The prefetches are
-//! spread between the reads. In a burst of their own they would stall the processor, and memory would
-//! then sit idle while it caught up.
+//! Fuse graphs, in [lanes](super::lanes).
 
 #![allow(unsafe_code)]
 
 use fusefn_query::cpu::Cpu;
 use fusefn_query::format::plane::Plane;
-use fusefn_query::fuse::graph::Graph;
+use fusefn_query::fuse::graph::{Found, Graph};
 use fusefn_query::fuse::layers::is_ranked;
+use fusefn_query::fuse::query::Query;
 use fusefn_query::fuse::ranks::{Ranks, owned_spot, rank, spot_in_lane};
-use fusefn_query::keys::plain::Plain;
-use fusefn_query::keys::signature::{Mixer, Signature, Signer};
 use fusefn_query::kinds::Task;
-use fusefn_query::prefetch::prefetch;
 use fusefn_query::{Key, for_layout, for_width};
 
+use super::lanes::{Findings, LANES, PerLane, Signatures, each_of, lanes_where};
 use super::request::Request;
-
-const LANES: usize = 32;
-
-/// A number for each lane.
-type PerLane = [u64; LANES];
 
 /// A first layer of fewer bytes stays in a near cache, where prefetching only adds instructions.
 const PREFETCH_FROM: u64 = 3 << 19;
 
 pub(super) fn many<Q: Key, A>(
-    graph: &Graph<'_>,
+    query: &Query<'_>,
     request: Request,
     keys: &[Q],
     answers: &mut [A],
     convert: impl Fn(u64, bool) -> A,
 ) {
+    let graph = query.graph();
     let (mut keys, mut both) = (keys.chunks(LANES), [Lanes::new(graph), Lanes::new(graph)]);
     let mut load = |lanes: &mut Lanes<'_>| {
         let Some(keys) = keys.next() else { return false };
-        let later = keys.as_ptr().wrapping_add(4 * LANES).cast::<u8>();
-        (0..LANES * size_of::<Q>()).step_by(64).for_each(|byte| prefetch(later.wrapping_add(byte)));
-        let needs_hashing = lanes.fill(request.signer, keys);
-        lanes.locate(request.cpu, needs_hashing.then_some(request.signer));
+        lanes.keys.fill(request.signer, keys);
+        lanes.locate(request.cpu);
         true
     };
     let value_bits = if is_ranked(graph.task()) { 2 } else { graph.values().bits() };
     let bytes = graph.first().cells() / 8 * u64::from(value_bits + graph.checks().bits());
-    let mut found = Findings::default();
+    let mut found = Findings::EMPTY;
     let [mut current, mut next] = both.each_mut();
     load(current);
     for answers in answers.chunks_mut(LANES) {
         let ahead = (load(next) && bytes >= PREFETCH_FROM).then_some(&*next);
-        current.read(request, ahead, &mut found);
-        for ((answer, &number), &mismatch) in
-            answers.iter_mut().zip(&found.numbers).zip(&found.mismatches)
-        {
-            *answer = convert(number, mismatch == 0);
-        }
+        current.read(query, request, ahead, &mut found);
+        found.convert(answers, &convert);
         (current, next) = (next, current);
     }
 }
 
-/// Keys, and their edges. A lane without a key keeps an earlier hash, and is answered like any other.
+/// Keys, and their edges.
 #[repr(C, align(64))]
 struct Lanes<'g> {
-    hashes: PerLane,
+    keys: Signatures,
     starts: PerLane,
     priorities: PerLane,
     /// For each position in an edge, the cell of each lane.
@@ -73,53 +58,27 @@ struct Lanes<'g> {
     cells: [PerLane; 7],
     /// In a minimal perfect hash, the spots of the three cells.
     spots: [PerLane; 3],
-    spares: [u32; LANES],
     /// A bit for each lane whose key every layer bumps.
     without_edge: u64,
     graph: &'g Graph<'g>,
 }
 
-/// What the second stage finds.
-#[derive(Default)]
-struct Findings {
-    numbers: PerLane,
-    /// Zero for a key that may be in the set.
-    mismatches: PerLane,
-}
-
 impl<'g> Lanes<'g> {
-    fn new(graph: &'g Graph<'g>) -> Self {
-        let (hashes, starts, priorities, cells, spots, spares) = Default::default();
-        Self { hashes, starts, priorities, cells, spots, spares, without_edge: 0, graph }
-    }
-
-    /// Signs keys, but leaves integers as they are, to be hashed in vectors. Returns whether they are integers.
     #[inline(always)]
-    fn fill<Q: Key>(&mut self, signer: Signer, keys: &[Q]) -> bool {
-        for ((key, hash), spare) in keys.iter().zip(&mut self.hashes).zip(&mut self.spares) {
-            match key.plain() {
-                Plain::Integer(number) => *hash = number,
-                _ => Signature { hash: *hash, spare: *spare } = signer.sign(key),
-            }
-        }
-        matches!(keys.first().map(Q::plain), Some(Plain::Integer(_)))
+    fn new(graph: &'g Graph<'g>) -> Self {
+        let (cells, spots) = ([[0; LANES]; 7], [[0; LANES]; 3]);
+        let [starts, priorities] = [[0; LANES]; 2];
+        Self { keys: Signatures::EMPTY, starts, priorities, cells, spots, without_edge: 0, graph }
     }
 
-    /// The first stage: finds the cells of each lane. Given a signer, it first hashes the integer keys.
-    fn locate(&mut self, cpu: Cpu, signer: Option<Signer>) {
+    /// The first stage: finds the cells of each lane.
+    fn locate(&mut self, cpu: Cpu) {
         let graph = self.graph;
-        for_layout!(graph.first().layout(), K, PAIRED => {
-            cpu.run(#[inline(always)] |cpu| self.place::<K, PAIRED>(cpu, signer))
-        });
         self.without_edge = 0;
-        for lane in 0..LANES {
-            // SAFETY: `place` has just set this to a start of the first layer, and a graph has a threshold for each.
-            let threshold =
-                unsafe { *graph.thresholds().get_unchecked(self.starts[lane] as usize) };
-            if (self.priorities[lane] as u8) < threshold {
-                self.divert(lane);
-            }
-        }
+        for_layout!(graph.first().layout(), K, PAIRED => {
+            let bumped = cpu.run(#[inline(always)] |cpu| self.place::<K, PAIRED>(cpu));
+            each_of(bumped).for_each(|lane| self.divert::<K, PAIRED>(lane));
+        });
         if is_ranked(graph.task()) {
             let (spots, cells) = (self.spots.as_flattened_mut(), self.cells.as_flattened());
             cpu.run(
@@ -134,23 +93,14 @@ impl<'g> Lanes<'g> {
         }
     }
 
-    /// Fills in the starts, priorities and cells of the first layer. The constants must match its layout.
+    /// Fills in the cells of the first layer, and returns a bit for each lane that it bumps. The constants must match
+    /// its layout.
     #[inline(always)]
-    fn place<const K: usize, const PAIRED: bool>(&mut self, cpu: Cpu, signer: Option<Signer>) {
-        if let Some(signer) = signer {
-            // Each mixer gets a loop of its own.
-            let mut hash_with = |mixer| {
-                let signer = signer.with(mixer);
-                self.hashes.iter_mut().for_each(|key| *key = signer.hash_integer(*key));
-            };
-            match signer.mixer() {
-                Mixer::Mix => hash_with(Mixer::Mix),
-                Mixer::Stir => hash_with(Mixer::Stir),
-            }
-        }
-        let shape = *self.graph.first();
+    fn place<const K: usize, const PAIRED: bool>(&mut self, cpu: Cpu) -> u64 {
+        self.keys.hash();
+        let (shape, thresholds) = (*self.graph.first(), self.graph.thresholds());
         for lane in 0..LANES {
-            let hash = self.hashes[lane];
+            let hash = self.keys.hashes[lane];
             let (start, priority) = match cpu.has_avx2() {
                 true => shape.place_in_lane(hash),
                 false => (shape.place(hash).0, shape.place(hash).1.into()),
@@ -160,25 +110,34 @@ impl<'g> Lanes<'g> {
                 self.cells[position][lane] = cell;
             }
         }
+        // SAFETY: these are starts of the first layer, and a graph has a threshold for each.
+        let threshold =
+            |lane: usize| unsafe { *thresholds.get_unchecked(self.starts[lane] as usize) };
+        lanes_where(|lane| self.priorities[lane] < threshold(lane).into())
     }
 
-    /// Gives a lane that the first layer bumps the signature and the cells that it has in a later layer.
-    #[cold]
-    #[inline(never)]
-    fn divert(&mut self, lane: usize) {
-        let found = self.graph.find(self.signature(lane));
-        let Some(found) = found.filter(|found| found.cells().len() > 1) else {
-            self.without_edge |= 1 << lane;
-            return;
-        };
-        self.hashes[lane] = found.signature.hash;
-        for (cells, &cell) in self.cells.iter_mut().zip(found.cells()) {
-            cells[lane] = cell;
-        }
+    /// Gives a lane that the first layer bumps the hash and the cells that it has in a later layer.
+    #[inline(always)]
+    fn divert<const K: usize, const PAIRED: bool>(&mut self, lane: usize) {
+        self.graph.follow(
+            self.keys.get(lane),
+            #[inline(always)]
+            |found, signature| match found {
+                Found::Kept { shape, before, start } => {
+                    self.keys.hashes[lane] = signature.hash;
+                    let edge = shape.edge::<K, PAIRED>(start, signature.hash);
+                    self.cells
+                        .iter_mut()
+                        .zip(edge)
+                        .for_each(|(cells, cell)| cells[lane] = before + cell);
+                }
+                Found::Listed(_) => self.without_edge |= 1 << lane,
+            },
+        );
     }
 
     /// The second stage: reads the answers, and meanwhile prefetches the cells of the `next` lanes.
-    fn read(&self, request: Request, next: Option<&Self>, found: &mut Findings) {
+    fn read(&self, query: &Query<'_>, request: Request, next: Option<&Self>, found: &mut Findings) {
         let (graph, Findings { numbers, mismatches }) = (self.graph, found);
         match graph.task() {
             Task::Membership => {}
@@ -201,14 +160,12 @@ impl<'g> Lanes<'g> {
         if request.checked {
             self.xor(Graph::checks, next, mismatches);
             for (lane, sum) in mismatches.iter_mut().enumerate() {
-                *sum ^= graph.check_of(self.signature(lane));
+                *sum ^= graph.fingerprint(self.keys.get(lane)) & graph.checks().mask();
             }
         }
-        if self.without_edge != 0 {
-            for lane in (0..LANES).filter(|lane| self.without_edge >> lane & 1 == 1) {
-                numbers[lane] = graph.number(self.signature(lane));
-                mismatches[lane] = (request.checked && !graph.admits(self.signature(lane))).into();
-            }
+        for lane in each_of(self.without_edge) {
+            numbers[lane] = query.number(graph.task(), self.keys.get(lane));
+            mismatches[lane] = (request.checked && !query.admits(self.keys.get(lane))).into();
         }
         if request.largest < u64::MAX {
             numbers.iter_mut().for_each(|number| *number = request.largest.min(*number));
@@ -249,11 +206,6 @@ impl<'g> Lanes<'g> {
             // SAFETY: these are cells of the graph, and its planes cover all of its cells.
             *sum = unsafe { plane.xor_unchecked::<K, WIDTH>(self.edge(lane)) };
         }
-    }
-
-    #[inline(always)]
-    fn signature(&self, lane: usize) -> Signature {
-        Signature { hash: self.hashes[lane], spare: self.spares[lane] }
     }
 
     #[inline(always)]

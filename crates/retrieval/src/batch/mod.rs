@@ -4,6 +4,7 @@
 //! `fusefn_query`, which the batches are tested against.
 
 mod fuse;
+mod lanes;
 mod map;
 mod request;
 mod ribbon;
@@ -43,7 +44,7 @@ impl<'o, 'a> Batch<'o, 'a> {
         assert_eq!(keys.len(), answers.len(), "there must be an answer for each key");
         let request = self.request;
         match &self.opened.construction {
-            Construction::Fuse(query) => fuse::many(query.graph(), request, keys, answers, convert),
+            Construction::Fuse(query) => fuse::many(query, request, keys, answers, convert),
             Construction::Seeds(query) => seeds::many(query, request, keys, answers, convert),
             Construction::Ribbon(query) => ribbon::many(query, request, keys, answers, convert),
         }

@@ -33,7 +33,9 @@ pub(super) fn many<Q: Key, A>(
     answers: &mut [A],
     convert: impl Fn(u64, bool) -> A,
 ) {
-    let signer = signer.with(Mixer::Mix);
+    // With only two mixers left, the compiler gives each a loop of its own.
+    let signer =
+        signer.with(if signer.mixer() == Mixer::Multiply { Mixer::Multiply } else { Mixer::Mix });
     if keys.len() < FEWEST {
         for (answer, signature) in answers.iter_mut().zip(keys.iter().map(|key| signer.sign(key))) {
             let number = if query.values.width > 0 { query.number(signature) } else { 0 };
@@ -96,12 +98,7 @@ fn decode_group(
     let mut numbers = [0; GROUP];
     for (index, record) in query.stages.iter().enumerate() {
         let stage = Record::decode(record);
-        for_stage!(stage.width, stream)(
-            cpu,
-            &query.values.later(index, stage.width),
-            signatures,
-            found,
-        );
+        for_stage!(stage.width, stream)(cpu, &query.ribbons_of(index, &stage), signatures, found);
         let (mut lost, mut count) = (found.lost.iter().peekable(), 0);
         for at in 0..signatures.len() {
             let (signature, place) = (signatures[at], places[at]);

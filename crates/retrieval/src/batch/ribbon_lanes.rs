@@ -29,7 +29,7 @@ impl<B: Band> Lanes<B> {
         let (mut sizes, mut bytes_at) = ([0; LANES], [0; LANES]);
         let (mut cells_at, mut words) = ([0; LANES], [[0; LANES]; MOST_BLOCKS]);
         for (lane, &hash) in hashes.iter().enumerate() {
-            let entry = Entry::decode(ribbons.entry(hash));
+            let entry = Entry::decode(ribbons.entry(hash).expect("each shard has an entry"));
             cells_at[lane] = entry.cells_at;
             bytes_at[lane] = entry.thresholds_at;
             sizes[lane] = entry.starts[0];
@@ -48,11 +48,11 @@ impl<B: Band> Lanes<B> {
         }
         self.at = cells_at;
         for block in 0..blocks::<B>() {
-            self.masks[block] = std::array::from_fn(|lane| {
+            for lane in 0..LANES {
                 let before = block.checked_sub(1).map_or(0, |before| words[before][lane]);
                 let shift = starts[lane] % 32;
-                words[block][lane] << shift | before >> 1 >> (31 - shift)
-            });
+                self.masks[block][lane] = words[block][lane] << shift | before >> 1 >> (31 - shift);
+            }
         }
         self.bumped = (0..LANES).rfold(0, |bumped, lane| {
             let byte = ribbons.thresholds.get(bytes_at[lane] as usize).copied().unwrap_or(u8::MAX);

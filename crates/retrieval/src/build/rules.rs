@@ -109,7 +109,7 @@ impl Rules {
         let has_values = self.values == ValueSource::Numbers(NumberType::Unsigned);
         let has_none = matches!(self.values, ValueSource::Nothing | ValueSource::Rows);
         let is_plain = |key: &Q| match key.plain() {
-            Plain::Integer(_) => self.key_type == KeyType::U64,
+            Plain::Integer(_) => self.key_type.is_integer(),
             Plain::Bytes(_) | Plain::Wide(_) => {
                 matches!(self.key_type, KeyType::Bytes | KeyType::Hex)
             }
@@ -135,7 +135,7 @@ impl Rules {
     #[inline(always)]
     fn sign(&self, key: &Plain<'_>) -> Result<Signature, Error> {
         let is_integer = matches!(key, Plain::Integer(_));
-        if is_integer != (self.key_type == KeyType::U64) {
+        if is_integer != self.key_type.is_integer() {
             let wanted = if is_integer { "integer" } else { "string" };
             return Err(ErrorKind::WrongKeyType { found: self.key_type, wanted }.into());
         }
@@ -180,7 +180,7 @@ impl Rules {
     /// The error for a key that has two values. An integer key is worked out from its signature.
     pub(super) fn conflict(&self, signature: Signature, values: [String; 2]) -> Error {
         let integer = || name_of(&self.signer.integer_of(signature));
-        let key = (self.key_type == KeyType::U64).then(integer);
+        let key = self.key_type.is_integer().then(integer);
         ErrorKind::Conflict(Conflict {
             signature,
             signer: self.signer,

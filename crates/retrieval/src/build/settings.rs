@@ -80,7 +80,7 @@ impl Settings {
     }
 
     pub(super) fn signer(&self) -> Signer {
-        Signer::new(self.options.seed, self.mixer, self.options.kmer)
+        Signer::new(self.options.seed, self.mixer.for_keys(self.key_type), self.options.kmer)
     }
 
     /// The header of the file, as yet without parameters or its `extra` field.

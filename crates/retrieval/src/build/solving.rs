@@ -160,19 +160,24 @@ fn code(
     unsettled: Unsettled<'_>,
     advice: Option<&Advice>,
 ) -> Result<Coding, Error> {
-    let from_sample = |zeros: u32| {
+    let count = |coding: &mut Coding, log: u32, range: u64| {
         // In several slices, so that a sieve for repeats stays small.
-        let finest = Slice::log_for(header.keys).max(zeros + 3);
-        let slice_log = if rows.batches().is_some() { zeros } else { finest };
+        let finest = Slice::log_for(header.keys).max(log + 3);
+        let slice_log = if rows.batches().is_some() { log } else { finest };
         let supply = Supply::Stored { rows, unsettled: Some(unsettled), tick: &|_| Ok(()) };
-        let sample = Feed { keys: header.keys, slice_log, supply }.sample(zeros);
-        sample.map(|sample| Coding::new(header, sample))
+        let values = Feed { keys: header.keys, slice_log, supply }.values(log, range);
+        values.map(|values| coding.count(header, log, values))
     };
-    if let Some(zeros) = Design::sample_log(header) {
-        return from_sample(zeros);
+    let mut coding = Coding::default();
+    if let Some(log) = Design::sample_log(header) {
+        while let Some(range) = coding.next_range() {
+            count(&mut coding, log, range)?;
+        }
+    } else if let Some(advise) = advice.filter(|_| Coding::suits(header)) {
+        let mut guess = Coding::default();
+        count(&mut guess, (header.keys >> 16).max(1).ilog2(), 0)?;
+        guess.choose(header);
+        guess.bits().into_iter().for_each(advise);
     }
-    if let Some(advise) = advice.filter(|_| Coding::suits(header)) {
-        from_sample((header.keys >> 16).max(1).ilog2())?.bits().into_iter().for_each(advise);
-    }
-    Ok(Coding::default())
+    Ok(coding)
 }

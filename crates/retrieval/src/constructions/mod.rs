@@ -60,8 +60,8 @@ pub(crate) struct Design {
 }
 
 impl Design {
-    /// If the values are to be counted, the number of leading zeros in the hashes of the sample. That leaves it
-    /// at most about 2^21 keys.
+    /// If the values are to be counted, the sample is made of some of 2^this ranges of hashes. Each has at most
+    /// about 2^21 keys.
     pub(crate) fn sample_log(header: &Header) -> Option<u32> {
         (header.layout == Layout::Coded && Coding::suits(header))
             .then(|| header.keys.div_ceil(1 << 21).next_power_of_two().ilog2())

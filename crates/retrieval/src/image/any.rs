@@ -61,7 +61,12 @@ impl<'a> Image<&'a [u8]> {
     /// As [`from_bytes`](Image::from_bytes), but borrows the bytes, and allocates nothing.
     #[inline(always)]
     pub fn from_slice(bytes: &'a [u8]) -> Result<Self, Error> {
-        Ok(Self { held: Held::borrowing(bytes)?, read_ahead: None })
+        Ok(Self::of_view(View::from_slice(bytes)?))
+    }
+
+    #[inline(always)]
+    pub(super) fn of_view(view: View<'a>) -> Self {
+        Self { held: Held::borrowing(view), read_ahead: None }
     }
 }
 
@@ -187,7 +192,7 @@ impl<S> Image<S> {
 
     #[inline(always)]
     fn check_keys<Q: Key>(&self, keys: &[Q]) -> Result<(), Error> {
-        self.view().expect_keys::<Q::Class>()?;
+        self.view().expect_answerable::<Q::Class>()?;
         let Some(length) = self.opened().signer.kmer() else { return Ok(()) };
         let Some(key) = keys.iter().find(|key| self.view().expect_kmer(key).is_err()) else {
             return Ok(());

@@ -39,10 +39,10 @@ impl Held<Owned> {
 
 impl<'a> Held<&'a [u8]> {
     #[inline(always)]
-    pub(crate) fn borrowing(bytes: &'a [u8]) -> Result<Self, Error> {
+    pub(crate) fn borrowing(view: View<'a>) -> Self {
         // SAFETY: the type of the result has the lifetime of the bytes, so it cannot be used after them.
-        let view = View::from_slice(unsafe { &*std::ptr::from_ref(bytes) })?;
-        Ok(Self { view: MaybeUninit::new(view), owner: None, storage: PhantomData })
+        let view = unsafe { std::mem::transmute::<View<'a>, View<'static>>(view) };
+        Self { view: MaybeUninit::new(view), owner: None, storage: PhantomData }
     }
 }
 

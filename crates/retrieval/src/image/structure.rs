@@ -37,7 +37,8 @@ impl<'a, T: Marker, K: KeyClass + ?Sized> Structure<T, K, &'a [u8]> {
     /// parameter: `Function::<str, _>::from_slice(bytes)`.
     #[inline]
     pub fn from_slice(bytes: &'a [u8]) -> Result<Self, Error> {
-        Image::from_slice(bytes)?.try_into()
+        let view = *fusefn_query::Structure::<T, K>::from_slice(bytes)?;
+        Ok(Self { image: Image::of_view(view), marker: PhantomData })
     }
 }
 

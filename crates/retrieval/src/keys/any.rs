@@ -23,7 +23,7 @@ impl<'a> AnyKey<'a> {
     /// A key as a map has stored it.
     #[inline]
     pub fn of_stored(bytes: &'a [u8], key_type: KeyType) -> Self {
-        if key_type == KeyType::U64 {
+        if key_type.is_integer() {
             Self::Integer(stored_integer(bytes))
         } else {
             Self::Bytes(bytes)

@@ -92,11 +92,12 @@ impl<'a> Feed<'a> {
         }
     }
 
-    /// The values of the keys whose hashes start with `zeros` zeros, which must not be more than `slice_log`.
-    pub(crate) fn sample(&self, zeros: u32) -> Result<Vec<u64>, Error> {
-        let expected = self.keys >> zeros;
+    /// The values of the keys in one of 2^`log` ranges of hashes. `log` must not be more than `slice_log`.
+    pub(crate) fn values(&self, log: u32, range: u64) -> Result<Vec<u64>, Error> {
+        let (expected, finer) = (self.keys >> log, self.slice_log - log);
         let mut values = Vec::with_capacity((expected + 6 * expected.isqrt()) as usize);
-        (0..1 << (self.slice_log - zeros)).try_for_each(|index| self.read(index, &mut values))?;
+        (range << finer..(range + 1) << finer)
+            .try_for_each(|index| self.read(index, &mut values))?;
         Ok(values)
     }
 

@@ -65,6 +65,28 @@ fn rare_wide_values_do_not_widen_the_rest() {
     assert!(info.bits == 64 && info.bits_per_key().unwrap() < 2.06, "{info:?}");
 }
 
+/// The first range of the sample has half of the keys, and lacks many of the values.
+#[test]
+fn many_distinct_values_take_their_entropy_and_a_table() {
+    let keys = sequence((1 << 21) + 1);
+    let values = Vec::from_iter(keys.iter().map(|&key| mix(mix(key) % 400_000)));
+    let bits = checked_values(compact(), &keys, &values).info().bits_per_key().unwrap();
+    let table = 400_000.0 * 64.0 / keys.len() as f64;
+    assert!(bits < 1.03 * entropy(&values) + table, "{bits}");
+}
+
+#[test]
+#[ignore = "long"]
+fn a_full_table_still_serves_its_values() {
+    let bits = |distinct: u64| {
+        let keys = sequence(8 * distinct as usize);
+        let values = Vec::from_iter(keys.iter().map(|&key| mix(key % distinct)));
+        checked_values(compact(), &keys, &values).info().bits_per_key().unwrap()
+    };
+    let (full, beyond) = (bits(1 << 21), bits((1 << 21) + 10_000));
+    assert!(full < 1.03 * 21.0 + 8.0 && beyond < 1.05 * full, "{full}, {beyond}");
+}
+
 /// Each set mixes a few values that are common with ranges that lie anywhere, the ends included.
 #[test]
 fn any_mixture_is_stored_and_a_code_is_never_the_larger() {

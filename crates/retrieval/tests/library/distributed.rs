@@ -32,13 +32,15 @@ fn whole(
 fn in_parts(kind: Kind, options: Options, mut rows: Run) -> (Vec<u8>, usize) {
     let (keys, all_values) = rows.census();
     let totals = Totals { keys, all_values, labels: 0, least: 0 };
-    let recipe = |coding| Recipe::new(kind, KeyType::U64, options.clone(), totals, coding).unwrap();
-    let coding = recipe(None).sample_log().map(|log| {
+    let recipe_with = |coding: Option<&[u8]>| {
+        Recipe::new(kind, KeyType::U64, options.clone(), totals, coding).unwrap()
+    };
+    let mut recipe = recipe_with(None);
+    while let Some((range, log)) = recipe.next_sample() {
         let mut sample = Run::default();
-        sample.add_bytes(&split(&rows.to_bytes(), log).unwrap()[0].1).unwrap();
-        recipe(None).code(&mut sample)
-    });
-    let recipe = recipe(coding.as_deref());
+        sample.add_bytes(&split(&rows.to_bytes(), log).unwrap()[range as usize].1).unwrap();
+        recipe = recipe_with(Some(&recipe.count(&mut sample)));
+    }
     let (mut layers, mut parts, mut keys) = (0, Vec::new(), keys);
     while let Some(stretch_log) = recipe.stretch_log(layers, keys) {
         // Each half of the stretches is solved in one go.
@@ -80,7 +82,11 @@ fn parts_add_up_to_the_file_of_one_machine() {
 #[test]
 fn a_code_from_a_sample_is_that_of_one_machine() {
     let (kind, keys) = (Kind::Function, sequence(2_200_000));
-    let value = |key| Given::Integer((1000 / (1 + value_of(key, 12))).into());
+    // A tenth of the values are so rare that the sample takes a second range.
+    let value = |key| match key % 10 {
+        0 => Given::Integer(value_of(key % 700_000, 50).into()),
+        _ => Given::Integer((1000 / (1 + value_of(key, 12))).into()),
+    };
     let (file, stretches) = in_parts(kind, compact(), signed(kind, compact(), &keys, value));
     let whole = whole(kind, compact(), &keys, value);
     assert!(stretches > 1 && file == whole.as_bytes() && whole.info().layout == Layout::Coded);

@@ -6,7 +6,7 @@ use retrieval::{Filter, Options};
 
 use crate::{PROFILES, assert_rate};
 
-/// Each gives distinct keys for the numbers below 2^16.
+/// Each gives a key for the numbers below 2^16, with hardly a repeat.
 pub fn families() -> Vec<Box<dyn Fn(u64) -> u64 + Sync>> {
     // The windows of 31 letters in a random genome.
     let k_mer = |at: u64| {

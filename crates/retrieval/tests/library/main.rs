@@ -9,6 +9,7 @@ mod distributed;
 mod files;
 mod filter;
 mod function;
+mod hashed;
 mod hostile;
 mod integers;
 mod keys;

@@ -77,10 +77,12 @@ impl Delimited {
                     self.pairs::<false, true>(bits, at, records)?
                 }
                 Some((KeyType::Bytes, bits)) => self.pairs::<false, false>(bits, at, records)?,
-                Some((KeyType::U64, bits)) if is_two => {
+                Some((KeyType::U64 | KeyType::Hashed, bits)) if is_two => {
                     self.pairs::<true, true>(bits, at, records)?
                 }
-                Some((KeyType::U64, bits)) => self.pairs::<true, false>(bits, at, records)?,
+                Some((KeyType::U64 | KeyType::Hashed, bits)) => {
+                    self.pairs::<true, false>(bits, at, records)?
+                }
                 _ => {}
             }
             if splitter.is_done() {

@@ -49,7 +49,7 @@ def build(
     check_bits: int = 0,
     profile: Literal["fast", "balanced", "compact"] = "balanced",
     arity: int | None = None,
-    key_type: Literal["bytes", "u64", "hex"] | None = None,
+    key_type: Literal["bytes", "u64", "hex", "hashed"] | None = None,
     kmer: int | None = None,
     seed: int = 0,
     shared: bool = False,
@@ -84,7 +84,7 @@ def build(
         allowed, rule = _VALUES[chosen]
         if not isinstance(found, allowed):
             raise TypeError(f"{rule}, not {found.simpleString()}")
-    if key_type is not None and (key_type == "u64") != isinstance(key_column, _INTEGERS):
+    if key_type is not None and (key_type in ("u64", "hashed")) != isinstance(key_column, _INTEGERS):
         raise TypeError(f"the key type is {key_type}, but the keys are {key_column.simpleString()}")
     options: dict[str, object] = {
         "bits": bits,
@@ -151,13 +151,12 @@ class _Driver:
         return _fetching.through_spark(self.df.sparkSession, layer, total.part_bytes)
 
     def code(self, signed: RDD[Result], census: Census) -> Census:
-        """If the values may get a code, one task counts those of a sample, and chooses it."""
-        log = census.recipe(self.job).sample_log()
-        if log is None:
-            return census
-        sample = signed.flatMap(partial(_tasks.sample, log))
-        coded = sample.partitionBy(1, int).mapPartitions(partial(_tasks.code, self.job, census))
-        return replace(census, coding=self.run(coded)[0].collect()[0].part)
+        """If the values may get a code, one task after another counts those of a range."""
+        while place := census.recipe(self.job).next_sample():
+            sample = signed.flatMap(partial(_tasks.sample, *place)).partitionBy(1, int)
+            counted = sample.mapPartitions(partial(_tasks.count, self.job, census))
+            census = replace(census, coding=self.run(counted)[0].collect()[0].part)
+        return census
 
     def solve(
         self, source: RDD[Result], census: Census, layers: int, keys: int

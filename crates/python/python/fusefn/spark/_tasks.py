@@ -159,15 +159,15 @@ def _groups(pieces: Iterable[Piece]) -> Iterator[list[Piece]]:
     yield waiting
 
 
-def sample(log: int, result: Result) -> list[Piece]:
-    """The rows in the first of 2^`log` ranges."""
-    return [piece for piece in split(result.rows, log) if piece[0] == 0]
+def sample(place: int, log: int, result: Result) -> list[Piece]:
+    """The rows in one of 2^`log` ranges."""
+    return [piece for piece in split(result.rows, log) if piece[0] == place]
 
 
-def code(job: Job, census: Census, pieces: Iterable[Piece]) -> list[Result]:
-    """Finds the code for the values, from the rows of the sample. It is the result's `part`."""
+def count(job: Job, census: Census, pieces: Iterable[Piece]) -> list[Result]:
+    """Counts the values of those rows. The result's `part` is the coding so far."""
     try:
-        return [Result(part=census.recipe(job).code(_gather(pieces)))]
+        return [Result(part=census.recipe(job).count(_gather(pieces)))]
     except Error as error:
         return [Result(error=error)]
 

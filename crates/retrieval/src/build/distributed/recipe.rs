@@ -26,6 +26,7 @@ use crate::sys::destination::{Destination, Saved};
 pub struct Recipe {
     /// The header before the values were counted.
     wish: Header,
+    coding: Coding,
     design: Design,
     options: Options,
 }
@@ -48,7 +49,7 @@ impl Recipe {
     /// A layer of no more keys is not worth sending round, and is left to [`write`](Self::write).
     const FEW_KEYS: u64 = 1 << 16;
 
-    /// If there is a [`sample_log`](Self::sample_log), `coding` must come from [`code`](Self::code).
+    /// `coding` is the last result of [`count`](Self::count), if that has been called.
     pub fn new(
         kind: Kind,
         key_type: KeyType,
@@ -70,18 +71,21 @@ impl Recipe {
             wish: header,
             design: Design::new(header, &settings.options, &coding),
             options: settings.options,
+            coding,
         })
     }
 
-    /// If the values are to be counted, the sample is the first of 2^this stretches.
-    pub fn sample_log(&self) -> Option<u32> {
-        Design::sample_log(&self.wish)
+    /// While values are yet to be counted: which of 2^how many ranges of hashes is next. Until there is none, the
+    /// recipe is not ready to solve.
+    pub fn next_sample(&self) -> Option<(u64, u32)> {
+        self.coding.next_range().zip(Design::sample_log(&self.wish))
     }
 
-    /// The coding for the rows of that sample.
-    pub fn code(&self, sample: &mut Run) -> Vec<u8> {
-        let values = sample.settle().iter().map(|row| row.1).collect();
-        wire::encode(&Coding::new(&self.wish, values))
+    /// Counts the rows of that range, and returns the coding so far.
+    pub fn count(&self, sample: &mut Run) -> Vec<u8> {
+        let (mut coding, log) = (self.coding.clone(), Design::sample_log(&self.wish).unwrap_or(0));
+        coding.count(&self.wish, log, sample.settle().iter().map(|row| row.1).collect());
+        wire::encode(&coding)
     }
 
     /// The layer that comes after `layers` others and has `keys` keys has 2^this stretches. `None` if

@@ -5,7 +5,7 @@ use fuse_core::ribbon::Solver;
 use fusefn_query::cpu::Cpu;
 use fusefn_query::keys::signature::Factor;
 use fusefn_query::ribbon::directory::ENTRY_BYTES;
-use fusefn_query::ribbon::ribbons::{Ribbons, is_long};
+use fusefn_query::ribbon::ribbons::{Ribbons, is_long, reader};
 
 use super::code::Digits;
 use super::written::{Terms, Written};
@@ -89,7 +89,7 @@ impl Shards {
             shard_log: self.shard_log,
             shard_mask: 0,
             width,
-            cpu,
+            read: reader::<u64, 1, 64>(cpu),
         };
         cpu.run(
             #[inline(always)]
@@ -99,8 +99,8 @@ impl Shards {
                     #[inline(always)]
                     |(signature, _)| {
                         let bits = match width {
-                            ..=8 => filter.get::<u64, 1, 8>(cpu, signature),
-                            _ => filter.get::<u64, 1, 64>(cpu, signature),
+                            ..=8 => filter.get_inlined::<1, 8>(cpu, signature),
+                            _ => filter.get_inlined::<1, 64>(cpu, signature),
                         };
                         bits == Some(signature.check(Factor::PLAIN, width))
                     },

@@ -1,19 +1,60 @@
 //! One order of the values, and how the keys are spread over its symbols.
 
 use std::cmp::Reverse;
+use std::collections::BTreeMap;
 
-use super::form::Code;
-use super::spread::{Spread, log2};
-
-/// A table is held in memory while building, so it has no more values than this.
-const MOST_TABLED: usize = 1 << 19;
+use super::form::{Code, Stage, entry_bytes};
+use super::spread::{MOST_TABLED, Spread, log2};
 
 pub(super) struct Alphabet {
-    /// As yet without stages.
-    pub(super) code: Code,
+    cutoff: Cutoff,
+    base: u64,
+    mask: u64,
+    pub(super) table_bits: f64,
     /// The number of symbols that need a word.
     pub(super) symbols: u128,
     steps: Vec<Step>,
+}
+
+/// The table has the values that were seen more than `often` times, and those up to `last` that were seen just so often.
+#[derive(Clone, Copy)]
+pub(super) struct Cutoff {
+    often: u64,
+    last: u64,
+}
+
+impl Cutoff {
+    /// For the values that were seen `often` times or more, or for the commonest of them if they are too many.
+    pub(super) fn new(spread: &Spread, often: u64) -> Self {
+        let mut room = MOST_TABLED;
+        for (Reverse(count), values) in Self::all(often).histogram(spread) {
+            if values > room {
+                let mut tied = spread.counts.iter().filter(|entry| entry.1 == count);
+                let last = room.checked_sub(1).and_then(|index| tied.nth(index));
+                return last
+                    .map_or(Self::all(count + 1), |last| Self { often: count, last: last.0 });
+            }
+            room -= values;
+        }
+        Self::all(often)
+    }
+
+    fn all(often: u64) -> Self {
+        Self { often, last: u64::MAX }
+    }
+
+    pub(super) fn takes(self, &(value, count): &(u64, u64)) -> bool {
+        count > self.often || (count == self.often && value <= self.last)
+    }
+
+    /// How many values of the table have each count, from the highest.
+    fn histogram(self, spread: &Spread) -> BTreeMap<Reverse<u64>, usize> {
+        let mut histogram = BTreeMap::new();
+        for entry in spread.counts.iter().filter(|entry| self.takes(entry)) {
+            *histogram.entry(Reverse(entry.1)).or_default() += 1;
+        }
+        histogram
+    }
 }
 
 /// A run of symbols that are taken to have equally many keys.
@@ -37,26 +78,22 @@ pub(super) struct Tail {
 }
 
 impl Alphabet {
-    /// The values that were seen `often` times or more go in the table. `None` if they are too many.
-    pub(super) fn new(spread: &Spread, mask: u64, often: u64) -> Option<Self> {
-        let is_tabled = |&&(_, count): &&(u64, u64)| count >= often;
-        let tabled = spread.counts.iter().filter(is_tabled).take(MOST_TABLED + 1).copied();
-        let mut tabled = Some(Vec::from_iter(tabled)).filter(|all| all.len() <= MOST_TABLED)?;
-        let others = spread.counts.iter().filter(|count| !is_tabled(count));
+    pub(super) fn new(spread: &Spread, mask: u64, cutoff: Cutoff) -> Self {
+        let others = spread.counts.iter().filter(|entry| !cutoff.takes(entry));
         let (base, span) = match (others.clone().next(), others.clone().next_back()) {
             (Some(first), Some(last)) if spread.is_whole() => {
                 (first.0, u128::from(last.0 - first.0) + 1)
             }
             _ if spread.is_whole() => (0, 0),
-            (first, _) => untabled_range(&tabled, first.map(|first| first.0), mask),
+            (first, _) => untabled_range(spread, cutoff, first.map(|first| first.0), mask),
         };
-        tabled.sort_by_key(|&(_, count)| Reverse(count));
 
-        let (mut runs, first) = (Vec::<(u128, u64)>::new(), tabled.len() as u128);
+        let mut runs = Vec::<(u128, u64)>::new();
         let end = |runs: &[(u128, u64)]| runs.last().map_or(0, |run| run.0);
-        for run in tabled.chunk_by(|a, b| a.1 == b.1) {
-            runs.push((end(&runs) + run.len() as u128, run.len() as u64 * run[0].1));
+        for (Reverse(count), values) in cutoff.histogram(spread) {
+            runs.push((end(&runs) + values as u128, values as u64 * count));
         }
+        let first = end(&runs);
         for &(value, count) in others {
             // A run is the offsets that share their top four bits.
             let offset = value - base;
@@ -70,12 +107,24 @@ impl Alphabet {
         }
         // Values that the sample missed may lie anywhere.
         runs.extend((end(&runs) < first + span).then_some((first + span, 1)));
-        let tabled = tabled.into_iter().map(|(value, _)| value).collect();
-        Some(Self {
-            code: Code { tabled, base, mask, stages: Vec::new() },
+        let tabled = spread.counts.iter().filter(|entry| cutoff.takes(entry)).map(|entry| entry.0);
+        let table_bits = (8 * entry_bytes(tabled) as u128 * first) as f64;
+        Self {
+            cutoff,
+            base,
+            mask,
+            table_bits,
             symbols: first + span,
             steps: steps(&runs, spread.scale()),
-        })
+        }
+    }
+
+    /// The code with this order of the values, and these stages.
+    pub(super) fn code(&self, Spread { mut counts, .. }: Spread, stages: Vec<Stage>) -> Code {
+        counts.retain(|entry| self.cutoff.takes(entry));
+        counts.sort_unstable_by_key(|&(value, count)| (Reverse(count), value));
+        let tabled = counts.iter().map(|entry| entry.0).collect();
+        Code { tabled, base: self.base, mask: self.mask, stages }
     }
 
     /// The keys of one symbol, and what it and the later ones have.
@@ -88,8 +137,14 @@ impl Alphabet {
 }
 
 /// The start and the length of a range that has every value outside the table. It may wrap round.
-fn untabled_range(tabled: &[(u64, u64)], first_seen: Option<u64>, mask: u64) -> (u64, u128) {
-    let is_tabled = |value: u64| tabled.binary_search_by_key(&value, |entry| entry.0).is_ok();
+fn untabled_range(
+    spread: &Spread,
+    cutoff: Cutoff,
+    first_seen: Option<u64>,
+    mask: u64,
+) -> (u64, u128) {
+    let find = |value: u64| spread.counts.binary_search_by_key(&value, |entry| entry.0);
+    let is_tabled = |value: u64| find(value).is_ok_and(|at| cutoff.takes(&spread.counts[at]));
     let Some(base) = first_seen.or_else(|| (0..=mask).find(|&value| !is_tabled(value))) else {
         return (0, 0);
     };

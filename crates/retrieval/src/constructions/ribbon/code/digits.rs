@@ -1,6 +1,9 @@
 //! From a value to what each stage stores for it.
 
-use foldhash::HashMap;
+use std::hash::BuildHasher;
+
+use foldhash::fast::RandomState;
+use hashbrown::HashTable;
 
 use super::form::{Code, Stage};
 
@@ -17,7 +20,9 @@ pub(crate) struct Role {
 /// A code, and what makes it quick to apply.
 pub(crate) struct Digits {
     pub(crate) code: Code,
-    tabled_symbols: HashMap<u64, u32>,
+    /// Each is found by its value in the code's table.
+    tabled_symbols: HashTable<u32>,
+    hasher: RandomState,
     ready: Vec<Vec<Role>>,
 }
 
@@ -28,15 +33,21 @@ impl Digits {
                 let count = if is_filter { 0 } else { READY };
                 (symbol..symbol + count).map(|symbol| role(&code, stage, symbol.into())).collect()
             });
-        let tabled_symbols = code.tabled.iter().copied().zip(0..).collect();
-        Self { ready: ready.collect(), tabled_symbols, code }
+        let (mut tabled_symbols, hasher) =
+            (HashTable::with_capacity(code.tabled.len()), RandomState::default());
+        let hash = |&symbol: &u32| hasher.hash_one(code.tabled[symbol as usize]);
+        for symbol in 0..code.tabled.len() as u32 {
+            tabled_symbols.insert_unique(hash(&symbol), symbol, hash);
+        }
+        Self { ready: ready.collect(), tabled_symbols, hasher, code }
     }
 
     /// The value must be one that gets as far as this stage.
     #[inline(always)]
     pub(crate) fn role(&self, stage: usize, value: u64) -> Role {
         let Code { tabled, base, mask, stages } = &self.code;
-        let symbol = match self.tabled_symbols.get(&value) {
+        let has_it = |&symbol: &u32| tabled[symbol as usize] == value;
+        let symbol = match self.tabled_symbols.find(self.hasher.hash_one(value), has_it) {
             Some(&symbol) => symbol.into(),
             None => tabled.len() as u128 + u128::from(value.wrapping_sub(*base) & mask),
         };

@@ -32,6 +32,11 @@ impl Code {
 
     /// The bytes that each value of the table takes in a file.
     pub(crate) fn entry_bytes(&self) -> usize {
-        8 - self.tabled.iter().fold(0, |all, value| all | value).leading_zeros() as usize / 8
+        entry_bytes(self.tabled.iter().copied())
     }
+}
+
+/// The bytes that each of these values would take in a table.
+pub(super) fn entry_bytes(values: impl Iterator<Item = u64>) -> usize {
+    8 - values.fold(0, |all, value| all | value).leading_zeros() as usize / 8
 }

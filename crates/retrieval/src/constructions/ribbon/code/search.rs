@@ -4,9 +4,9 @@
 
 use fusefn_query::ribbon::stages::MAX_STAGES;
 
-use super::alphabet::{Alphabet, Tail};
+use super::alphabet::{Alphabet, Cutoff, Tail};
 use super::form::{Code, Stage};
-use super::spread::{Spread, log2};
+use super::spread::{SURE, Spread, log2};
 
 /// How many unfinished codes are kept for the next stage.
 const BEAM: usize = 16;
@@ -33,42 +33,39 @@ impl Terms {
 }
 
 /// A code and about how many bits it takes, if that is fewer than the plain values take.
-pub(crate) fn best(spread: &Spread, terms: Terms) -> Option<(Code, f64)> {
+pub(crate) fn best(spread: Spread, terms: Terms) -> Option<(Code, f64)> {
     let (keys, entropy) = (spread.keys as f64, spread.entropy());
     // No ribbon has fewer cells. The margin is for the error of a code's estimate.
     let plain = keys.max(96.0) * f64::from(terms.bits) * 0.995;
     if spread.keys == 0 || keys * entropy + terms.stage_bits(0.0, 0) >= plain {
         return None;
     }
-    let alphabets = alphabets(spread, terms, plain);
-    SEARCHES.into_iter().find_map(|(price, times)| {
+    let alphabets = alphabets(&spread, terms, plain);
+    let (alphabet, stages, node) = SEARCHES.into_iter().find_map(|(price, times)| {
         let limit = if times.is_finite() { plain.min(times * entropy * keys) } else { plain };
         let mut search = Search { terms, price: price * entropy, limit, best: None };
         alphabets.iter().for_each(|alphabet| search.run(alphabet));
-        search.best.map(|(code, node)| (code, node.bits))
-    })
+        search.best
+    })?;
+    Some((alphabet.code(spread, stages), node.bits))
 }
 
 /// The orders worth a search: with no table, and with longer and longer ones.
 fn alphabets(spread: &Spread, terms: Terms, plain: f64) -> Vec<Alphabet> {
     let most = spread.counts.iter().map(|&(_, count)| count).max().unwrap_or(0);
-    // A value that a sample has once or twice may be no commoner than many that it lacks.
-    let least = if spread.is_whole() { 1 } else { 3 };
+    let least = if spread.is_whole() { 1 } else { SURE };
     let mut oftens = vec![most + 1];
     oftens.extend((0..32).map(|step| most >> (2 * step)).take_while(|&often| often > least));
     oftens.push(least);
-    oftens.dedup_by_key(|&mut often| spread.counts.iter().filter(|each| each.1 >= often).count());
+    let mut cutoffs = Vec::from_iter(oftens.into_iter().map(|often| Cutoff::new(spread, often)));
+    cutoffs.dedup_by_key(|cutoff| spread.counts.iter().filter(|entry| cutoff.takes(entry)).count());
     let mask = u64::MAX >> (64 - terms.bits);
-    let mut all = Vec::from_iter(
-        oftens.into_iter().map_while(|often| Alphabet::new(spread, mask, often)).filter_map(
-            |alphabet| {
-                let least_bits = Node::root(&alphabet).least_bits();
-                (least_bits < plain).then_some((least_bits, alphabet))
-            },
-        ),
-    );
-    all.sort_by(|a, b| a.0.total_cmp(&b.0));
-    all.into_iter().map(|(_, alphabet)| alphabet).collect()
+    let mut all =
+        Vec::from_iter(cutoffs.into_iter().map(|cutoff| Alphabet::new(spread, mask, cutoff)));
+    let least_bits = |alphabet: &Alphabet| Node::root(alphabet).least_bits();
+    all.retain(|alphabet| least_bits(alphabet) < plain);
+    all.sort_by(|a, b| least_bits(a).total_cmp(&least_bits(b)));
+    all
 }
 
 /// A code with some of its stages.
@@ -90,8 +87,7 @@ struct Node {
 impl Node {
     fn root(alphabet: &Alphabet) -> Self {
         let (lead, tail) = alphabet.from(0);
-        let bits = (8 * alphabet.code.entry_bytes() * alphabet.code.tabled.len()) as f64;
-        Self { last: None, symbol: 0, open: 1, tail, lead, bits, reads: 0.0 }
+        Self { last: None, symbol: 0, open: 1, tail, lead, bits: alphabet.table_bits, reads: 0.0 }
     }
 
     /// No way to finish it is smaller.
@@ -101,17 +97,17 @@ impl Node {
     }
 }
 
-struct Search {
+struct Search<'a> {
     terms: Terms,
     /// The bits that reading a stage is worth.
     price: f64,
     /// A code must be smaller than this.
     limit: f64,
-    best: Option<(Code, Node)>,
+    best: Option<(&'a Alphabet, Vec<Stage>, Node)>,
 }
 
-impl Search {
-    fn run(&mut self, alphabet: &Alphabet) {
+impl<'a> Search<'a> {
+    fn run(&mut self, alphabet: &'a Alphabet) {
         let (mut nodes, mut next) = (vec![Node::root(alphabet)], Vec::new());
         let mut beam = 0..1;
         for depth in 1..=MAX_STAGES {
@@ -129,7 +125,7 @@ impl Search {
 
     fn is_better(&self, bits: f64, reads: f64) -> bool {
         let cost = |bits: f64, reads: f64| bits + self.price * reads;
-        let beats = |(_, best): &(Code, Node)| cost(bits, reads) < cost(best.bits, best.reads);
+        let beats = |(.., best): &(_, _, Node)| cost(bits, reads) < cost(best.bits, best.reads);
         bits < self.limit && self.best.as_ref().is_none_or(beats)
     }
 
@@ -154,7 +150,7 @@ impl Search {
     }
 
     /// Tries a last stage, with a leaf for every symbol that is left.
-    fn finish(&mut self, alphabet: &Alphabet, nodes: &[Node], at: usize) {
+    fn finish(&mut self, alphabet: &'a Alphabet, nodes: &[Node], at: usize) {
         let (node, left) = (&nodes[at], alphabet.symbols - nodes[at].symbol);
         let width = left.div_ceil(node.open).next_power_of_two().ilog2();
         let end = self.after(node, at, (width, false), node.tail.keys);
@@ -162,7 +158,7 @@ impl Search {
             let chain = std::iter::successors(end.last, |&(_, before)| nodes[before].last);
             let mut stages = Vec::from_iter(chain.map(|(stage, _)| stage));
             stages.reverse();
-            self.best = Some((Code { stages, ..alphabet.code.clone() }, end));
+            self.best = Some((alphabet, stages, end));
         }
     }
 

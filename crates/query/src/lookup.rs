@@ -64,12 +64,37 @@ impl<'a> Opened<'a> {
                     return self.in_range(facts, value);
                 }
             }
-            (Construction::Ribbon(ribbon), Task::Retrieval) => {
-                return self.in_range(facts, ribbon.number(key.with(Mixer::Mix)));
-            }
             _ => {}
         }
-        self.number(facts, key.any())
+        // All other files are behind one call, which leaves the caller's registers to the usual ones.
+        let number = match (facts.task, key.unhashed()) {
+            (Task::Retrieval, Some(number)) => self.value_of_integer(number),
+            (Task::Retrieval, None) => self.value_of(key.any()),
+            _ => return self.number(facts, key.any()),
+        };
+        self.in_range(facts, number)
+    }
+
+    #[inline(never)]
+    fn value_of_integer(&self, key: u64) -> u64 {
+        match &self.construction {
+            Construction::Ribbon(ribbon) => {
+                ribbon.number(Signing::new(self, &key).with(Mixer::Mix))
+            }
+            _ => self.value_of_integer_in_graph(key),
+        }
+    }
+
+    /// Apart from the above, so that a ribbon does not pay for the registers that this saves.
+    #[inline(never)]
+    fn value_of_integer_in_graph(&self, key: u64) -> u64 {
+        let Construction::Fuse(fuse) = &self.construction else { return 0 };
+        fuse.number(Task::Retrieval, Signing::new(self, &key).any())
+    }
+
+    #[inline(never)]
+    fn value_of(&self, signature: Signature) -> u64 {
+        self.number(Kind::Function.facts(), signature)
     }
 
     /// The perfect hash of a string that has no slot in the first layer of seeds.
@@ -109,10 +134,25 @@ impl<'a> Opened<'a> {
         {
             return admits;
         }
-        if let Construction::Ribbon(ribbon) = &self.construction {
-            return ribbon.admits(key.with(Mixer::Mix));
+        match key.unhashed() {
+            Some(number) => self.contains_integer(number),
+            None => self.contains_signature(key.any()),
         }
-        self.admits(key.any())
+    }
+
+    #[inline(never)]
+    fn contains_integer(&self, key: u64) -> bool {
+        match &self.construction {
+            Construction::Ribbon(ribbon) => {
+                ribbon.admits(Signing::new(self, &key).with(Mixer::Mix))
+            }
+            _ => self.contains_signature(Signing::new(self, &key).any()),
+        }
+    }
+
+    #[inline(never)]
+    fn contains_signature(&self, signature: Signature) -> bool {
+        self.admits(signature)
     }
 
     /// The slot that a map's perfect hash gives a signature.
@@ -162,6 +202,12 @@ impl Signing {
             _ => Ok(signer.sign(key)),
         };
         Self { signer, key, is_hashed: const { takes_hashes::<Q::Class>() } }
+    }
+
+    /// The key, if it is an integer that is yet to be hashed in the file's own way.
+    #[inline(always)]
+    fn unhashed(self) -> Option<u64> {
+        self.key.err().filter(|_| !self.is_hashed)
     }
 
     /// The signature in a file that is known to have the usual mixer.

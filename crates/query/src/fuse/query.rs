@@ -33,23 +33,31 @@ pub struct Query<'a> {
     perfect_hash: Number,
 }
 
-/// How to read a plane with code that is inlined into the caller: zero for not at all, or else one bit. The compiler
-/// would turn a choice among the variants of an enum into a jump through a table.
+/// How to read a plane with code that is inlined into the caller, or zero for not at all. It is a set of flags, since
+/// the compiler would turn a choice among the variants of an enum into a jump through a table.
 #[derive(Clone, Copy)]
 struct Form(u8);
 
 impl Form {
+    const THREE: u8 = 1;
+    const FOUR: u8 = 2;
+    const PAIRED: u8 = 4;
+    const BYTES: u8 = 8;
+    /// The form of the fast profile's usual files, which is tested first.
+    const THREE_BYTES: u8 = 16;
+
     /// Every file of the fast and balanced profiles has an inlined form, up to 57 bits.
     #[inline(always)]
     fn of(layout: EdgeLayout, plane: &Plane<'_>, mixer: Mixer) -> Self {
-        let is_usual = (1..=57).contains(&plane.bits()) && mixer != Mixer::Mix;
-        let bit = match layout {
-            EdgeLayout::K3 => 1,
-            EdgeLayout::K4 => 2,
-            EdgeLayout::Paired => 4,
+        let bytes = if plane.width() == Width::Byte { Self::BYTES } else { 0 };
+        Self(match layout {
+            _ if mixer == Mixer::Mix || !(1..=57).contains(&plane.bits()) => 0,
+            EdgeLayout::K3 if bytes != 0 => Self::THREE_BYTES,
+            EdgeLayout::K3 => Self::THREE,
+            EdgeLayout::K4 => Self::FOUR | bytes,
+            EdgeLayout::Paired => Self::PAIRED | bytes,
             EdgeLayout::K5 | EdgeLayout::K6 | EdgeLayout::K7 => 0,
-        };
-        Self(u8::from(is_usual) * if plane.width() == Width::Byte { bit } else { bit << 3 })
+        })
     }
 
     #[inline(always)]
@@ -63,15 +71,16 @@ impl Form {
     /// This must be the inlined form of `plane`. Otherwise as for [`xor`].
     #[inline(always)]
     unsafe fn xor(self, plane: &Plane<'_>, shape: &Shape, start: u64, hash: u64, bits: u64) -> u64 {
-        // SAFETY: each bit stands for the layout and the width that `of` found.
+        let has = |flag: u8| self.0 & flag != 0;
+        // SAFETY: the flags state the layout and the width.
         unsafe {
-            match self.0 {
-                form if form & 1 != 0 => xor::<3, false, BYTE>(plane, shape, start, hash, bits),
-                form if form & 2 != 0 => xor::<4, false, BYTE>(plane, shape, start, hash, bits),
-                form if form & 4 != 0 => xor::<4, true, BYTE>(plane, shape, start, hash, bits),
-                form if form & 8 != 0 => xor::<3, false, NARROW>(plane, shape, start, hash, bits),
-                form if form & 16 != 0 => xor::<4, false, NARROW>(plane, shape, start, hash, bits),
-                _ => xor::<4, true, NARROW>(plane, shape, start, hash, bits),
+            match (has(Self::THREE_BYTES), has(Self::THREE), has(Self::BYTES), has(Self::PAIRED)) {
+                (true, ..) => xor::<3, false, BYTE>(plane, shape, start, hash, bits),
+                (_, true, ..) => xor::<3, false, NARROW>(plane, shape, start, hash, bits),
+                (.., true, false) => xor::<4, false, BYTE>(plane, shape, start, hash, bits),
+                (.., true, true) => xor::<4, true, BYTE>(plane, shape, start, hash, bits),
+                (.., false, false) => xor::<4, false, NARROW>(plane, shape, start, hash, bits),
+                (.., false, true) => xor::<4, true, NARROW>(plane, shape, start, hash, bits),
             }
         }
     }

@@ -12,6 +12,9 @@ use crate::format::sections::MOST_OWN;
 use crate::keys::signature::{Factor, Signature};
 use crate::{for_ribbon, for_stage};
 
+/// What a file's `checks` or `values` say of a signature.
+type Get = fn(&Query<'_>, Signature, &Ribbons<'_>) -> u64;
+
 #[derive(Clone, Copy)]
 pub struct Query<'a> {
     /// Their width is zero in a file without check bits.
@@ -26,7 +29,9 @@ pub struct Query<'a> {
     pub stages: &'a [[u8; RECORD_BYTES]],
     pub table: Table<'a>,
     first_stage: Record,
-    number: fn(&Query<'_>, Signature) -> u64,
+    check_mask: u64,
+    get_check: Get,
+    get_value: Get,
     /// The readers of later stages: one for up to 8 bits, and one for more.
     read_digit: [Reader; 2],
     /// The signatures of the listed keys, and their values.
@@ -58,7 +63,7 @@ impl<'a> Query<'a> {
         let stages: &[_] = stages.as_chunks().0;
         let first_stage = Record::decode(stages.first().unwrap_or(&[0; RECORD_BYTES]));
         let width = if stages.is_empty() { header.value_bits } else { first_stage.width };
-        let (number, read): (fn(&Query<'_>, Signature) -> u64, _) = match stages {
+        let (get_value, read): (Get, _) = match stages {
             [] if is_long(width) => (plain::<u128>, reader::<u128, 1, 1>(cpu)),
             [] => (plain::<u64>, for_stage!(width, reader)(cpu)),
             _ => (decode, for_stage!(width, reader)(cpu)),
@@ -72,7 +77,9 @@ impl<'a> Query<'a> {
             stages,
             table: Table::new(table, sizes.entry_bytes),
             first_stage,
-            number,
+            check_mask: low_mask(header.check_bits),
+            get_check: if is_long(header.check_bits) { plain::<u128> } else { plain::<u64> },
+            get_value,
             read_digit: [reader::<u64, 1, 8>(cpu), reader::<u64, 1, 64>(cpu)],
             list: [signatures, values],
         }
@@ -82,34 +89,21 @@ impl<'a> Query<'a> {
     /// A filter has no values, and gives any number.
     #[inline(always)]
     pub fn number(&self, signature: Signature) -> u64 {
-        (self.number)(self, signature)
+        (self.get_value)(self, signature, &self.values)
     }
 
     /// False if the key is known to be outside the set.
-    #[inline(never)]
+    #[inline(always)]
     pub fn admits(&self, signature: Signature) -> bool {
-        let bits = match self.checks.width {
-            0 => return self.has_keys,
-            width if is_long(width) => self.checks.get_from_first::<u128>(signature.hash),
-            _ => self.checks.get_from_first::<u64>(signature.hash),
-        };
-        match bits {
-            Some(bits) => bits == signature.check(self.factor, self.checks.width),
-            None => self.admits_bumped(signature),
+        match self.checks.width {
+            0 => self.has_keys,
+            _ => self.check_of(signature) == (self.get_check)(self, signature, &self.checks),
         }
     }
 
-    #[cold]
-    #[inline(never)]
-    fn admits_bumped(&self, signature: Signature) -> bool {
-        let bits = match is_long(self.checks.width) {
-            true => self.checks.get_from_any::<u128>(signature),
-            false => self.checks.get_from_any::<u64>(signature),
-        };
-        match bits {
-            Some(bits) => bits == signature.check(self.factor, self.checks.width),
-            None => self.listed(signature).is_some(),
-        }
+    #[inline(always)]
+    fn check_of(&self, signature: Signature) -> u64 {
+        signature.fingerprint(self.factor) & self.check_mask
     }
 
     /// The ribbons of a stage of the code.
@@ -149,23 +143,32 @@ impl<'a> Query<'a> {
     }
 }
 
-/// The value of a signature in a file without a code.
-fn plain<B: Band>(query: &Query<'_>, signature: Signature) -> u64 {
+/// The check bits of a signature, or its value in a file without a code.
+fn plain<B: Band>(query: &Query<'_>, signature: Signature, ribbons: &Ribbons<'_>) -> u64 {
     #[cold]
     #[inline(never)]
-    fn of_bumped<B: Band>(query: &Query<'_>, signature: Signature) -> u64 {
-        query.values.get_from_any::<B>(signature).or_else(|| query.listed(signature)).unwrap_or(0)
+    fn of_bumped<B: Band>(query: &Query<'_>, signature: Signature, ribbons: &Ribbons<'_>) -> u64 {
+        ribbons.get_from_any::<B>(signature).unwrap_or_else(|| unplaced(query, signature, ribbons))
     }
 
-    query
-        .values
+    ribbons
         .get_from_first::<B>(signature.hash)
-        .unwrap_or_else(|| of_bumped::<B>(query, signature))
+        .unwrap_or_else(|| of_bumped::<B>(query, signature, ribbons))
+}
+
+/// The same for a key that every layer bumps. Its check bits match just if it is listed.
+#[inline(never)]
+fn unplaced(query: &Query<'_>, signature: Signature, ribbons: &Ribbons<'_>) -> u64 {
+    let listed = query.listed(signature);
+    match core::ptr::eq(ribbons, &query.checks) {
+        true => query.check_of(signature) ^ u64::from(listed.is_none()),
+        false => listed.unwrap_or(0),
+    }
 }
 
 /// Takes a key through the stages of the code. The first stage ends most queries, so it is kept out of the loop.
-fn decode(query: &Query<'_>, signature: Signature) -> u64 {
-    let Some(digit) = query.values.get::<u64>(signature) else {
+fn decode(query: &Query<'_>, signature: Signature, ribbons: &Ribbons<'_>) -> u64 {
+    let Some(digit) = ribbons.get::<u64>(signature) else {
         return query.unstaged(&query.first_stage, signature);
     };
     match query.first_stage.advance(&query.table, 0, digit, signature) {

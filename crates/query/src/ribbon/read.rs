@@ -108,11 +108,22 @@ impl Spot {
         cells: &[u8],
         width: Width<LEAST, MOST>,
     ) -> u64 {
-        let at = block_at(self.cells_at, width.bits(), self.start);
-        match width.read::<B>(cpu, cells, at, masks(B::of(self.hash), self.start)) {
+        match self.read_quickly::<B, LEAST, MOST>(cpu, cells, width) {
             Some(value) => value,
             None => self.read_plainly::<B>(cells, width.bits()),
         }
+    }
+
+    /// The value, or `None` too near the end of `cells`.
+    #[inline(always)]
+    pub(super) fn read_quickly<B: Band, const LEAST: u32, const MOST: u32>(
+        self,
+        cpu: Cpu,
+        cells: &[u8],
+        width: Width<LEAST, MOST>,
+    ) -> Option<u64> {
+        let at = block_at(self.cells_at, width.bits(), self.start);
+        width.read::<B>(cpu, cells, at, masks(B::of(self.hash), self.start))
     }
 
     /// As [`read`](Self::read), one word at a time. The quicker ways are tested against this.

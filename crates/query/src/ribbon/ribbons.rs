@@ -114,17 +114,19 @@ impl<'a> Ribbons<'a> {
         Some((self.read)((self, cells_at), (start, hash)))
     }
 
-    /// As [`get`](Self::get) with the short band, for a loop that is itself compiled for `cpu`.
+    /// As [`get_from_first`](Self::get_from_first) with the short band, for code that is itself compiled for `cpu`.
+    /// It is also `None` for a key too near the end of the cells.
     #[inline(always)]
     pub fn get_inlined<const LEAST: u32, const MOST: u32>(
         &self,
         cpu: Cpu,
-        signature: Signature,
+        hash: u64,
     ) -> Option<u64> {
-        match self.locate_in_first::<u64>(signature.hash) {
-            Some(spot) => Some(spot.read::<u64, LEAST, MOST>(cpu, self.cells, Width(self.width))),
-            None => self.get_from_any::<u64>(signature),
-        }
+        self.locate_in_first::<u64>(hash)?.read_quickly::<u64, LEAST, MOST>(
+            cpu,
+            self.cells,
+            Width(self.width),
+        )
     }
 
     /// The bits of a key. `None` if every layer bumps it.
@@ -136,7 +138,7 @@ impl<'a> Ribbons<'a> {
     /// As [`get`](Self::get), by a loop over the layers.
     #[cold]
     #[inline(never)]
-    pub(super) fn get_from_any<B: Band>(&self, signature: Signature) -> Option<u64> {
+    pub fn get_from_any<B: Band>(&self, signature: Signature) -> Option<u64> {
         let Spot { cells_at, start, hash } = self.locate::<B>(signature)?;
         Some((self.read)((self, cells_at), (start, hash)))
     }

@@ -28,7 +28,7 @@ pub(super) fn many<Q: Key, A>(
     let (mut keys, mut both) = (keys.chunks(LANES), [Lanes::new(graph), Lanes::new(graph)]);
     let mut load = |lanes: &mut Lanes<'_>| {
         let Some(keys) = keys.next() else { return false };
-        lanes.keys.fill(request.signer, keys);
+        lanes.keys.fill::<Q, true>(request, keys);
         lanes.locate(request.cpu);
         true
     };
@@ -40,7 +40,7 @@ pub(super) fn many<Q: Key, A>(
     for answers in answers.chunks_mut(LANES) {
         let ahead = (load(next) && bytes >= PREFETCH_FROM).then_some(&*next);
         current.read(query, request, ahead, &mut found);
-        found.convert(answers, &convert);
+        found.convert(request.cpu, answers, &convert);
         (current, next) = (next, current);
     }
 }
@@ -97,7 +97,6 @@ impl<'g> Lanes<'g> {
     /// its layout.
     #[inline(always)]
     fn place<const K: usize, const PAIRED: bool>(&mut self, cpu: Cpu) -> u64 {
-        self.keys.hash();
         let (shape, thresholds) = (*self.graph.first(), self.graph.thresholds());
         for lane in 0..LANES {
             let hash = self.keys.hashes[lane];

@@ -5,9 +5,12 @@
 //! their own they would stall the processor, and memory would then sit idle while it caught up.
 
 use fusefn_query::Key;
+use fusefn_query::cpu::Cpu;
 use fusefn_query::keys::plain::Plain;
 use fusefn_query::keys::signature::{Mixer, Signature, Signer};
 use fusefn_query::prefetch::prefetch;
+
+use super::request::Request;
 
 pub(super) const LANES: usize = 64;
 
@@ -19,48 +22,54 @@ pub(super) type PerLane = [u64; LANES];
 pub(super) struct Signatures {
     pub(super) hashes: PerLane,
     spares: [u32; LANES],
-    /// The signer of the integer keys that `hashes` holds until they are [hashed](Self::hash).
-    pending: Option<Signer>,
 }
 
 impl Signatures {
-    pub(super) const EMPTY: Self = Self { hashes: [0; LANES], spares: [0; LANES], pending: None };
+    pub(super) const EMPTY: Self = Self { hashes: [0; LANES], spares: [0; LANES] };
 
-    /// Signs up to [`LANES`] keys, but leaves integers as they are, to be hashed in vectors.
+    /// Signs up to [`LANES`] keys. Integers are hashed in vectors. Without `SPARES`, only the hashes are set, which
+    /// for strings is quicker.
     #[inline(always)]
-    pub(super) fn fill<Q: Key>(&mut self, signer: Signer, keys: &[Q]) {
+    pub(super) fn fill<Q: Key, const SPARES: bool>(
+        &mut self,
+        Request { signer, cpu, .. }: Request,
+        keys: &[Q],
+    ) {
         let later = keys.as_ptr().wrapping_add(2 * LANES).cast::<u8>();
         (0..LANES * size_of::<Q>()).step_by(64).for_each(|byte| prefetch(later.wrapping_add(byte)));
+        if let Some(Plain::Integer(_)) = keys.first().map(Q::plain) {
+            return cpu.run(
+                // Each mixer gets a loop of its own.
+                #[inline(always)]
+                |_| match signer.mixer() {
+                    Mixer::Mix => hash(signer.with(Mixer::Mix), keys, &mut self.hashes),
+                    Mixer::Stir => hash(signer.with(Mixer::Stir), keys, &mut self.hashes),
+                    Mixer::Multiply => hash(signer.with(Mixer::Multiply), keys, &mut self.hashes),
+                },
+            );
+        }
         for ((key, hash), spare) in keys.iter().zip(&mut self.hashes).zip(&mut self.spares) {
-            match key.plain() {
-                Plain::Integer(number) => *hash = number,
-                _ => Signature { hash: *hash, spare: *spare } = signer.sign(key),
+            let signature = signer.sign(key);
+            *hash = signature.hash;
+            if SPARES {
+                *spare = signature.spare;
             }
         }
-        let are_integers = matches!(keys.first().map(Q::plain), Some(Plain::Integer(_)));
-        self.pending = are_integers.then_some(signer);
-    }
-
-    /// Hashes the integers that [`fill`](Self::fill) has left.
-    #[inline(always)]
-    pub(super) fn hash(&mut self) {
-        let Some(signer) = self.pending else { return };
-        // Each mixer gets a loop of its own.
-        match signer.mixer() {
-            Mixer::Mix => self.hash_with(signer.with(Mixer::Mix)),
-            Mixer::Stir => self.hash_with(signer.with(Mixer::Stir)),
-            Mixer::Multiply => self.hash_with(signer.with(Mixer::Multiply)),
-        }
-    }
-
-    #[inline(always)]
-    fn hash_with(&mut self, signer: Signer) {
-        self.hashes.iter_mut().for_each(|key| *key = signer.hash_integer(*key));
     }
 
     #[inline(always)]
     pub(super) fn get(&self, lane: usize) -> Signature {
         Signature { hash: self.hashes[lane], spare: self.spares[lane] }
+    }
+}
+
+/// Hashes keys that are all integers.
+#[inline(always)]
+fn hash(signer: Signer, keys: &[impl Key], hashes: &mut PerLane) {
+    for (key, hash) in keys.iter().zip(hashes) {
+        if let Plain::Integer(number) = key.plain() {
+            *hash = signer.hash_integer(number);
+        }
     }
 }
 
@@ -76,12 +85,16 @@ impl Findings {
     pub(super) const EMPTY: Self = Self { numbers: [0; LANES], mismatches: [0; LANES] };
 
     #[inline(always)]
-    pub(super) fn convert<A>(&self, answers: &mut [A], convert: impl Fn(u64, bool) -> A) {
-        for ((answer, &number), &mismatch) in
-            answers.iter_mut().zip(&self.numbers).zip(&self.mismatches)
-        {
-            *answer = convert(number, mismatch == 0);
-        }
+    pub(super) fn convert<A>(&self, cpu: Cpu, answers: &mut [A], convert: impl Fn(u64, bool) -> A) {
+        cpu.run(
+            #[inline(always)]
+            |_| {
+                let found = self.numbers.iter().zip(&self.mismatches);
+                for (answer, (&number, &mismatch)) in answers.iter_mut().zip(found) {
+                    *answer = convert(number, mismatch == 0);
+                }
+            },
+        );
     }
 }
 

@@ -6,7 +6,7 @@
 use fusefn_query::Key;
 use fusefn_query::cpu::Cpu;
 use fusefn_query::format::plane::Width;
-use fusefn_query::keys::signature::Signature;
+use fusefn_query::keys::signature::{Signature, Signer};
 use fusefn_query::prefetch::prefetch;
 use fusefn_query::seeds::query::Query;
 use fusefn_query::seeds::table::Table;
@@ -22,14 +22,15 @@ const FEWEST: usize = LANES / 2;
 
 pub(super) fn many<Q: Key, A>(
     query: &Query<'_>,
-    Request { signer, checked, cpu, .. }: Request,
+    request @ Request { signer, checked, cpu, .. }: Request,
     keys: &[Q],
     answers: &mut [A],
     convert: impl Fn(u64, bool) -> A,
 ) {
     let admits = |signature| !checked || query.admits(signature);
     let Some(table) = query.direct.filter(|_| keys.len() >= FEWEST) else {
-        for (answer, signature) in answers.iter_mut().zip(keys.iter().map(|key| signer.sign(key))) {
+        for (answer, signature) in answers.iter_mut().zip(keys.iter().map(|key| sign(&signer, key)))
+        {
             *answer = convert(query.number(signature), admits(signature));
         }
         return;
@@ -38,7 +39,10 @@ pub(super) fn many<Q: Key, A>(
     let (mut chunks, mut both) = (keys.chunks(LANES), [Lanes::new(&table), Lanes::new(&table)]);
     let mut load = |lanes: &mut Lanes<'_>| {
         let Some(keys) = chunks.next() else { return false };
-        lanes.keys.fill(signer, keys);
+        match checked {
+            true => lanes.keys.fill::<Q, true>(request, keys),
+            false => lanes.keys.fill::<Q, false>(request, keys),
+        }
         lanes.locate(cpu);
         true
     };
@@ -52,9 +56,9 @@ pub(super) fn many<Q: Key, A>(
         if checked {
             current.check(query, &mut found);
         }
-        found.convert(&mut answers[first..first + length], &convert);
+        found.convert(cpu, &mut answers[first..first + length], &convert);
         for lane in each_of(bumped & u64::MAX >> (LANES - length)) {
-            aside[count] = (first + lane, current.keys.get(lane));
+            aside[count] = (first + lane, sign(&signer, &keys[first + lane]));
             count += 1;
         }
         if count > LANES / 2 || !has_next {
@@ -68,6 +72,12 @@ pub(super) fn many<Q: Key, A>(
         }
         (current, next) = (next, current);
     }
+}
+
+/// Signs one of the few keys that the lanes do not answer.
+#[inline(never)]
+fn sign(signer: &Signer, key: &impl Key) -> Signature {
+    signer.sign(key)
 }
 
 /// Keys, and their buckets.
@@ -98,7 +108,6 @@ impl<'t> Lanes<'t> {
         cpu.run(
             #[inline(always)]
             |cpu| {
-                self.keys.hash();
                 let (shape, hashes) = (*self.table.shape(), &self.keys.hashes);
                 let lanes = self.buckets.iter_mut().zip(hashes);
                 match cpu.has_avx2() && self.fits {

@@ -99,9 +99,10 @@ impl Shards {
                     #[inline(always)]
                     |(signature, _)| {
                         let bits = match width {
-                            ..=8 => filter.get_inlined::<1, 8>(cpu, signature),
-                            _ => filter.get_inlined::<1, 64>(cpu, signature),
+                            ..=8 => filter.get_inlined::<1, 8>(cpu, signature.hash),
+                            _ => filter.get_inlined::<1, 64>(cpu, signature.hash),
                         };
+                        let bits = bits.or_else(|| filter.get_from_any::<u64>(signature));
                         bits == Some(signature.check(Factor::PLAIN, width))
                     },
                 )

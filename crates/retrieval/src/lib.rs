@@ -34,7 +34,7 @@
 //!
 //! The static kinds are one type, [`Structure`], so they are built, saved and opened in one way. A
 //! [`Builder`] takes [`Options`], and keys one at a time, from iterators, or from slices in
-//! parallel. A [`Key`] is a string, a byte string, an integer or a tuple.
+//! parallel. A [`Key`] is a string, a byte string, an integer, a [ready hash](Hashed) or a tuple.
 //!
 //! # Features
 //!

@@ -142,3 +142,13 @@ def test_kmers(program):
 def test_mistakes_get_a_clear_exception(mistake, error, message):
     with pytest.raises(error, match=message):
         mistake()
+
+
+def test_ready_hashes_are_a_key_type_of_their_own(program):
+    keys = np.random.default_rng(1).integers(2**64, size=3000, dtype=np.uint64)
+    index = Index.build(keys, key_type="hashed")
+    assert index.info.key_type == "hashed"
+    assert index.to_bytes() == program("index --key-type hashed", keys.tolist())
+    assert index.to_bytes() != Index.build(keys).to_bytes()
+    assert index.get_many(keys).tolist() == [index[int(key)] for key in keys] == [*range(3000)]
+    assert list(Map.build({7: b"x"}, key_type="hashed")) == [7]

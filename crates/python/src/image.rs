@@ -7,7 +7,7 @@ use pyo3::buffer::{Element, PyBuffer};
 use pyo3::prelude::*;
 use pyo3::types::{PyBytes, PyDict, PyList, PyString};
 use retrieval::raw::{AnyKey, Destination, Saved};
-use retrieval::{Answer, Key, KeyType, MapOptions};
+use retrieval::{Answer, Function, Key, KeyType, MapOptions};
 
 use crate::buffer;
 use crate::column::Column;
@@ -18,17 +18,22 @@ use crate::keys::{Visitor, wrong_type};
 /// How many keys are answered at a time.
 const CHUNK: usize = 4096;
 /// The same for a list, whose strings should stay in the cache between being found and being hashed.
-const LIST_CHUNK: usize = 512;
+const LIST_CHUNK: usize = 1024;
 
 #[pyclass(frozen)]
 pub(crate) struct Image {
     pub(crate) image: retrieval::Image,
     key_type: KeyType,
+    /// The same, if it is a function of strings that answers every key. A single query of that is quicker.
+    function: Option<Function<[u8]>>,
 }
 
 impl From<retrieval::Image> for Image {
     fn from(image: retrieval::Image) -> Self {
-        Self { key_type: image.info().key_type, image }
+        let info = image.info();
+        let is_plain = info.key_type == KeyType::Bytes && info.check_bits == 0 && info.keys > 0;
+        let function = image.clone().try_into().ok().filter(|_| is_plain);
+        Self { key_type: info.key_type, function, image }
     }
 }
 
@@ -72,7 +77,11 @@ impl Image {
     pub(crate) fn number(&self, key: &Bound<'_, PyAny>) -> PyResult<Option<u64>> {
         match key.cast_exact::<PyString>() {
             Ok(text) if self.key_type == KeyType::Bytes => {
-                self.image.number(text.to_str()?.as_bytes()).map_err(raise)
+                let text = text.to_str()?.as_bytes();
+                match &self.function {
+                    Some(function) => Ok(Some(function.get(text))),
+                    None => self.image.number(text).map_err(raise),
+                }
             }
             _ => self.number_of_any(key),
         }

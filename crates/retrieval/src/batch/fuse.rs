@@ -8,10 +8,11 @@ use fusefn_query::fuse::graph::{Found, Graph};
 use fusefn_query::fuse::layers::is_ranked;
 use fusefn_query::fuse::query::Query;
 use fusefn_query::fuse::ranks::{Ranks, owned_spot, rank, spot_in_lane};
+use fusefn_query::keys::plain::Plain;
 use fusefn_query::kinds::Task;
 use fusefn_query::{Key, for_layout, for_width};
 
-use super::lanes::{Findings, LANES, PerLane, Signatures, each_of, lanes_where};
+use super::lanes::{FEWEST, Findings, LANES, PerLane, Signatures, each_of, lanes_where, sign};
 use super::request::Request;
 
 /// A first layer of fewer bytes stays in a near cache, where prefetching only adds instructions.
@@ -25,11 +26,24 @@ pub(super) fn many<Q: Key, A>(
     convert: impl Fn(u64, bool) -> A,
 ) {
     let graph = query.graph();
+    if keys.len() < FEWEST {
+        for (answer, key) in answers.iter_mut().zip(keys) {
+            let signature = sign(&request.signer, key);
+            let number = query.number(graph.task(), signature).min(request.largest);
+            *answer = convert(number, !request.checked || query.admits(signature));
+        }
+        return;
+    }
     let (mut keys, mut both) = (keys.chunks(LANES), [Lanes::new(graph), Lanes::new(graph)]);
     let mut load = |lanes: &mut Lanes<'_>| {
         let Some(keys) = keys.next() else { return false };
-        lanes.keys.fill::<Q, true>(request, keys);
-        lanes.locate(request.cpu);
+        lanes.keys.fill(request, keys);
+        let bumped = lanes.locate(request.cpu) & u64::MAX >> (LANES - keys.len());
+        if !request.checked && !matches!(keys[0].plain(), Plain::Integer(_)) {
+            each_of(bumped)
+                .for_each(|lane| lanes.keys.set(lane, sign(&request.signer, &keys[lane])));
+        }
+        lanes.settle(request.cpu, bumped);
         true
     };
     let value_bits = if is_ranked(graph.task()) { 2 } else { graph.values().bits() };
@@ -71,13 +85,19 @@ impl<'g> Lanes<'g> {
         Self { keys: Signatures::EMPTY, starts, priorities, cells, spots, without_edge: 0, graph }
     }
 
-    /// The first stage: finds the cells of each lane.
-    fn locate(&mut self, cpu: Cpu) {
+    /// The first stage: finds the cells of each lane in the first layer. Returns a bit for each lane that it bumps.
+    fn locate(&mut self, cpu: Cpu) -> u64 {
+        for_layout!(self.graph.first().layout(), K, PAIRED => {
+            cpu.run(#[inline(always)] |cpu| self.place::<K, PAIRED>(cpu))
+        })
+    }
+
+    /// Ends the first stage. The `bumped` lanes must have their whole signatures.
+    fn settle(&mut self, cpu: Cpu, bumped: u64) {
         let graph = self.graph;
         self.without_edge = 0;
         for_layout!(graph.first().layout(), K, PAIRED => {
-            let bumped = cpu.run(#[inline(always)] |cpu| self.place::<K, PAIRED>(cpu));
-            each_of(bumped).for_each(|lane| self.divert::<K, PAIRED>(lane));
+            each_of(bumped).for_each(|lane| self.divert::<K, PAIRED>(lane))
         });
         if is_ranked(graph.task()) {
             let (spots, cells) = (self.spots.as_flattened_mut(), self.cells.as_flattened());
@@ -93,8 +113,7 @@ impl<'g> Lanes<'g> {
         }
     }
 
-    /// Fills in the cells of the first layer, and returns a bit for each lane that it bumps. The constants must match
-    /// its layout.
+    /// As [`locate`](Self::locate). The constants must match the layout.
     #[inline(always)]
     fn place<const K: usize, const PAIRED: bool>(&mut self, cpu: Cpu) -> u64 {
         let (shape, thresholds) = (*self.graph.first(), self.graph.thresholds());

@@ -14,6 +14,9 @@ use super::request::Request;
 
 pub(super) const LANES: usize = 64;
 
+/// Fewer keys than this are quicker one by one.
+pub(super) const FEWEST: usize = LANES / 4;
+
 /// A number for each lane.
 pub(super) type PerLane = [u64; LANES];
 
@@ -27,12 +30,12 @@ pub(super) struct Signatures {
 impl Signatures {
     pub(super) const EMPTY: Self = Self { hashes: [0; LANES], spares: [0; LANES] };
 
-    /// Signs up to [`LANES`] keys. Integers are hashed in vectors. Without `SPARES`, only the hashes are set, which
-    /// for strings is quicker.
+    /// Signs up to [`LANES`] keys. Integers are hashed in vectors. Unless the request is checked, only the hashes are
+    /// set, which for strings is quicker.
     #[inline(always)]
-    pub(super) fn fill<Q: Key, const SPARES: bool>(
+    pub(super) fn fill<Q: Key>(
         &mut self,
-        Request { signer, cpu, .. }: Request,
+        Request { signer, cpu, checked, .. }: Request,
         keys: &[Q],
     ) {
         let later = keys.as_ptr().wrapping_add(2 * LANES).cast::<u8>();
@@ -48,19 +51,32 @@ impl Signatures {
                 },
             );
         }
-        for ((key, hash), spare) in keys.iter().zip(&mut self.hashes).zip(&mut self.spares) {
-            let signature = signer.sign(key);
-            *hash = signature.hash;
-            if SPARES {
-                *spare = signature.spare;
+        if checked {
+            for (key, lane) in keys.iter().zip(0..LANES) {
+                self.set(lane, signer.sign(key));
+            }
+        } else {
+            for (key, hash) in keys.iter().zip(&mut self.hashes) {
+                *hash = signer.sign(key).hash;
             }
         }
+    }
+
+    #[inline(always)]
+    pub(super) fn set(&mut self, lane: usize, signature: Signature) {
+        Signature { hash: self.hashes[lane], spare: self.spares[lane] } = signature;
     }
 
     #[inline(always)]
     pub(super) fn get(&self, lane: usize) -> Signature {
         Signature { hash: self.hashes[lane], spare: self.spares[lane] }
     }
+}
+
+/// The whole signature of one of the few keys that the first layer bumps.
+#[inline(never)]
+pub(super) fn sign(signer: &Signer, key: &impl Key) -> Signature {
+    signer.sign(key)
 }
 
 /// Hashes keys that are all integers.

@@ -6,19 +6,17 @@
 use fusefn_query::Key;
 use fusefn_query::cpu::Cpu;
 use fusefn_query::format::plane::Width;
+use fusefn_query::keys::plain::Plain;
 use fusefn_query::keys::signature::{Signature, Signer};
 use fusefn_query::prefetch::prefetch;
 use fusefn_query::seeds::query::Query;
 use fusefn_query::seeds::table::Table;
 
-use super::lanes::{Findings, LANES, PerLane, Signatures, each_of, lanes_where};
+use super::lanes::{FEWEST, Findings, LANES, PerLane, Signatures, each_of, lanes_where, sign};
 use super::request::Request;
 
 /// Fewer bytes of seeds than this are taken to be in a near cache.
 const PREFETCH_FROM: usize = 1 << 19;
-
-/// Fewer keys than this are quicker one by one.
-const FEWEST: usize = LANES / 2;
 
 pub(super) fn many<Q: Key, A>(
     query: &Query<'_>,
@@ -36,18 +34,55 @@ pub(super) fn many<Q: Key, A>(
         return;
     };
     let is_large = table.bytes().len() >= PREFETCH_FROM;
+    // Bumped keys are put aside, so that their reads can be prefetched too.
+    let settle = |aside: &mut Vec<usize>, answers: &mut [A]| {
+        let mut signatures = [Signature::default(); 2 * LANES];
+        let signatures = &mut signatures[..aside.len()];
+        signatures
+            .iter_mut()
+            .zip(&*aside)
+            .for_each(|(place, &at)| *place = sign(&signer, &keys[at]));
+        if is_large {
+            prefetch_bumped(query, signatures);
+        }
+        for (at, &mut signature) in aside.drain(..).zip(signatures) {
+            answers[at] = convert(query.number_indirectly(signature), admits(signature));
+        }
+    };
+
+    if !checked && !matches!(keys[0].plain(), Plain::Integer(_)) {
+        // Strings are not hashed in vectors. So one loop, which also reads the seeds, is quicker than two stages.
+        return cpu.run(
+            #[inline(always)]
+            |_| {
+                table.with_fixed_width(
+                    #[inline(always)]
+                    |table| {
+                        let done = if is_large {
+                            stream(table, signer, keys, answers, &convert, settle)
+                        } else {
+                            0
+                        };
+                        for (answer, key) in answers[done..].iter_mut().zip(&keys[done..]) {
+                            let slot = table.slot(signer.sign(key).hash);
+                            *answer = convert(
+                                slot.unwrap_or_else(|| query.number_indirectly(sign(&signer, key))),
+                                true,
+                            );
+                        }
+                    },
+                )
+            },
+        );
+    }
+    let mut aside = Vec::new();
     let (mut chunks, mut both) = (keys.chunks(LANES), [Lanes::new(&table), Lanes::new(&table)]);
     let mut load = |lanes: &mut Lanes<'_>| {
         let Some(keys) = chunks.next() else { return false };
-        match checked {
-            true => lanes.keys.fill::<Q, true>(request, keys),
-            false => lanes.keys.fill::<Q, false>(request, keys),
-        }
+        lanes.keys.fill(request, keys);
         lanes.locate(cpu);
         true
     };
-    // Bumped keys are put aside, so that their reads can be prefetched too.
-    let (mut aside, mut count) = ([(0, Signature::default()); 2 * LANES], 0);
     let (mut found, [mut current, mut next]) = (Findings::EMPTY, both.each_mut());
     load(current);
     for first in (0..keys.len()).step_by(LANES) {
@@ -57,27 +92,43 @@ pub(super) fn many<Q: Key, A>(
             current.check(query, &mut found);
         }
         found.convert(cpu, &mut answers[first..first + length], &convert);
-        for lane in each_of(bumped & u64::MAX >> (LANES - length)) {
-            aside[count] = (first + lane, sign(&signer, &keys[first + lane]));
-            count += 1;
-        }
-        if count > LANES / 2 || !has_next {
-            let aside = &aside[..std::mem::take(&mut count)];
-            if is_large {
-                prefetch_bumped(query, aside);
-            }
-            for &(at, signature) in aside {
-                answers[at] = convert(query.number_indirectly(signature), admits(signature));
-            }
+        aside.extend(each_of(bumped & u64::MAX >> (LANES - length)).map(|lane| first + lane));
+        if aside.len() > LANES / 2 || !has_next {
+            settle(&mut aside, answers);
         }
         (current, next) = (next, current);
     }
 }
 
-/// Signs one of the few keys that the lanes do not answer.
-#[inline(never)]
-fn sign(signer: &Signer, key: &impl Key) -> Signature {
-    signer.sign(key)
+/// Hashes a key and prefetches its seed while it answers an earlier one. It answers all but the last few keys, and
+/// returns how many.
+#[inline(always)]
+fn stream<A>(
+    table: Table<'_>,
+    signer: Signer,
+    keys: &[impl Key],
+    answers: &mut [A],
+    convert: impl Fn(u64, bool) -> A,
+    settle: impl Fn(&mut Vec<usize>, &mut [A]),
+) -> usize {
+    const AHEAD: usize = LANES / 2;
+    let [start, later @ ..] = keys.as_chunks::<AHEAD>().0 else { return 0 };
+    let (mut hashes, mut aside) = (start.each_ref().map(|key| sign(&signer, key).hash), Vec::new());
+    for (chunk, later_keys) in later.iter().enumerate() {
+        let out = &mut answers.as_chunks_mut::<AHEAD>().0[chunk];
+        for lane in 0..AHEAD {
+            let next = signer.sign(&later_keys[lane]).hash;
+            prefetch(table.address(table.shape().bucket(next)));
+            match table.slot(std::mem::replace(&mut hashes[lane], next)) {
+                Some(slot) => out[lane] = convert(slot, true),
+                None => aside.push(chunk * AHEAD + lane),
+            }
+        }
+        if aside.len() > AHEAD || chunk + 1 == later.len() {
+            settle(&mut aside, answers);
+        }
+    }
+    later.len() * AHEAD
 }
 
 /// Keys, and their buckets.
@@ -168,9 +219,9 @@ impl<'t> Lanes<'t> {
 
 /// Prefetches what the second layer needs for keys that the first has bumped, a step at a time.
 #[inline(never)]
-fn prefetch_bumped(query: &Query<'_>, keys: &[(usize, Signature)]) {
+fn prefetch_bumped(query: &Query<'_>, keys: &[Signature]) {
     let Some(second) = query.second else { return };
-    let hashes = || keys.iter().map(|(_, signature)| signature.bumped().hash);
+    let hashes = || keys.iter().map(|signature| signature.bumped().hash);
     hashes().for_each(|hash| prefetch(second.address(second.shape().bucket(hash))));
     let mut slots = [0; 2 * LANES];
     for (slot, hash) in slots.iter_mut().zip(hashes()) {

@@ -2,6 +2,7 @@
 
 import io
 import pickle
+import subprocess
 from collections.abc import Mapping
 from uuid import UUID
 
@@ -152,3 +153,21 @@ def test_ready_hashes_are_a_key_type_of_their_own(program):
     assert index.to_bytes() != Index.build(keys).to_bytes()
     assert index.get_many(keys).tolist() == [index[int(key)] for key in keys] == [*range(3000)]
     assert list(Map.build({7: b"x"}, key_type="hashed")) == [7]
+
+
+def test_a_binary_part_of_a_tuple_may_have_tabs():
+    keys = [("x", b"\ta\t", 7), ("x", b"\t", 7), ("x", b"", 7)]
+    stored = Map.build({key: b"" for key in keys})
+    assert list(stored) == [b"x\t\ta\t\t7\t2,4", b"x\t\t\t7\t2", b"x\t\t7"]
+    assert Index.build(keys).get_many(keys).tolist() == [0, 1, 2]
+
+
+def test_repeats_can_be_refused(built, tmp_path):
+    with pytest.raises(fusefn.Error, match='"b" comes twice'):
+        fusefn.Mphf.build(["a", "b", "b"], on_conflict="refuse-repeats")
+    (tmp_path / "in.tsv").write_text("a\t1\nb\t2\nb\t2\n")
+    for kind in ("mphf", "function", "map"):
+        command = [built / "fusefn", "build", kind, "in.tsv", "--on-conflict", "refuse-repeats"]
+        outcome = subprocess.run([*command, "-o", "f"], cwd=tmp_path, capture_output=True)
+        assert outcome.returncode == 1
+        assert b'line 3: the key "b" was already at in.tsv: line 2' in outcome.stderr

@@ -104,7 +104,7 @@ const PROGRAMS: [Program; 4] = [
     },
     Program {
         name: "phf with phf_codegen",
-        manifest: "dependencies.phf = '0.13'\nbuild-dependencies.phf_codegen = '0.13'",
+        manifest: "dependencies.phf = '0.14'\nbuild-dependencies.phf_codegen = '0.14'",
         answer: r#"bytes.len() + { static MAP: phf::Map<&str, usize> = include!(concat!(env!("OUT_DIR"), "/map")); MAP[key] }"#,
         build_script: Some(
             r#"let map = phf_codegen::Map::new().entry("apple", "3").entry("pear", "5").build().to_string();

@@ -2,6 +2,7 @@
 
 mod contenders;
 mod cuckoo;
+mod frozen;
 mod keys;
 mod kmers;
 mod light;
@@ -79,6 +80,8 @@ enum Suite {
     Kmers,
     /// CuckooMap beside HashMap
     Cuckoo,
+    /// FrozenMap beside HashMap, phf and frozen-collections
+    Frozen,
     /// Opening a small file beside xorf, and compiling a program that asks one beside phf
     Light,
 }
@@ -166,6 +169,7 @@ fn main() -> Result<()> {
             Suite::Kmers => record(kmers::run(count, rounds)?)?,
             Suite::Skewed => skewed::made_up(count)
                 .try_for_each(|(name, work)| record(arguments.skewed(name, &work)?))?,
+            Suite::Frozen => record(frozen::run(count, rounds))?,
             Suite::Cuckoo => record(cuckoo::run(count, rounds))?,
             _ => {}
         }

@@ -111,7 +111,7 @@ impl Build {
         let (clock, console) = (Instant::now(), Console::new(!self.quiet));
         let sources = Source::list(&self.reading.inputs, &console.notes)?;
         let has_order =
-            schema.numbers_rows || (schema.has_values() && self.on_conflict != OnConflict::Error);
+            schema.numbers_rows || (schema.has_values() && self.on_conflict.keeps_one());
         if has_order && !self.input.flags.verbatim {
             check_order(&sources)?;
         }

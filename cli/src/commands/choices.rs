@@ -110,6 +110,7 @@ pub(super) fn on_conflicts() -> impl TypedValueParser<Value = OnConflict> {
         "Stop, and name the key and both places",
         "Keep the value that comes first",
         "Keep the value that comes last",
+        "Stop at any key that comes again, even with the same value",
     ];
     named(OnConflict::NAMED, help)
 }

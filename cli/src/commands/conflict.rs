@@ -16,7 +16,7 @@ pub(super) fn explain(conflict: &Conflict, input: &Input) -> Error {
             if found.len() < 2 && record.gap.is_none() && conflict.is_over(&record.key) {
                 // Values that differ may look alike in a message.
                 let exact = Some(format!("{:?}", record.value));
-                if record.value == Value::None || exact != first_value {
+                if record.value == Value::None || exact != first_value || conflict.refuses_repeats {
                     found.push((record.value.to_string(), block.place(record.line)));
                     first_value = exact;
                     spellings.push(record.key.spelled(input.schema.key_type).to_ascii_uppercase());
@@ -41,7 +41,9 @@ pub(super) fn explain(conflict: &Conflict, input: &Input) -> Error {
                 quote(&spellings[0])
             )
         }
-        [(_, first), (_, second)] if input.schema.values == Values::None => {
+        [(_, first), (_, second)]
+            if input.schema.values == Values::None || conflict.refuses_repeats =>
+        {
             anyhow!("{second}: {key} was already at {first}, so it {what}; {advice}")
         }
         [(one, first), (other, second)] => {

@@ -37,7 +37,7 @@ impl<'a> Judge<'a> {
             schema,
             is_perfect_hash: matches!(info.kind.facts().task, Task::PerfectHash { .. })
                 && info.range.is_some(),
-            may_be_displaced: on_conflict != OnConflict::Error
+            may_be_displaced: on_conflict.keeps_one()
                 && (schema.has_values() || schema.numbers_rows),
             first_blank: AtomicU64::new(u64::MAX),
         }
@@ -49,6 +49,8 @@ impl<'a> Judge<'a> {
             return Ok(Intake::new(Kind::Function, KeyType::U64, options)?);
         }
         let info = self.image.info();
+        // Whether the input has repeats is no matter of the file.
+        let on_conflict = if on_conflict.keeps_one() { on_conflict } else { OnConflict::Error };
         let options = options.seed(info.seed).on_conflict(on_conflict);
         Ok(Intake::new(
             Kind::Function,

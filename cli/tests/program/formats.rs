@@ -115,7 +115,7 @@ fn a_password_hash_list() {
     folder.write("pwned", "00FFAB:12\r\n7C4a8d:37000000\r\n");
     folder.run("build function pwned -o out --key-type hex").succeeds();
     assert_eq!(folder.stdout("query out 00ffab 7C4A8D"), "12\n37000000\n");
-    assert_eq!(Function::<[u8]>::load(folder.path("out")).unwrap().get([0, 0xFF, 0xAB]), 12);
+    assert_eq!(Function::<[u8]>::load(folder.path("out")).unwrap().get([0u8, 0xFF, 0xAB]), 12);
     folder.run("build filter pwned -o out --key-type hex --bits 30").succeeds();
     assert_eq!(folder.stdout("query out 00ffab 00ffac"), "true\nfalse\n");
     folder.run("query out 00ffa").fails(1, &["\"00ffa\"", "hexadecimal"]);

@@ -162,12 +162,13 @@ fn join(parts: &Bound<'_, PyTuple>) -> PyResult<Vec<u8>> {
             let problem = "is in a tuple, whose parts must be str, bytes, int or UUID";
             return Err(PyTypeError::new_err(format!("{} {problem}", part.repr()?)));
         }
-        let text = joined.next_part();
         match Item::of(&part)? {
-            Item::Text(part) => text.extend(part.as_bytes()),
-            Item::Bytes(part) => text.extend(&*part),
-            Item::Integer(part) => text.extend(part.digits().as_bytes()),
-            Item::Uuid(_) | Item::Joined(_) => text.extend(part.str()?.to_str()?.as_bytes()),
+            Item::Text(part) => joined.next_part().extend(part.as_bytes()),
+            Item::Bytes(part) => joined.add_binary(&part),
+            Item::Integer(part) => joined.next_part().extend(part.digits().as_bytes()),
+            Item::Uuid(_) | Item::Joined(_) => {
+                joined.next_part().extend(part.str()?.to_str()?.as_bytes())
+            }
         }
     }
     joined.finish().map_err(Error::new_err)?;

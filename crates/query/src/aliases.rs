@@ -1,7 +1,8 @@
 //! A name for the [`Structure`] of each kind, and the methods that only one kind has.
 
 use crate::entries::Entries;
-use crate::keys::key::{Key, KeyClass};
+use crate::keys::class::KeyClass;
+use crate::keys::key::Key;
 use crate::kinds::markers;
 use crate::structure::Structure;
 
@@ -120,6 +121,14 @@ pub type Map<'a, K> = Structure<'a, markers::Map, K>;
 
 impl<'a, K: KeyClass + ?Sized> Labels<'a, K> {
     /// The distinct labels, in byte order.
+    ///
+    /// ```
+    /// # let file = retrieval::Labels::build([("Lyon", "France"), ("Nice", "France")])?;
+    /// # let bytes = file.as_bytes();
+    /// let countries = fusefn_query::Labels::<str>::from_slice(bytes)?;
+    /// assert!(countries.labels().eq(["France"]));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn labels(&self) -> impl ExactSizeIterator<Item = &'a str> + use<'a, K> {
         self.0.labels().iter()
     }
@@ -127,6 +136,13 @@ impl<'a, K: KeyClass + ?Sized> Labels<'a, K> {
 
 impl<K: KeyClass + ?Sized> Filter<'_, K> {
     /// True for every key of the set, and for one in 2^bits of the others.
+    ///
+    /// ```
+    /// # let file = retrieval::Filter::build([2, 3, 5])?;
+    /// # let bytes = file.as_bytes();
+    /// assert!(fusefn_query::Filter::<u64>::from_slice(bytes)?.contains(3));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     #[inline(always)]
     pub fn contains(&self, key: impl Key<Class = K>) -> bool {
         self.0.contains(&key)
@@ -135,6 +151,15 @@ impl<K: KeyClass + ?Sized> Filter<'_, K> {
 
 impl<K: KeyClass + ?Sized> Phf<'_, K> {
     /// The number that every answer is below.
+    ///
+    /// ```
+    /// # let file = retrieval::Phf::build(0..1000)?;
+    /// # let bytes = file.as_bytes();
+    /// let numbers = fusefn_query::Phf::<u64>::from_slice(bytes)?;
+    /// let mut counts = vec![0; numbers.range()];
+    /// counts[numbers.get(7)] += 1;
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn range(&self) -> usize {
         self.0.largest as usize + 1
     }
@@ -142,12 +167,28 @@ impl<K: KeyClass + ?Sized> Phf<'_, K> {
 
 impl<'a, K: KeyClass + ?Sized> Map<'a, K> {
     /// The value of a key.
+    ///
+    /// ```
+    /// # let file = retrieval::Map::build([("France", "Paris")])?;
+    /// # let bytes = file.as_bytes();
+    /// let capitals = fusefn_query::Map::<str>::from_slice(bytes)?;
+    /// assert_eq!([capitals.get("France"), capitals.get("Oz")], [Some(&b"Paris"[..]), None]);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     #[inline]
     pub fn get(&self, key: impl Key<Class = K>) -> Option<&'a [u8]> {
         self.0.find(&key).map(|record| record.value)
     }
 
     /// Whether it has a key.
+    ///
+    /// ```
+    /// # let file = retrieval::Map::build([("France", "Paris")])?;
+    /// # let bytes = file.as_bytes();
+    /// let capitals = fusefn_query::Map::<str>::from_slice(bytes)?;
+    /// assert!(capitals.contains_key("France") && !capitals.contains_key("Oz"));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     #[inline]
     pub fn contains_key(&self, key: impl Key<Class = K>) -> bool {
         self.get(key).is_some()
@@ -155,6 +196,14 @@ impl<'a, K: KeyClass + ?Sized> Map<'a, K> {
 
     /// The keys and their values, in the order of the input. A key is a `u64` if its class is, and
     /// otherwise a `&[u8]`.
+    ///
+    /// ```
+    /// # let file = retrieval::Map::build([("France", "Paris")])?;
+    /// # let bytes = file.as_bytes();
+    /// let capitals = fusefn_query::Map::<str>::from_slice(bytes)?;
+    /// assert!(capitals.iter().eq([(&b"France"[..], &b"Paris"[..])]));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn iter(&self) -> Entries<'a, K> {
         Entries::new(self.0.records())
     }

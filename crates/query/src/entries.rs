@@ -2,9 +2,17 @@ use core::fmt;
 use core::marker::PhantomData;
 
 use crate::format::records::{Record, RecordTable};
-use crate::keys::key::KeyClass;
+use crate::keys::class::KeyClass;
 
 /// The keys and values of a [`Map`](crate::Map), as its `iter` returns them.
+///
+/// ```
+/// # let file = retrieval::Map::build([(7, "seven")])?;
+/// # let bytes = file.as_bytes();
+/// let mut entries = fusefn_query::Map::<u64>::from_slice(bytes)?.iter();
+/// assert_eq!(entries.next(), Some((7, &b"seven"[..])));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 pub struct Entries<'a, K: ?Sized> {
     rest: &'a [u8],
     class: PhantomData<fn(&K)>,

@@ -46,6 +46,14 @@ pub struct Info {
 
 impl Info {
     /// The size of the whole file in bits, divided by the number of keys. `None` without keys.
+    ///
+    /// ```
+    /// # let file = retrieval::Filter::build(0..10_000)?;
+    /// # let bytes = file.as_bytes();
+    /// let info = fusefn_query::View::from_slice(bytes)?.info();
+    /// assert_eq!(info.bits_per_key(), Some(8.0 * bytes.len() as f64 / 10_000.0));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     #[inline]
     pub fn bits_per_key(&self) -> Option<f64> {
         (self.keys > 0).then(|| 8.0 * self.bytes as f64 / self.keys as f64)
@@ -54,6 +62,14 @@ impl Info {
     /// How much larger the file is than its values and check bits alone: 0.07 means 7%. `None`
     /// without keys, and for the perfect hashes and the map. A [coded](Layout::Coded) file is
     /// smaller than its values, so there this is negative.
+    ///
+    /// ```
+    /// # let file = retrieval::Filter::build(0..10_000)?;
+    /// # let bytes = file.as_bytes();
+    /// let info = fusefn_query::View::from_slice(bytes)?.info();
+    /// assert!(info.overhead().is_some_and(|share| share < 0.2));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     #[inline]
     pub fn overhead(&self) -> Option<f64> {
         let payload = match self.kind.facts().task {
@@ -66,6 +82,15 @@ impl Info {
     /// The entropy of the values, in bits a key: the least that they can be stored in. Only a function or
     /// labels of the compact profile has counted its values. Beyond two million
     /// keys that is done on a sample, and it is `None` if the values are too many for the sample to tell.
+    ///
+    /// ```
+    /// # let file = retrieval::Function::build_with(retrieval::Options::new().profile(retrieval::Profile::Compact), (0..4096).map(|key| (key, key % 4)))?;
+    /// # let bytes = file.as_bytes();
+    /// let info = fusefn_query::View::from_slice(bytes)?.info();
+    /// // Its four values are equally common.
+    /// assert_eq!(info.entropy().map(f64::round), Some(2.0));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     #[inline]
     pub fn entropy(&self) -> Option<f64> {
         self.entropy
@@ -73,6 +98,14 @@ impl Info {
 
     /// The size of the file over the [`entropy`](Self::entropy) and the check bits: 1.05 means 5% more.
     /// `None` if the entropy is unknown, or both are zero.
+    ///
+    /// ```
+    /// # let file = retrieval::Function::build_with(retrieval::Options::new().profile(retrieval::Profile::Compact), (0..4096).map(|key| (key, key % 4)))?;
+    /// # let bytes = file.as_bytes();
+    /// let info = fusefn_query::View::from_slice(bytes)?.info();
+    /// assert!(info.over_entropy().is_some_and(|ratio| ratio > 1.0));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     #[inline]
     pub fn over_entropy(&self) -> Option<f64> {
         let least = self.entropy()? + f64::from(self.check_bits);

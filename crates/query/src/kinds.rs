@@ -68,6 +68,12 @@ pub enum Task {
 }
 
 /// Any kind, as a type.
+///
+/// ```
+/// use fusefn_query::{Kind, kind, kind::Marker};
+///
+/// assert_eq!(kind::Filter::KIND, Kind::Filter);
+/// ```
 pub trait Marker: sealed::Marker + 'static {
     /// The same kind as a value.
     const KIND: Kind;
@@ -80,6 +86,14 @@ mod sealed {
 macro_rules! kinds {
     ($($kind:ident = $id:literal: $name:literal, $article:literal, $values:expr, $task:expr;)*) => {
         /// The question that a structure answers.
+        ///
+        /// ```
+        /// # let file = retrieval::Function::build([("apple", 3), ("pear", 5)])?;
+        /// # let bytes = file.as_bytes();
+        /// let info = fusefn_query::View::from_slice(bytes)?.info();
+        /// assert_eq!(info.kind, fusefn_query::Kind::Function);
+        /// # Ok::<(), Box<dyn std::error::Error>>(())
+        /// ```
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
         #[non_exhaustive]
         pub enum Kind {
@@ -116,6 +130,10 @@ macro_rules! kinds {
 
         pub mod markers {
             $(#[doc = concat!("Marks [`", stringify!($kind), "`](crate::", stringify!($kind), ").")]
+            ///
+            /// ```
+            #[doc = concat!("type Any<'a, K> = fusefn_query::Structure<'a, fusefn_query::kind::", stringify!($kind), ", K>;")]
+            /// ```
             #[derive(Clone, Copy, Debug)]
             pub enum $kind {}
 

@@ -48,9 +48,11 @@ pub use error::Error;
 pub use format::layout::Layout;
 pub use info::Info;
 #[doc(inline)]
+pub use keys::class::{Binary, KeyClass};
+#[doc(inline)]
 pub use keys::hashed::Hashed;
 #[doc(inline)]
-pub use keys::key::{Key, KeyClass};
+pub use keys::key::{Fields, Key};
 #[doc(inline)]
 pub use keys::key_type::KeyType;
 #[cfg(feature = "std")]
@@ -64,6 +66,14 @@ pub use structure::Structure;
 pub use view::{Answer, View};
 
 /// The kinds of structure as types. You need them only to write code for any [`Structure`].
+///
+/// ```
+/// use fusefn_query::{Structure, kind};
+///
+/// fn count<T: kind::Marker>(structure: &Structure<'_, T, str>) -> usize {
+///     structure.len()
+/// }
+/// ```
 pub mod kind {
     #[doc(inline)]
     pub use crate::kinds::{Marker, markers::*};

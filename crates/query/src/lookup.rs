@@ -4,7 +4,8 @@
 //! kind alone. A key must be of a class that the file takes.
 
 use crate::format::records::Record;
-use crate::keys::key::{Key, KeyClass};
+use crate::keys::class::KeyClass;
+use crate::keys::key::Key;
 use crate::keys::key_type::KeyType;
 use crate::keys::plain::Plain;
 use crate::keys::signature::{Mixer, Signature, Signer};

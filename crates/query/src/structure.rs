@@ -5,7 +5,8 @@ use core::marker::PhantomData;
 use core::ops::Deref;
 
 use crate::error::Error;
-use crate::keys::key::{Key, KeyClass};
+use crate::keys::class::KeyClass;
+use crate::keys::key::Key;
 use crate::kinds::{Marker, markers};
 use crate::opened::Opened;
 use crate::view::View;
@@ -34,6 +35,14 @@ pub struct Structure<'a, T: Marker, K: KeyClass + ?Sized> {
 }
 
 /// A kind that has an answer for each key: all but the filter and the map.
+///
+/// ```
+/// use fusefn_query::{Structure, kind::Lookup};
+///
+/// fn of_pear<'a, T: Lookup>(structure: &Structure<'a, T, str>) -> T::Answer<'a> {
+///     structure.get("pear")
+/// }
+/// ```
 pub trait Lookup: Marker {
     /// The type of a function's values, `&str` for labels, and `usize` for the rest.
     type Answer<'a>: Copy + Default;
@@ -68,6 +77,14 @@ lookups! {
 
 impl<'a, T: Marker, K: KeyClass + ?Sized> Structure<'a, T, K> {
     /// See [`View::from_slice`]. Fails if the bytes hold another kind or key type.
+    ///
+    /// ```
+    /// # let file = retrieval::Function::build([("apple", 3), ("pear", 5)])?;
+    /// # let bytes = file.as_bytes();
+    /// assert!(fusefn_query::Function::<str>::from_slice(bytes).is_ok());
+    /// assert!(fusefn_query::Filter::<str>::from_slice(bytes).is_err());
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     #[inline(always)]
     pub fn from_slice(bytes: &'a [u8]) -> Result<Self, Error> {
         View(Opened::of_kind::<T>(bytes)?).try_into()
@@ -77,6 +94,14 @@ impl<'a, T: Marker, K: KeyClass + ?Sized> Structure<'a, T, K> {
 impl<'a, T: Lookup, K: KeyClass + ?Sized> Structure<'a, T, K> {
     /// The answer for a key of the set. **Any other key gets an arbitrary answer**, though always
     /// one within the range of the kind.
+    ///
+    /// ```
+    /// # let file = retrieval::Function::build([("apple", 3), ("pear", 5)])?;
+    /// # let bytes = file.as_bytes();
+    /// let prices = fusefn_query::Function::<str>::from_slice(bytes)?;
+    /// assert_eq!(prices.get("pear"), 5);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     #[inline(always)]
     pub fn get(&self, key: impl Key<Class = K>) -> T::Answer<'a> {
         T::answer(&self.0, self.0.get(T::KIND.facts(), &key))
@@ -85,6 +110,14 @@ impl<'a, T: Lookup, K: KeyClass + ?Sized> Structure<'a, T, K> {
     /// As [`get`](Self::get), but `None` for a key known to be outside the set: all but one in 2^C
     /// of them, if the file was built with C check bits. It is never `None` for a key of the set.
     /// Without check bits, it is `None` only if the set is empty.
+    ///
+    /// ```
+    /// # let file = retrieval::Function::build_with(retrieval::Options::new().check_bits(16), [("pear", 5)])?;
+    /// # let bytes = file.as_bytes();
+    /// let prices = fusefn_query::Function::<str>::from_slice(bytes)?;
+    /// assert_eq!([prices.get_checked("pear"), prices.get_checked("plum")], [Some(5), None]);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     #[inline]
     pub fn get_checked(&self, key: impl Key<Class = K>) -> Option<T::Answer<'a>> {
         Some(T::answer(&self.0, self.0.get_checked(T::KIND.facts(), &key)?))

@@ -9,7 +9,8 @@ use crate::error::Error;
 use crate::format::header::{BODY_CHECKSUM_AT, HEADER_BYTES, Header, KEYS_AT};
 use crate::format::records::Record;
 use crate::info::Info;
-use crate::keys::key::{Key, KeyClass};
+use crate::keys::class::KeyClass;
+use crate::keys::key::Key;
 use crate::keys::key_type::KeyType;
 use crate::keys::kmer::Kmer;
 use crate::keys::plain::Plain;
@@ -39,7 +40,15 @@ use crate::outline::describe;
 #[repr(transparent)]
 pub struct View<'a>(#[doc(hidden)] pub Opened<'a>);
 
-/// What a file of any kind says of a key. [`View`] has an example.
+/// What a file of any kind says of a key.
+///
+/// ```
+/// # let file = retrieval::Function::build([("apple", 3), ("pear", 5)])?;
+/// # let bytes = file.as_bytes();
+/// let view = fusefn_query::View::from_slice(bytes)?;
+/// assert_eq!(view.answer("pear")?, fusefn_query::Answer::Number(5));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub enum Answer<'a> {
@@ -67,12 +76,27 @@ impl<'a> View<'a> {
     ///
     /// This checks the header and takes constant time; [`verify`](Self::verify) checks the rest. Damage elsewhere
     /// gives wrong answers, but never a panic or a read out of bounds.
+    ///
+    /// ```
+    /// # let file = retrieval::Function::build([("apple", 3), ("pear", 5)])?;
+    /// # let bytes = file.as_bytes();
+    /// let view = fusefn_query::View::from_slice(bytes)?;
+    /// assert_eq!(view.info().kind, fusefn_query::Kind::Function);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     #[inline(always)]
     pub fn from_slice(bytes: &'a [u8]) -> Result<Self, Error> {
         Opened::new(bytes).map(Self)
     }
 
     /// Reads every byte, and checks them against the checksum.
+    ///
+    /// ```
+    /// # let file = retrieval::Function::build([("apple", 3), ("pear", 5)])?;
+    /// # let bytes = file.as_bytes();
+    /// fusefn_query::View::from_slice(bytes)?.verify()?;
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     #[inline]
     pub fn verify(&self) -> Result<(), Error> {
         let bytes = self.as_bytes();
@@ -83,6 +107,14 @@ impl<'a> View<'a> {
     }
 
     /// What the header says.
+    ///
+    /// ```
+    /// # let file = retrieval::Function::build([("apple", 3), ("pear", 5)])?;
+    /// # let bytes = file.as_bytes();
+    /// let view = fusefn_query::View::from_slice(bytes)?;
+    /// assert_eq!(view.info().bits, 3);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     #[inline]
     pub fn info(&self) -> Info {
         let info = Header::decode(self.as_bytes()).and_then(|header| describe(&header));
@@ -90,18 +122,42 @@ impl<'a> View<'a> {
     }
 
     /// The number of distinct keys that it was built from.
+    ///
+    /// ```
+    /// # let file = retrieval::Function::build([("apple", 3), ("pear", 5)])?;
+    /// # let bytes = file.as_bytes();
+    /// let view = fusefn_query::View::from_slice(bytes)?;
+    /// assert_eq!(view.len(), 2);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     #[inline]
     pub fn len(&self) -> usize {
         usize::try_from(u64_at(self.as_bytes(), KEYS_AT)).unwrap_or(usize::MAX)
     }
 
     /// Whether it was built from no keys.
+    ///
+    /// ```
+    /// # let file = retrieval::Function::build([("apple", 3), ("pear", 5)])?;
+    /// # let bytes = file.as_bytes();
+    /// let view = fusefn_query::View::from_slice(bytes)?;
+    /// assert!(!view.is_empty());
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     #[inline]
     pub fn is_empty(&self) -> bool {
         self.len() == 0
     }
 
     /// The bytes of the file.
+    ///
+    /// ```
+    /// # let file = retrieval::Function::build([("apple", 3), ("pear", 5)])?;
+    /// # let bytes = file.as_bytes();
+    /// let view = fusefn_query::View::from_slice(bytes)?;
+    /// assert_eq!(view.as_bytes(), bytes);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     #[inline(always)]
     pub fn as_bytes(&self) -> &'a [u8] {
         self.0.bytes
@@ -109,6 +165,15 @@ impl<'a> View<'a> {
 
     /// Looks a key up, using the check bits if there are any. Fails if it is of the wrong type, or should be a
     /// k-mer and is not. A file of [`Hashed`](crate::Hashed) keys also takes plain integers here.
+    ///
+    /// ```
+    /// # let file = retrieval::Function::build([("apple", 3), ("pear", 5)])?;
+    /// # let bytes = file.as_bytes();
+    /// let view = fusefn_query::View::from_slice(bytes)?;
+    /// assert_eq!(view.answer("apple")?, fusefn_query::Answer::Number(3));
+    /// assert!(view.answer(7).is_err());
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn answer<Q: Key>(&self, key: Q) -> Result<Answer<'a>, Error> {
         self.expect_answerable::<Q::Class>()?;
         self.expect_kmer(&key)?;
@@ -195,7 +260,7 @@ impl<'a> View<'a> {
         let is_right = self.0.signer.kmer().is_none_or(|length| match key.plain() {
             Plain::Kmer(_) => true,
             Plain::Bytes(text) => Kmer::parse(text, length).is_some(),
-            Plain::Integer(_) | Plain::Wide(_) | Plain::Pieces => false,
+            Plain::Integer(_) | Plain::Short(..) | Plain::Pieces => false,
         });
         if is_right { Ok(()) } else { Err(Error::NotAKmer) }
     }

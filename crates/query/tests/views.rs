@@ -95,7 +95,8 @@ fn opening_and_asking_allocate_nothing_in_either_crate() {
     use retrieval::{Options, Profile};
 
     let long = "x".repeat(1000);
-    let keys = [("Lyon", 7), (&*long, -1)];
+    // Within a tuple, a list goes the way of a user's own type.
+    let keys = [("Lyon", [7, 9]), (&*long, [-1, 0])];
     for profile in [Profile::Fast, Profile::Compact] {
         let options = || Options::new().profile(profile);
         let function =

@@ -11,9 +11,19 @@ use crate::keys::content::name_of;
 use crate::quote::quote;
 
 /// Why a structure could not be built, saved or opened, and the file concerned.
+///
+/// ```
+/// let error = retrieval::Image::load("missing.fuse").unwrap_err();
+/// assert!(error.to_string().starts_with("missing.fuse: "));
+/// ```
 pub struct Error(Box<(ErrorKind, Option<PathBuf>)>);
 
 /// The cause of an [`Error`].
+///
+/// ```
+/// let error = retrieval::Image::from_bytes("apple\t3").unwrap_err();
+/// assert!(matches!(error.kind(), retrieval::ErrorKind::NotAFuseFile));
+/// ```
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum ErrorKind {
@@ -47,7 +57,7 @@ pub enum ErrorKind {
         /// The class of key that was offered.
         wanted: &'static str,
     },
-    /// A key came twice with different values, or came twice to an index.
+    /// A key came twice with different values, came twice to an index, or came twice where repeats are refused.
     #[error("{0}")]
     Conflict(Conflict),
     /// A value is negative, or wider than the options allow.
@@ -113,11 +123,21 @@ fn misfit(value: i128, bits: u32) -> String {
 
 impl Error {
     /// The cause.
+    ///
+    /// ```
+    /// let error = retrieval::Image::load("missing.fuse").unwrap_err();
+    /// assert!(matches!(error.kind(), retrieval::ErrorKind::Io(_)));
+    /// ```
     pub fn kind(&self) -> &ErrorKind {
         &self.0.0
     }
 
     /// The file or folder concerned, if there is one.
+    ///
+    /// ```
+    /// let error = retrieval::Image::load("missing.fuse").unwrap_err();
+    /// assert_eq!(error.path(), Some("missing.fuse".as_ref()));
+    /// ```
     pub fn path(&self) -> Option<&Path> {
         self.0.1.as_deref()
     }
@@ -212,6 +232,12 @@ impl fmt::Debug for Error {
 impl std::error::Error for Error {}
 
 /// A key that came twice, and the two values that it came with.
+///
+/// ```
+/// let error = retrieval::Function::build([("pear", 5), ("pear", 6)]).unwrap_err();
+/// let retrieval::ErrorKind::Conflict(conflict) = error.kind() else { panic!() };
+/// assert_eq!(conflict.to_string(), r#"the key "pear" has two values, 5 and 6"#);
+/// ```
 #[derive(Clone, Debug)]
 pub struct Conflict {
     pub(crate) signature: Signature,
@@ -219,6 +245,9 @@ pub struct Conflict {
     pub(crate) kind: Kind,
     pub(crate) key: Option<Vec<u8>>,
     pub(crate) values: [String; 2],
+    /// Whether any repeat is a conflict, and so the values may be equal.
+    #[doc(hidden)]
+    pub refuses_repeats: bool,
 }
 
 impl Conflict {
@@ -226,11 +255,23 @@ impl Conflict {
     ///
     /// Keys are not stored. So this is known for integers, for a build from slices in one call, and
     /// for the first 64 KiB of keys that came one at a time or from an iterator.
+    ///
+    /// ```
+    /// let error = retrieval::Function::build([("pear", 5), ("pear", 6)]).unwrap_err();
+    /// let retrieval::ErrorKind::Conflict(conflict) = error.kind() else { panic!() };
+    /// assert_eq!(conflict.key(), Some(&b"pear"[..]));
+    /// ```
     pub fn key(&self) -> Option<&[u8]> {
         self.key.as_deref()
     }
 
     /// The two values or labels as text, the earlier first. For an index, the two rows.
+    ///
+    /// ```
+    /// let error = retrieval::Function::build([("pear", 5), ("pear", 6)]).unwrap_err();
+    /// let retrieval::ErrorKind::Conflict(conflict) = error.kind() else { panic!() };
+    /// assert_eq!(conflict.values(), ["5", "6"]);
+    /// ```
     pub fn values(&self) -> [&str; 2] {
         [&self.values[0], &self.values[1]]
     }
@@ -240,6 +281,7 @@ impl Conflict {
     pub fn predicate(&self) -> String {
         let [first, second] = self.values();
         match self.kind.facts().values {
+            _ if self.refuses_repeats => "comes twice, and repeats are refused".into(),
             ValueSource::Nothing | ValueSource::Numbers(_) => {
                 format!("has two values, {first} and {second}")
             }

@@ -1,8 +1,13 @@
-//! Turns a fixed set of keys into a tiny file that answers a question about each key, without
-//! storing the keys.
+//! Lookups in a fixed set of keys, from a tiny file or from a table in memory.
 //!
-//! **A key outside the set gets an arbitrary answer**, unless you ask for
-//! [check bits](Options::check_bits).
+//! | you want | take | a key outside the set |
+//! |---|---|---|
+//! | a `HashMap` whose keys no longer change, with any types | [`FrozenMap`] | is absent |
+//! | a file of exact answers, as bytes | [`Map`] | is absent |
+//! | the smallest file from keys to numbers, which does not store the keys | [`Function`] | **gets an arbitrary value** |
+//! | a number in `0..n` for each key, to index arrays of your own | [`Mphf`] | **gets an arbitrary number** |
+//!
+//! [Check bits](Options::check_bits) let the last two turn away nearly all keys outside the set.
 //!
 //! ```
 //! # #[cfg(feature = "fs")] {
@@ -19,6 +24,8 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 //!
+//! # All kinds
+//!
 //! | you need | use | bits per key |
 //! |---|---|---|
 //! | a key's r-bit value | [`Function`] | 1.003 r to 1.11 r |
@@ -30,11 +37,13 @@
 //! | the same, quicker, with gaps | [`Phf`] | 1.6 |
 //! | exact answers of any bytes, and the keys back | [`Map`] | the key, the value and about 52 |
 //! | to open a file of unknown kind | [`Image`] | |
+//! | exact answers in memory, for any types | [`FrozenMap`], [`FrozenSet`] | the key, the value and 17 |
 //! | exact answers, and keys that come and go | [`CuckooMap`] | the key, the value and 12 |
 //!
-//! The static kinds are one type, [`Structure`], so they are built, saved and opened in one way. A
+//! The kinds of file are one type, [`Structure`], so they are built, saved and opened in one way. A
 //! [`Builder`] takes [`Options`], and keys one at a time, from iterators, or from slices in
-//! parallel. A [`Key`] is a string, a byte string, an integer, a [ready hash](Hashed) or a tuple.
+//! parallel. A [`Key`] is a string, an integer, a tuple, an address, a [ready hash](Hashed), or
+//! [a type of your own](Key#your-own-types).
 //!
 //! # Features
 //!
@@ -43,17 +52,19 @@
 //! - `fs`: saving, loading, mapping, and building in bounded memory.
 //! - `parallel`: the calling thread builds, and any free threads of the current rayon pool help it. It never waits
 //!   for a busy one, so a build may hold a lock that other jobs of the pool want. After `fork`, build within a new pool.
-//! - `serde`: a structure serialises as the bytes of its file.
+//! - `serde`: a structure serialises as the bytes of its file, and a table in memory as its entries.
 //! - `uuid`: a `Uuid`, from version 1 of that crate, is a key.
 
 #![cfg_attr(docsrs, feature(doc_cfg))]
 
+mod arrange;
 mod batch;
 mod build;
 mod constructions;
 pub mod cuckoo;
 mod encode;
 mod error;
+pub mod frozen;
 mod image;
 mod keys;
 mod kinds;
@@ -71,9 +82,11 @@ pub use build::builder::Builder;
 pub use cuckoo::CuckooMap;
 pub use error::{Conflict, Error, ErrorKind};
 #[doc(inline)]
+pub use frozen::{FrozenMap, FrozenSet};
+#[doc(inline)]
 pub use fusefn_query::{
-    Answer, Entries, Hashed, Info, Key, KeyClass, KeyType, Kind, Layout, parse_hex_key,
-    parse_integer_key,
+    Answer, Binary, Entries, Fields, Hashed, Info, Key, KeyClass, KeyType, Kind, Layout,
+    parse_hex_key, parse_integer_key,
 };
 pub use image::any::Image;
 pub use image::held::Owned;
@@ -92,6 +105,13 @@ pub use options::{OnConflict, Options, Profile};
 pub use value::Value;
 
 /// The kinds of structure as types. You need them only to name a [`Builder`], or to write code for any [`Structure`].
+///
+/// ```
+/// use retrieval::{Builder, Mphf, Options, kind};
+///
+/// let builder: Builder<kind::Mphf, str> = Mphf::builder(Options::new())?;
+/// # Ok::<(), retrieval::Error>(())
+/// ```
 pub mod kind {
     #[doc(inline)]
     pub use fusefn_query::kinds::{Marker, markers::*};

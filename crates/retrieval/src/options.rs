@@ -11,6 +11,13 @@ use crate::quote::quote;
 ///
 /// An [`Mphf`](crate::Mphf) takes 2.4, 1.9 or 1.8 bits a key. The variants say what the other kinds do, apart
 /// from a [`Phf`](crate::Phf), and a [`Map`](crate::Map), which has an `Mphf` within it.
+///
+/// ```
+/// use retrieval::{Mphf, Options};
+///
+/// let numbers = Mphf::build_with(Options::new().profile(retrieval::Profile::Fast), 0..1000)?;
+/// # Ok::<(), retrieval::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Profile {
@@ -32,7 +39,15 @@ impl Profile {
         [("fast", Self::Fast), ("balanced", Self::Balanced), ("compact", Self::Compact)];
 }
 
-/// What to do about a key that comes again with another value.
+/// What to do about a key that comes again with another value. A repeat with the same value, or with none, counts once
+/// unless repeats are refused.
+///
+/// ```
+/// use retrieval::{Mphf, OnConflict, Options};
+///
+/// let options = Options::new().on_conflict(OnConflict::RefuseRepeats);
+/// assert!(Mphf::build_with(options, ["to", "be", "to"]).is_err());
+/// ```
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum OnConflict {
@@ -43,13 +58,25 @@ pub enum OnConflict {
     First,
     /// Keep the value that came last.
     Last,
+    /// Fail with a `Conflict` for any key that comes again, whatever its value. The structure then has as many keys
+    /// as it was given.
+    RefuseRepeats,
 }
 
 #[doc(hidden)]
 impl OnConflict {
     /// Each with its name in the program and the bindings.
-    pub const NAMED: [(&str, Self); 3] =
-        [("error", Self::Error), ("first", Self::First), ("last", Self::Last)];
+    pub const NAMED: [(&str, Self); 4] = [
+        ("error", Self::Error),
+        ("first", Self::First),
+        ("last", Self::Last),
+        ("refuse-repeats", Self::RefuseRepeats),
+    ];
+
+    /// Whether one of two values is kept, and the other dropped.
+    pub fn keeps_one(self) -> bool {
+        matches!(self, Self::First | Self::Last)
+    }
 }
 
 /// How to build a structure. They are checked when a [`Builder`](crate::Builder) is made.
@@ -94,6 +121,13 @@ pub const MOST_THREADS: usize = 1024;
 
 impl Options {
     /// The defaults.
+    ///
+    /// ```
+    /// use retrieval::{Filter, Options};
+    ///
+    /// assert_eq!(Filter::build_with(Options::new(), ["a"])?.as_bytes(), Filter::build(["a"])?.as_bytes());
+    /// # Ok::<(), retrieval::Error>(())
+    /// ```
     pub fn new() -> Self {
         Self::default()
     }
@@ -103,12 +137,25 @@ impl Options {
     ///
     /// For a filter, the width of a fingerprint, from 1 to 32 and by default 8: one outside key in
     /// 2^`bits` passes. Floats, maps and the perfect hashes have no width to set.
+    ///
+    /// ```
+    /// use retrieval::{Function, Options};
+    ///
+    /// assert!(Function::build_with(Options::new().bits(2), [("pear", 5)]).is_err());
+    /// ```
     pub fn bits(self, bits: u32) -> Self {
         Self { bits: Some(bits), ..self }
     }
 
     /// For a filter, in place of [`bits`](Self::bits): the fewest bits that let no more than this
     /// share of outside keys pass.
+    ///
+    /// ```
+    /// use retrieval::{Filter, Options};
+    ///
+    /// assert_eq!(Filter::build_with(Options::new().false_positive_rate(0.001), ["a"])?.info().bits, 10);
+    /// # Ok::<(), retrieval::Error>(())
+    /// ```
     pub fn false_positive_rate(self, rate: f64) -> Self {
         Self { false_positive_rate: Some(rate), ..self }
     }
@@ -116,11 +163,26 @@ impl Options {
     /// Spends about this many more bits a key, up to 32, so that
     /// [`get_checked`](crate::Structure::get_checked) turns away all but one in 2^`bits` of the keys
     /// outside the set. None by default.
+    ///
+    /// ```
+    /// use retrieval::{Index, Options};
+    ///
+    /// assert_eq!(Index::build_with(Options::new().check_bits(16), ["a"])?.get_checked("b"), None);
+    /// # Ok::<(), retrieval::Error>(())
+    /// ```
     pub fn check_bits(self, bits: u32) -> Self {
         Self { check_bits: bits, ..self }
     }
 
     /// Trades size against query time.
+    ///
+    /// ```
+    /// use retrieval::{Filter, Options, Profile};
+    ///
+    /// let smallest = Filter::build_with(Options::new().profile(Profile::Compact), 0..10_000)?;
+    /// assert!(smallest.info().bytes < Filter::build(0..10_000)?.info().bytes);
+    /// # Ok::<(), retrieval::Error>(())
+    /// ```
     pub fn profile(self, profile: Profile) -> Self {
         Self { profile, ..self }
     }
@@ -128,6 +190,13 @@ impl Options {
     /// The number of cells a key, from 3 to 7, in place of the profile's choice. More cells make a
     /// smaller file and a slower query. A perfect hash is then made by peeling, in place of a search
     /// for seeds: an `Mphf` takes only 3, and a `Phf` 3 or 4.
+    ///
+    /// ```
+    /// use retrieval::{Filter, Options};
+    ///
+    /// assert_eq!(Filter::build_with(Options::new().arity(5), 0..1000)?.info().layout.arity(), 5);
+    /// # Ok::<(), retrieval::Error>(())
+    /// ```
     pub fn arity(self, arity: u32) -> Self {
         Self { arity: Some(arity), ..self }
     }
@@ -153,11 +222,26 @@ impl Options {
     }
 
     /// Signs the keys under another seed. Every seed succeeds; each gives other false positives.
+    ///
+    /// ```
+    /// use retrieval::{Filter, Options};
+    ///
+    /// assert_eq!(Filter::build_with(Options::new().seed(7), ["a"])?.info().seed, 7);
+    /// # Ok::<(), retrieval::Error>(())
+    /// ```
     pub fn seed(self, seed: u64) -> Self {
         Self { seed, ..self }
     }
 
     /// What to do about a key that comes again with another value.
+    ///
+    /// ```
+    /// use retrieval::{Function, OnConflict, Options};
+    ///
+    /// let options = Options::new().on_conflict(OnConflict::Last);
+    /// assert_eq!(Function::build_with(options, [("pear", 5), ("pear", 6)])?.get("pear"), 6);
+    /// # Ok::<(), retrieval::Error>(())
+    /// ```
     pub fn on_conflict(self, on_conflict: OnConflict) -> Self {
         Self { on_conflict, ..self }
     }
@@ -187,12 +271,20 @@ impl Options {
     ///
     /// Labels may take half of it. The result is not counted, unless [`Builder::finish_to`](crate::Builder::finish_to)
     /// streams it to a file.
+    ///
+    /// ```
+    /// let options = retrieval::Options::new().memory(512 << 20);
+    /// ```
     #[cfg(feature = "fs")]
     pub fn memory(self, bytes: u64) -> Self {
         Self { memory: Some(bytes), ..self }
     }
 
     /// The folder for temporary files. By default it is the system's, or `/var/tmp` if that one is in memory.
+    ///
+    /// ```
+    /// let options = retrieval::Options::new().memory(512 << 20).temp_dir("/var/tmp");
+    /// ```
     #[cfg(feature = "fs")]
     pub fn temp_dir(self, folder: impl Into<PathBuf>) -> Self {
         Self { temp_dir: Some(folder.into()), ..self }

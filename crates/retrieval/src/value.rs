@@ -8,6 +8,11 @@ use crate::quote::quote;
 
 /// An integer or a `bool`. A [`Function`](crate::Function) can store one that is not negative, and an
 /// [`IntFunction`](crate::IntFunction) one that fits in an `i64`.
+///
+/// ```
+/// assert_eq!(retrieval::Function::build([("ripe", true)])?.get("ripe"), 1);
+/// # Ok::<(), retrieval::Error>(())
+/// ```
 pub trait Value: sealed::Value {}
 
 pub(crate) mod sealed {

@@ -37,6 +37,9 @@ const SPARE_SLOTS: Strategy =
 const WIDE_SEEDS: Strategy =
     Strategy { leads: [0, 55, 82, 110, 120, 157], bends: [30, 60, 40, 25, 25, 25], cut: 28 };
 
+const TINY_BUCKETS: Strategy =
+    Strategy { leads: [0, 24, 40, 60, 120, 180], bends: [24, 40, 38, 35, 25, 25], cut: 20 };
+
 /// What a file is to be good at.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Aim {
@@ -80,6 +83,15 @@ impl Plan {
             shape: Shape::new(keys, setting).expect("at most 2^40 keys"),
             strategy,
         }
+    }
+
+    /// The one layer of a table in memory, which spends a byte on each key so that it bumps few. It has as many slots
+    /// as keys, if those are at least 64.
+    pub fn in_memory(keys: u64) -> Self {
+        let rows_log = [2500, 12_000, 80_000].partition_point(|&least| least <= keys) as u8;
+        let setting = Setting { crowd: 32, slack: 0, rows_log };
+        let shape = Shape::new(keys, setting).expect("at most 2^40 keys");
+        Self { width: Width::Narrow, setting, shape, strategy: TINY_BUCKETS }
     }
 
     /// Whether the layer has a third more slots than keys. It then hardly ever bumps, and so is the last.

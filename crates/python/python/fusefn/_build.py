@@ -24,7 +24,7 @@ class Options(TypedDict, total=False):
     arity: int | None
     key_type: Literal["bytes", "u64", "hex", "hashed"] | None
     kmer: int | None
-    on_conflict: Literal["error", "first", "last"]
+    on_conflict: Literal["error", "first", "last", "refuse-repeats"]
     min_keys: int
     seed: int
     threads: int | None

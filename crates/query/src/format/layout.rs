@@ -6,6 +6,14 @@ use crate::keys::signature::Mixer;
 use crate::kinds::Task;
 
 /// How the answers are stored, and so which cells a query reads.
+///
+/// ```
+/// # let file = retrieval::Mphf::build(0..1000)?;
+/// # let bytes = file.as_bytes();
+/// let info = fusefn_query::View::from_slice(bytes)?.info();
+/// assert_eq!(info.layout, fusefn_query::Layout::Seeds8);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Layout {
@@ -99,6 +107,10 @@ impl Layout {
     }
 
     /// The number of places that a query reads: the cells of an edge, or one seed or run of cells.
+    ///
+    /// ```
+    /// assert_eq!(fusefn_query::Layout::Paired.arity(), 4);
+    /// ```
     #[inline]
     pub const fn arity(self) -> u32 {
         self.facts().1

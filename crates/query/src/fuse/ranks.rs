@@ -93,7 +93,7 @@ fn spot(cell: u64) -> u64 {
     cell + (((u128::from(cell) * u128::from(INVERSE)) >> 64) as u64 & !3)
 }
 
-/// As [`spot`], by floating point, since vector units have no wide product. Adding 2^52 rounds a
+/// As `spot`, by floating point, since vector units have no wide product. Adding 2^52 rounds a
 /// number to a whole one, and leaves that in the low bits. It is exact below 2^47.
 #[inline(always)]
 pub fn spot_in_lane(cell: u64) -> u64 {

@@ -1,50 +1,95 @@
-//! The Rust types that can be keys.
+//! What a key is, and how a key of several fields becomes bytes.
 
-use core::fmt::{self, Display, Write};
-
-use super::hashed::Hashed;
-use super::key_type::KeyType;
-use super::kmer::Kmer;
-use super::plain::{Plain, Sink, stored_integer};
+use super::class::KeyClass;
+use super::plain::{Plain, Sink};
 use super::signs::Signs;
 
-/// The classes of key: `str`, `[u8]`, `u64`, `u128` and [`Hashed`]. One of them is a structure's type parameter.
-pub trait KeyClass: sealed::Class + 'static {}
-
-/// A string, a byte string, an integer or a tuple, owned or borrowed.
+/// A type that can be a key, owned or borrowed.
 ///
 /// | key | class | |
 /// |---|---|---|
-/// | a string | `str` | |
+/// | a string or a path | `str` | a path is its text, so `a/b` and `a//b` are two keys |
+/// | a tuple of two to six keys | `str` | their text joined by tabs, as `--key x --key y` reads columns; a build refuses text with a tab, but a binary part may have any byte |
 /// | a byte string | `[u8]` | |
-/// | an integer of up to 64 bits | `u64` | `5u8` and `5i64` are one key; a negative one is its two's complement, so a build refuses to mix those with keys from 2^63 up |
+/// | an integer of up to 64 bits, also `NonZero`; a `char`; a `bool` | `u64` | `5u8` and `5i64` are one key; a negative one is its two's complement, so a build refuses to mix those with keys from 2^63 up |
 /// | `u128`, `i128`, or with the feature `uuid` a `Uuid` | `u128` | its 16 bytes from the highest, as `--key-type hex` reads 32 digits |
-/// | [`Hashed`] | `Hashed` | a `u64` that needs no hashing |
-/// | a tuple of two to six keys | `str` | their text joined by tabs, as `--key x --key y` reads columns; a build refuses a part with a tab |
+/// | [`Hashed`](crate::Hashed) | `Hashed` | a `u64` that needs no hashing |
+/// | an IP address | [`Binary`](crate::Binary) | an `IpAddr` is the same key as the address within it |
+/// | an array, slice or `Vec` of any integer but `u8` | `Binary` | `[5u16]` and `[5i64]` are one key |
+/// | a reference, `Box`, `Rc`, `Arc` or `Cow` of a key | that key's | |
 ///
-/// `std::hash::Hash` plays no part, since it may change between platforms and releases. For a type of your
-/// own, pass its bytes or its number.
+/// # Your own types
+///
+/// Say which fields make up the key. `std::hash::Hash` plays no part, since it may change between platforms and
+/// releases of Rust.
 ///
 /// ```
-/// # use fusefn_query::Function;
-/// # let bytes = retrieval::Function::build([(("Lyon", 2024), 3), (("Graz", 2025), 5)])?;
-/// let stock = Function::<str>::from_slice(bytes.as_bytes())?;
-/// assert_eq!(stock.get(("Graz", 2025)), 5);
-/// assert_eq!(stock.get("Graz\t2025"), 5);
+/// use fusefn_query::{Binary, Fields, Function, Key};
+///
+/// struct Stop<'a> {
+///     town: &'a str,
+///     line: u16,
+/// }
+///
+/// impl Key for Stop<'_> {
+///     type Class = Binary;
+///
+///     fn key_fields(&self, fields: &mut Fields<'_>) {
+///         fields.add(self.town).add(self.line);
+///     }
+/// }
+///
+/// # let file = retrieval::Function::build([(Stop { town: "Graz", line: 7 }, 12)])?;
+/// # let bytes = file.as_bytes();
+/// let minutes = Function::<Binary>::from_slice(bytes)?;
+/// assert_eq!(minutes.get(Stop { town: "Graz", line: 7 }), 12);
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 pub trait Key {
-    /// The class of this key.
+    /// The class of this key. For a type of your own, it is [`Binary`](crate::Binary).
     type Class: KeyClass + ?Sized;
 
+    /// Adds the fields that make up the key. Two keys are the same if they add the same fields in the same order.
+    ///
+    /// A saved file rests on this. If you change what it adds, build the file again.
+    ///
+    /// ```
+    /// use fusefn_query::{Binary, Fields, Key};
+    ///
+    /// enum Login {
+    ///     Name(String),
+    ///     Badge(u32),
+    /// }
+    ///
+    /// impl Key for Login {
+    ///     type Class = Binary;
+    ///
+    ///     // An enum first adds a number for its variant.
+    ///     fn key_fields(&self, fields: &mut Fields<'_>) {
+    ///         match self {
+    ///             Self::Name(name) => fields.add(0).add(name.as_str()),
+    ///             Self::Badge(badge) => fields.add(1).add(badge),
+    ///         };
+    ///     }
+    /// }
+    /// # assert_eq!(retrieval::Mphf::build([Login::Name("7".into()), Login::Badge(7)])?.len(), 2);
+    /// # Ok::<(), retrieval::Error>(())
+    /// ```
+    fn key_fields(&self, fields: &mut Fields<'_>);
+
     #[doc(hidden)]
-    fn plain(&self) -> Plain<'_>;
+    #[inline(always)]
+    fn plain(&self) -> Plain<'_> {
+        Plain::Pieces
+    }
 
     /// Gives `sink` the key's bytes as a map stores them.
     #[doc(hidden)]
     #[inline(always)]
     fn pieces(&self, sink: Sink<'_>) {
-        self.plain().with_bytes(sink);
+        if self.plain().with_bytes(&mut *sink).is_none() {
+            self.key_fields(&mut Fields(sink));
+        }
     }
 
     /// Gives `sink` the key's text as a part of a tuple.
@@ -61,6 +106,13 @@ pub trait Key {
         0
     }
 
+    /// Whether this is a tuple, and a part of it is text with a tab.
+    #[doc(hidden)]
+    #[inline(always)]
+    fn has_tab_in_text(&self) -> bool {
+        false
+    }
+
     #[doc(hidden)]
     #[inline(always)]
     fn signs(&self) -> Signs {
@@ -68,197 +120,76 @@ pub trait Key {
     }
 }
 
-mod sealed {
-    use super::KeyType;
+/// Takes the fields of a [key of your own type](Key#your-own-types). It allocates nothing.
+///
+/// Each field is marked off from the next, so `("ab", "c")` is not `("a", "bc")`, and a field may have any bytes.
+/// The result is the same on every platform.
+///
+/// ```
+/// fn add_version(fields: &mut fusefn_query::Fields<'_>, name: &str, numbers: [u32; 3]) {
+///     fields.add(name).add(numbers);
+/// }
+/// ```
+pub struct Fields<'a>(Sink<'a>);
 
-    pub trait Class {
-        const NAME: &str;
-        /// The key types that it can query. It builds the first.
-        const TYPES: &[KeyType];
+/// The first byte of a field. A string starts with its length plus `STRING`, in LEB128.
+const END: u8 = 0;
+const GROUP: u8 = 1;
+const INTEGER: u8 = 2;
+const STRING: u64 = 3;
 
-        /// A key as a map gives it back.
-        type Stored<'a>;
+impl Fields<'_> {
+    /// Adds any key as a field. For a float, add its `to_bits()`.
+    ///
+    /// ```
+    /// fn add_reading(fields: &mut fusefn_query::Fields<'_>, digest: &[u8; 20], volts: f64) {
+    ///     fields.add(digest).add(volts.to_bits());
+    /// }
+    /// ```
+    #[inline(always)]
+    pub fn add(&mut self, field: impl Key) -> &mut Self {
+        let plain = field.plain();
+        if let Plain::Integer(number) = plain {
+            let mut bytes = [INTEGER; 9];
+            bytes[1..].copy_from_slice(&number.to_le_bytes());
+            (self.0)(&bytes);
+        } else if plain.with_bytes(|bytes| self.add_string(bytes)).is_none() {
+            (self.0)(&[GROUP]);
+            field.key_fields(self);
+            (self.0)(&[END]);
+        }
+        self
+    }
 
-        fn stored(bytes: &[u8]) -> Self::Stored<'_>;
+    /// Adds a list of keys as one field. An `Option` is a list of one key or none.
+    ///
+    /// ```
+    /// fn add_person(fields: &mut fusefn_query::Fields<'_>, names: &[&str], age: Option<u8>) {
+    ///     fields.add_list(names).add_list(age);
+    /// }
+    /// ```
+    #[inline]
+    pub fn add_list(&mut self, items: impl IntoIterator<Item = impl Key>) -> &mut Self {
+        (self.0)(&[GROUP]);
+        items.into_iter().for_each(|item| _ = self.add(item));
+        (self.0)(&[END]);
+        self
+    }
+
+    #[inline(always)]
+    fn add_string(&mut self, bytes: &[u8]) {
+        let mut rest = bytes.len() as u64 + STRING;
+        while rest >= 0x80 {
+            (self.0)(&[rest as u8 | 0x80]);
+            rest >>= 7;
+        }
+        (self.0)(&[rest as u8]);
+        (self.0)(bytes);
     }
 }
 
-macro_rules! classes {
-    ($($class:ty => $types:expr, $stored:ty, $convert:expr;)*) => {$(
-        impl KeyClass for $class {}
-        impl sealed::Class for $class {
-            const NAME: &str = stringify!($class);
-            const TYPES: &[KeyType] = &$types;
-            type Stored<'a> = $stored;
-
-            #[inline]
-            fn stored(bytes: &[u8]) -> Self::Stored<'_> {
-                $convert(bytes)
-            }
-        }
-    )*};
-}
-
-classes! {
-    str => [KeyType::Bytes, KeyType::Kmer], &'a [u8], core::convert::identity;
-    [u8] => [KeyType::Bytes, KeyType::Hex, KeyType::Kmer], &'a [u8], core::convert::identity;
-    u64 => [KeyType::U64], u64, stored_integer;
-    Hashed => [KeyType::Hashed], Hashed, |bytes| Hashed(stored_integer(bytes));
-    u128 => [KeyType::Hex], &'a [u8], core::convert::identity;
-}
-
-/// Implements [`Key`] for types whose content is bytes, or a k-mer.
-macro_rules! strings {
-    ($class:ty, |$key:ident| $plain:expr, $([$($generics:tt)*] $ty:ty),*) => {$(
-        impl<$($generics)*> Key for $ty {
-            type Class = $class;
-
-            #[inline(always)]
-            fn plain(&self) -> Plain<'_> {
-                let $key = self;
-                $plain
-            }
-        }
-    )*};
-}
-
-strings!(str, |key| Plain::Bytes(key.as_bytes()), [] str);
-strings!(str, |key| Plain::Kmer(*key), [] Kmer);
-strings!([u8], |key| *key, [] Plain<'_>);
-strings!([u8], |key| Plain::Bytes(key), [] [u8], [const N: usize] [u8; N]);
-#[cfg(feature = "std")]
-strings!(str, |key| Plain::Bytes(key.as_bytes()), [] std::string::String);
-#[cfg(feature = "std")]
-strings!([u8], |key| Plain::Bytes(key), [] std::vec::Vec<u8>);
-
-/// Implements [`Key`] for types that a tuple spells as they are displayed.
-macro_rules! numbers {
-    ($class:ty, |$key:ident| $plain:expr, $signs:expr, $($ty:ty),*) => {$(
-        impl Key for $ty {
-            type Class = $class;
-
-            #[inline(always)]
-            fn plain(&self) -> Plain<'_> {
-                let $key = *self;
-                $plain
-            }
-
-            #[inline]
-            fn spell(&self, sink: Sink<'_>) {
-                print(self, sink);
-            }
-
-            #[inline(always)]
-            fn signs(&self) -> Signs {
-                #[allow(unused_variables)]
-                let $key = *self;
-                $signs
-            }
-        }
-    )*};
-}
-
-numbers!(u64, |key| Plain::Integer(key), Signs::of_unsigned(key >> 63 == 1), u64);
-numbers!(Hashed, |key| Plain::Integer(key.0), key.0.signs(), Hashed);
-numbers!(u64, |key| Plain::Integer(key as u64), (key as u64).signs(), u8, u16, u32, usize);
-numbers!(
-    u64,
-    |key| Plain::Integer(key as u64),
-    Signs::of_signed(key < 0),
-    i8,
-    i16,
-    i32,
-    i64,
-    isize
-);
-numbers!(u128, |key| Plain::Wide(key.to_be_bytes()), Signs::of_unsigned(key >> 127 == 1), u128);
-numbers!(u128, |key| Plain::Wide(key.to_be_bytes()), Signs::of_signed(key < 0), i128);
-#[cfg(feature = "uuid")]
-numbers!(u128, |key| Plain::Wide(key.into_bytes()), Signs::default(), uuid::Uuid);
-
-fn print(key: impl Display, sink: Sink<'_>) {
-    struct Text<'a>(Sink<'a>);
-
-    impl Write for Text<'_> {
-        #[inline]
-        fn write_str(&mut self, text: &str) -> fmt::Result {
-            (self.0)(text.as_bytes());
-            Ok(())
-        }
+impl core::fmt::Debug for Fields<'_> {
+    fn fmt(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
+        f.debug_struct("Fields").finish_non_exhaustive()
     }
-
-    _ = write!(Text(sink), "{key}");
 }
-
-/// Implements [`Key`] for pointers to a key `T`.
-macro_rules! pointers {
-    ($($ty:ty $(where $bound:path)?),*) => {$(
-        impl<T: Key + ?Sized $(+ $bound)?> Key for $ty {
-            type Class = T::Class;
-
-            #[inline(always)]
-            fn plain(&self) -> Plain<'_> {
-                T::plain(self)
-            }
-
-            #[inline(always)]
-            fn pieces(&self, sink: Sink<'_>) {
-                T::pieces(self, sink);
-            }
-
-            #[inline(always)]
-            fn spell(&self, sink: Sink<'_>) {
-                T::spell(self, sink);
-            }
-
-            #[inline(always)]
-            fn tuple_length(&self) -> usize {
-                T::tuple_length(self)
-            }
-
-            #[inline(always)]
-            fn signs(&self) -> Signs {
-                T::signs(self)
-            }
-        }
-    )*};
-}
-
-pointers!(&T);
-#[cfg(feature = "std")]
-pointers!(
-    std::boxed::Box<T>,
-    std::rc::Rc<T>,
-    std::sync::Arc<T>,
-    std::borrow::Cow<'_, T> where std::borrow::ToOwned
-);
-
-/// Implements [`Key`] for tuples. A query cannot fail, so it is the builder that refuses a part with a tab.
-macro_rules! tuples {
-    ($(($($part:ident $index:tt),*))*) => {$(
-        impl<A: Key, $($part: Key),*> Key for (A, $($part),*) {
-            type Class = str;
-
-            #[inline(always)]
-            fn plain(&self) -> Plain<'_> {
-                Plain::Pieces
-            }
-
-            #[inline]
-            fn pieces(&self, sink: Sink<'_>) {
-                self.0.spell(sink);
-                $(
-                    sink(b"\t");
-                    self.$index.spell(sink);
-                )*
-            }
-
-            #[inline(always)]
-            fn tuple_length(&self) -> usize {
-                [0, $($index),*].len()
-            }
-        }
-    )*};
-}
-
-tuples! { (B 1) (B 1, C 2) (B 1, C 2, D 3) (B 1, C 2, D 3, E 4) (B 1, C 2, D 3, E 4, F 5) }

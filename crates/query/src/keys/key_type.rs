@@ -3,6 +3,14 @@
 use core::fmt;
 
 /// What a file's keys are.
+///
+/// ```
+/// # let file = retrieval::Function::build([("apple", 3), ("pear", 5)])?;
+/// # let bytes = file.as_bytes();
+/// let info = fusefn_query::View::from_slice(bytes)?.info();
+/// assert_eq!(info.key_type, fusefn_query::KeyType::Bytes);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum KeyType {

@@ -124,7 +124,7 @@ impl Signer {
         match key.plain() {
             Plain::Integer(number) => self.sign_integer(number),
             Plain::Bytes(bytes) => self.sign_bytes(bytes),
-            Plain::Wide(bytes) => self.sign_bytes(&bytes),
+            Plain::Short(bytes, length) => self.sign_bytes(&bytes[..length.into()]),
             Plain::Kmer(kmer) => self.sign_kmer(kmer),
             Plain::Pieces => self.sign_pieces(|sink| key.pieces(sink)),
         }

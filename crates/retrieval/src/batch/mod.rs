@@ -80,6 +80,23 @@ impl<'o, 'a> Batch<'o, 'a> {
     }
 }
 
+/// The answer for each key of an iterator. `many` answers a slice of them.
+pub(crate) fn in_batches<Q, A: Copy + Default>(
+    keys: impl IntoIterator<Item = Q>,
+    many: impl Fn(&[Q], &mut [A]),
+) -> impl Iterator<Item = A> {
+    const KEYS: usize = 512;
+    let (mut keys, mut batch) = (keys.into_iter().fuse(), Vec::new());
+    let answers = move || {
+        batch.clear();
+        batch.extend(keys.by_ref().take(KEYS));
+        let mut answers = vec![A::default(); batch.len()];
+        many(&batch, &mut answers);
+        (!answers.is_empty()).then_some(answers)
+    };
+    std::iter::from_fn(answers).flatten()
+}
+
 #[cfg(test)]
 mod tests {
     use fusefn_query::{Layout, View};

@@ -38,6 +38,14 @@ pub struct Builder<T: Marker, K: KeyClass + ?Sized> {
 
 impl<T: Marker, K: KeyClass + ?Sized> Structure<T, K> {
     /// A builder, which takes keys one at a time or in parallel. Fails if the options are invalid.
+    ///
+    /// ```
+    /// use retrieval::{Mphf, Options};
+    ///
+    /// let mut builder = Mphf::builder(Options::new())?;
+    /// builder.insert("apple")?;
+    /// # Ok::<(), retrieval::Error>(())
+    /// ```
     pub fn builder(options: Options) -> Result<Builder<T, K>, Error> {
         Ok(Builder { intake: Intake::new(T::KIND, K::TYPES[0], options)?, marker: PhantomData })
     }
@@ -45,12 +53,30 @@ impl<T: Marker, K: KeyClass + ?Sized> Structure<T, K> {
 
 impl<T: Marker, K: KeyClass + ?Sized> Builder<T, K> {
     /// Builds the structure in memory.
+    ///
+    /// ```
+    /// use retrieval::{Mphf, Options};
+    ///
+    /// let mut builder = Mphf::builder(Options::new())?;
+    /// builder.insert("apple")?;
+    /// assert_eq!(builder.finish()?.get("apple"), 0);
+    /// # Ok::<(), retrieval::Error>(())
+    /// ```
     pub fn finish(self) -> Result<Structure<T, K>, Error> {
         self.intake.finish()?.try_into()
     }
 
     /// Builds the structure straight into a file, as [`save`](crate::Image::save) would write it,
     /// without ever holding it in memory.
+    ///
+    /// ```no_run
+    /// use retrieval::{Mphf, Options};
+    ///
+    /// let mut builder = Mphf::builder(Options::new())?;
+    /// builder.extend(0..1_000_000)?;
+    /// println!("{} bytes", builder.finish_to("numbers.fuse")?.bytes);
+    /// # Ok::<(), retrieval::Error>(())
+    /// ```
     #[cfg(feature = "fs")]
     pub fn finish_to(self, path: impl AsRef<std::path::Path>) -> Result<crate::Info, Error> {
         let destination = crate::sys::destination::Destination::create(path.as_ref())?;
@@ -82,11 +108,23 @@ impl<T: Marker, K: KeyClass + ?Sized> Builder<T, K> {
 
 impl<T: KeysOnly, K: KeyClass + ?Sized> Structure<T, K> {
     /// Builds from keys, with the default options.
+    ///
+    /// ```
+    /// assert_eq!(retrieval::Index::build(["apple", "pear"])?.get("pear"), 1);
+    /// # Ok::<(), retrieval::Error>(())
+    /// ```
     pub fn build(keys: impl IntoIterator<Item = impl Key<Class = K>>) -> Result<Self, Error> {
         Self::build_with(Options::new(), keys)
     }
 
     /// Builds from keys.
+    ///
+    /// ```
+    /// use retrieval::{Filter, Options};
+    ///
+    /// assert!(Filter::build_with(Options::new().bits(16), 0..1000)?.contains(7));
+    /// # Ok::<(), retrieval::Error>(())
+    /// ```
     pub fn build_with(
         options: Options,
         keys: impl IntoIterator<Item = impl Key<Class = K>>,
@@ -97,6 +135,13 @@ impl<T: KeysOnly, K: KeyClass + ?Sized> Structure<T, K> {
     }
 
     /// Builds from a slice of keys. This is the fastest way, since signing too is done in parallel.
+    ///
+    /// ```
+    /// use retrieval::{Mphf, Options};
+    ///
+    /// assert_eq!(Mphf::build_from_slice(Options::new(), &["apple", "pear"])?.len(), 2);
+    /// # Ok::<(), retrieval::Error>(())
+    /// ```
     pub fn build_from_slice(
         options: Options,
         keys: &[impl Key<Class = K> + Sync],
@@ -109,12 +154,30 @@ impl<T: KeysOnly, K: KeyClass + ?Sized> Structure<T, K> {
 
 impl<T: KeysOnly, K: KeyClass + ?Sized> Builder<T, K> {
     /// Adds a key.
+    ///
+    /// ```
+    /// use retrieval::{Filter, Options};
+    ///
+    /// let mut builder = Filter::builder(Options::new())?;
+    /// builder.insert("apple")?;
+    /// assert!(builder.finish()?.contains("apple"));
+    /// # Ok::<(), retrieval::Error>(())
+    /// ```
     #[inline]
     pub fn insert(&mut self, key: impl Key<Class = K>) -> Result<(), Error> {
         self.intake.add(&key, Given::Nothing)
     }
 
     /// Adds keys.
+    ///
+    /// ```
+    /// use retrieval::{Mphf, Options};
+    ///
+    /// let mut builder = Mphf::builder(Options::new())?;
+    /// builder.extend("to be or not to be".split(' '))?;
+    /// assert_eq!(builder.finish()?.len(), 4);
+    /// # Ok::<(), retrieval::Error>(())
+    /// ```
     pub fn extend(
         &mut self,
         keys: impl IntoIterator<Item = impl Key<Class = K>>,
@@ -123,6 +186,15 @@ impl<T: KeysOnly, K: KeyClass + ?Sized> Builder<T, K> {
     }
 
     /// Adds keys, in parallel.
+    ///
+    /// ```
+    /// use retrieval::{Mphf, Options};
+    ///
+    /// let mut builder = Mphf::builder(Options::new())?;
+    /// builder.extend_from_slice(&[2, 3, 5, 7])?;
+    /// assert_eq!(builder.finish()?.len(), 4);
+    /// # Ok::<(), retrieval::Error>(())
+    /// ```
     pub fn extend_from_slice(&mut self, keys: &[impl Key<Class = K> + Sync]) -> Result<(), Error> {
         self.intake.add_many(keys, |_| Given::Nothing)
     }

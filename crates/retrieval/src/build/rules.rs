@@ -9,6 +9,7 @@ use super::settings::Settings;
 use crate::error::{Conflict, Error, ErrorKind};
 use crate::keys::content::{name_of, parse_kmer, with_bytes};
 use crate::keys::parts;
+use crate::options::OnConflict;
 use crate::quote::quote;
 use crate::rows::batch::Batch;
 use crate::value::{Given, Misfit, NumberCodec};
@@ -22,6 +23,7 @@ pub(crate) struct Rules {
     width: u32,
     key_type: KeyType,
     kmer: Option<u32>,
+    refuses_repeats: bool,
     pub(super) signer: Signer,
 }
 
@@ -33,6 +35,7 @@ impl Rules {
             width: settings.options.bits.unwrap_or(64),
             key_type: settings.key_type,
             kmer: settings.options.kmer,
+            refuses_repeats: settings.options.on_conflict == OnConflict::RefuseRepeats,
             signer: settings.signer(),
         }
     }
@@ -47,7 +50,10 @@ impl Rules {
     ) -> Result<(), Error> {
         match key.plain() {
             Plain::Pieces => with_bytes(key, |bytes| {
-                parts::check(bytes, key.tuple_length()).map_err(Error::options)?;
+                let count = key.tuple_length();
+                if count > 0 && parts::tabs(bytes) >= count && key.has_tab_in_text() {
+                    return Err(Error::options(parts::refusal(bytes, count)));
+                }
                 self.push_plain(batch, Plain::Bytes(bytes), value)
             })?,
             plain => self.push_plain(batch, plain, value)?,
@@ -110,7 +116,7 @@ impl Rules {
         let has_none = matches!(self.values, ValueSource::Nothing | ValueSource::Rows);
         let is_plain = |key: &Q| match key.plain() {
             Plain::Integer(_) => self.key_type.is_integer(),
-            Plain::Bytes(_) | Plain::Wide(_) => {
+            Plain::Bytes(_) | Plain::Short(..) => {
                 matches!(self.key_type, KeyType::Bytes | KeyType::Hex)
             }
             Plain::Pieces | Plain::Kmer(_) => false,
@@ -187,6 +193,7 @@ impl Rules {
             kind: self.kind,
             key,
             values,
+            refuses_repeats: self.refuses_repeats,
         })
         .into()
     }

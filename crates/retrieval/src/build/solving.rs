@@ -13,7 +13,6 @@ use super::settings::Settings;
 use super::writer::Output;
 use crate::constructions::{Coding, Design};
 use crate::error::Error;
-use crate::options::OnConflict;
 use crate::rows::budget::Budget;
 use crate::rows::census::Census;
 use crate::rows::feed::{Each, Feed, Supply, Unsettled};
@@ -87,7 +86,7 @@ impl Solving {
 
         // A value that a repeat displaces must leave no trace, either as a label or in the range of signed values.
         // So where that can happen, the rows are counted in advance.
-        let may_displace = options.on_conflict != OnConflict::Error;
+        let may_displace = options.on_conflict.keeps_one();
         let is_used = Vec::from_iter((0..labels.len()).map(|_| AtomicBool::new(!may_displace)));
         let mut next = if may_displace && (is_signed || values == ValueSource::Labels) {
             Some(self.count(&mut rows, policy, |value| {

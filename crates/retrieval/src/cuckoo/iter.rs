@@ -15,27 +15,55 @@ type AllMut<'a, T> =
     Chain<Entries<'a, slice::IterMut<'a, MaybeUninit<T>>>, hash_table::IterMut<'a, T>>;
 
 /// The entries of a [`CuckooMap`], borrowed.
+///
+/// ```
+/// let legs = retrieval::CuckooMap::from([("ant", 6)]);
+/// let mut entries: retrieval::cuckoo::Iter<_, _> = legs.iter();
+/// assert_eq!(entries.next(), Some((&"ant", &6)));
+/// ```
 pub struct Iter<'a, K, V> {
     entries: All<'a, (K, V)>,
     left: usize,
 }
 
 /// The entries of a [`CuckooMap`], with values that can be changed.
+///
+/// ```
+/// let mut legs = retrieval::CuckooMap::from([("ant", 6)]);
+/// let mut entries: retrieval::cuckoo::IterMut<_, _> = legs.iter_mut();
+/// assert_eq!(entries.next(), Some((&"ant", &mut 6)));
+/// ```
 pub struct IterMut<'a, K, V> {
     entries: AllMut<'a, (K, V)>,
     left: usize,
 }
 
 /// The entries of a [`CuckooMap`], by value.
+///
+/// ```
+/// let legs = retrieval::CuckooMap::from([("ant", 6)]);
+/// assert!(legs.into_iter().eq([("ant", 6)]));
+/// ```
 pub struct IntoIter<K, V>(Drain<(K, V)>);
 
 impl<K, V, S> CuckooMap<K, V, S> {
     /// The keys and their values, in arbitrary order.
+    ///
+    /// ```
+    /// let legs = retrieval::CuckooMap::from([("ant", 6), ("spider", 8)]);
+    /// assert_eq!(legs.iter().max(), Some((&"spider", &8)));
+    /// ```
     pub fn iter(&self) -> Iter<'_, K, V> {
         Iter { left: self.len(), entries: self.table.buckets.iter().chain(&self.table.stash) }
     }
 
     /// As [`iter`](Self::iter), with values that can be changed.
+    ///
+    /// ```
+    /// let mut legs = retrieval::CuckooMap::from([("ant", 6), ("spider", 8)]);
+    /// legs.iter_mut().for_each(|(name, value)| *value = name.len());
+    /// assert_eq!(legs["ant"], 3);
+    /// ```
     pub fn iter_mut(&mut self) -> IterMut<'_, K, V> {
         IterMut {
             left: self.len(),
@@ -44,16 +72,32 @@ impl<K, V, S> CuckooMap<K, V, S> {
     }
 
     /// The keys, in arbitrary order.
+    ///
+    /// ```
+    /// let legs = retrieval::CuckooMap::from([("ant", 6), ("spider", 8)]);
+    /// assert_eq!(legs.keys().min(), Some(&"ant"));
+    /// ```
     pub fn keys(&self) -> impl ExactSizeIterator<Item = &K> {
         self.iter().map(|(key, _)| key)
     }
 
     /// The values, in arbitrary order.
+    ///
+    /// ```
+    /// let legs = retrieval::CuckooMap::from([("ant", 6), ("spider", 8)]);
+    /// assert_eq!(legs.values().sum::<i32>(), 14);
+    /// ```
     pub fn values(&self) -> impl ExactSizeIterator<Item = &V> {
         self.iter().map(|(_, value)| value)
     }
 
     /// As [`values`](Self::values), to change.
+    ///
+    /// ```
+    /// let mut legs = retrieval::CuckooMap::from([("ant", 6), ("spider", 8)]);
+    /// legs.values_mut().for_each(|value| *value /= 2);
+    /// assert_eq!(legs["ant"], 3);
+    /// ```
     pub fn values_mut(&mut self) -> impl ExactSizeIterator<Item = &mut V> {
         self.iter_mut().map(|(_, value)| value)
     }

@@ -34,16 +34,33 @@ pub struct CuckooMap<K, V, S = RandomState> {
 
 impl<K, V> CuckooMap<K, V> {
     /// An empty map, which has not allocated yet.
+    ///
+    /// ```
+    /// let mut legs = retrieval::CuckooMap::new();
+    /// legs.insert("ant", 6);
+    /// ```
     pub fn new() -> Self {
         Self::with_capacity(0)
     }
 
     /// An empty map that takes `capacity` entries without growing.
+    ///
+    /// ```
+    /// assert!(retrieval::CuckooMap::<u64, u64>::with_capacity(1000).capacity() >= 1000);
+    /// ```
     pub fn with_capacity(capacity: usize) -> Self {
         Self::with_capacity_and_hasher(capacity, RandomState::new())
     }
 
     /// An empty map of another shape. Fails if the options are out of range.
+    ///
+    /// ```
+    /// use retrieval::cuckoo::{CuckooMap, CuckooOptions};
+    ///
+    /// let mut legs = CuckooMap::with_options(CuckooOptions::new().choices(3))?;
+    /// legs.insert("ant", 6);
+    /// # Ok::<(), retrieval::Error>(())
+    /// ```
     pub fn with_options(options: CuckooOptions) -> Result<Self, Error> {
         Self::with_options_and_hasher(options, RandomState::new())
     }
@@ -51,41 +68,84 @@ impl<K, V> CuckooMap<K, V> {
 
 impl<K, V, S> CuckooMap<K, V, S> {
     /// As [`new`](CuckooMap::new), with another hasher.
+    ///
+    /// ```
+    /// let mut legs = retrieval::CuckooMap::with_hasher(std::hash::RandomState::new());
+    /// legs.insert("ant", 6);
+    /// ```
     pub fn with_hasher(hasher: S) -> Self {
         Self::with_capacity_and_hasher(0, hasher)
     }
 
     /// As [`with_capacity`](CuckooMap::with_capacity), with another hasher.
+    ///
+    /// ```
+    /// let mut legs = retrieval::CuckooMap::with_capacity_and_hasher(1000, std::hash::RandomState::new());
+    /// legs.insert("ant", 6);
+    /// ```
     pub fn with_capacity_and_hasher(capacity: usize, hasher: S) -> Self {
         Self { table: Table::new(Shape::DEFAULT, capacity), hasher }
     }
 
     /// As [`with_options`](CuckooMap::with_options), with another hasher.
+    ///
+    /// ```
+    /// use retrieval::cuckoo::{CuckooMap, CuckooOptions};
+    ///
+    /// let mut legs = CuckooMap::with_options_and_hasher(CuckooOptions::new(), std::hash::RandomState::new())?;
+    /// legs.insert("ant", 6);
+    /// # Ok::<(), retrieval::Error>(())
+    /// ```
     pub fn with_options_and_hasher(options: CuckooOptions, hasher: S) -> Result<Self, Error> {
         Ok(Self { table: Table::new(options.resolve()?, 0), hasher })
     }
 
     /// The number of entries.
+    ///
+    /// ```
+    /// let legs = retrieval::CuckooMap::from([("ant", 6), ("spider", 8)]);
+    /// assert_eq!(legs.len(), 2);
+    /// ```
     pub fn len(&self) -> usize {
         self.table.len()
     }
 
     /// Whether there are no entries.
+    ///
+    /// ```
+    /// assert!(retrieval::CuckooMap::<u64, u64>::new().is_empty());
+    /// ```
     pub fn is_empty(&self) -> bool {
         self.len() == 0
     }
 
     /// The number of entries that it takes without growing.
+    ///
+    /// ```
+    /// let legs = retrieval::CuckooMap::from([("ant", 6), ("spider", 8)]);
+    /// assert!(legs.capacity() >= legs.len());
+    /// ```
     pub fn capacity(&self) -> usize {
         self.table.capacity
     }
 
     /// The number of entries divided by the number of slots.
+    ///
+    /// ```
+    /// let legs = retrieval::CuckooMap::from([("ant", 6), ("spider", 8)]);
+    /// assert!(legs.load_factor() <= 1.0);
+    /// ```
     pub fn load_factor(&self) -> f64 {
         self.len() as f64 / self.table.buckets.slot_count().max(1) as f64
     }
 
     /// Keeps the entries for which `keep` returns true.
+    ///
+    /// ```
+    /// let mut legs = retrieval::CuckooMap::from([("ant", 6), ("spider", 8)]);
+    /// legs.retain(|_, value| *value > 6);
+    /// assert!(legs.keys().eq([&"spider"]));
+    /// ```
     pub fn retain(&mut self, mut keep: impl FnMut(&K, &mut V) -> bool) {
         for place in (0..self.table.places()).rev() {
             if self.table.get_mut(place).is_some_and(|(key, value)| !keep(key, value)) {
@@ -95,11 +155,23 @@ impl<K, V, S> CuckooMap<K, V, S> {
     }
 
     /// Removes every entry, and keeps the memory.
+    ///
+    /// ```
+    /// let mut legs = retrieval::CuckooMap::from([("ant", 6), ("spider", 8)]);
+    /// legs.clear();
+    /// assert!(legs.is_empty());
+    /// ```
     pub fn clear(&mut self) {
         self.retain(|_, _| false);
     }
 
     /// Builds a static function with the same keys and values.
+    ///
+    /// ```
+    /// let legs = retrieval::CuckooMap::from([("ant", 6), ("spider", 8)]);
+    /// assert_eq!(legs.freeze()?.get("spider"), 8);
+    /// # Ok::<(), retrieval::Error>(())
+    /// ```
     pub fn freeze(&self) -> Result<Function<K::Class>, Error>
     where
         K: Key,
@@ -109,6 +181,12 @@ impl<K, V, S> CuckooMap<K, V, S> {
     }
 
     /// As [`freeze`](Self::freeze), with options.
+    ///
+    /// ```
+    /// let legs = retrieval::CuckooMap::from([("ant", 6), ("spider", 8)]);
+    /// assert_eq!(legs.freeze_with(retrieval::Options::new().check_bits(16))?.get_checked("eel"), None);
+    /// # Ok::<(), retrieval::Error>(())
+    /// ```
     pub fn freeze_with(&self, options: Options) -> Result<Function<K::Class>, Error>
     where
         K: Key,
@@ -120,6 +198,11 @@ impl<K, V, S> CuckooMap<K, V, S> {
 
 impl<K: Hash + Eq, V, S: BuildHasher> CuckooMap<K, V, S> {
     /// Sets the value of a key, and returns the one that it had.
+    ///
+    /// ```
+    /// let mut legs = retrieval::CuckooMap::from([("ant", 6), ("spider", 8)]);
+    /// assert_eq!([legs.insert("eel", 0), legs.insert("ant", 5)], [None, Some(6)]);
+    /// ```
     pub fn insert(&mut self, key: K, value: V) -> Option<V> {
         let hash = self.hasher.hash_one(&key);
         if let Some((place, _)) = self.table.find(hash, |entry| entry.0 == key) {
@@ -131,6 +214,11 @@ impl<K: Hash + Eq, V, S: BuildHasher> CuckooMap<K, V, S> {
     }
 
     /// The value of a key.
+    ///
+    /// ```
+    /// let legs = retrieval::CuckooMap::from([("ant", 6), ("spider", 8)]);
+    /// assert_eq!([legs.get("ant"), legs.get("eel")], [Some(&6), None]);
+    /// ```
     #[inline]
     pub fn get<Q: Hash + Eq + ?Sized>(&self, key: &Q) -> Option<&V>
     where
@@ -140,6 +228,12 @@ impl<K: Hash + Eq, V, S: BuildHasher> CuckooMap<K, V, S> {
     }
 
     /// The value of a key, to change.
+    ///
+    /// ```
+    /// let mut legs = retrieval::CuckooMap::from([("ant", 6), ("spider", 8)]);
+    /// *legs.get_mut("spider").unwrap() -= 1;
+    /// assert_eq!(legs["spider"], 7);
+    /// ```
     #[inline]
     pub fn get_mut<Q: Hash + Eq + ?Sized>(&mut self, key: &Q) -> Option<&mut V>
     where
@@ -149,6 +243,11 @@ impl<K: Hash + Eq, V, S: BuildHasher> CuckooMap<K, V, S> {
     }
 
     /// Whether it has the key.
+    ///
+    /// ```
+    /// let legs = retrieval::CuckooMap::from([("ant", 6), ("spider", 8)]);
+    /// assert!(legs.contains_key("ant") && !legs.contains_key("eel"));
+    /// ```
     #[inline]
     pub fn contains_key<Q: Hash + Eq + ?Sized>(&self, key: &Q) -> bool
     where
@@ -158,6 +257,11 @@ impl<K: Hash + Eq, V, S: BuildHasher> CuckooMap<K, V, S> {
     }
 
     /// Removes a key, and returns its value.
+    ///
+    /// ```
+    /// let mut legs = retrieval::CuckooMap::from([("ant", 6), ("spider", 8)]);
+    /// assert_eq!([legs.remove("ant"), legs.remove("ant")], [Some(6), None]);
+    /// ```
     pub fn remove<Q: Hash + Eq + ?Sized>(&mut self, key: &Q) -> Option<V>
     where
         K: Borrow<Q>,
@@ -166,6 +270,12 @@ impl<K: Hash + Eq, V, S: BuildHasher> CuckooMap<K, V, S> {
     }
 
     /// Makes room for `additional` more entries.
+    ///
+    /// ```
+    /// let mut legs = retrieval::CuckooMap::from([("ant", 6), ("spider", 8)]);
+    /// legs.reserve(1000);
+    /// assert!(legs.capacity() >= 1002);
+    /// ```
     ///
     /// # Panics
     /// If that many would not fit in the address space.
@@ -178,6 +288,13 @@ impl<K: Hash + Eq, V, S: BuildHasher> CuckooMap<K, V, S> {
     }
 
     /// Gives back the memory that the entries do not need.
+    ///
+    /// ```
+    /// let mut legs = retrieval::CuckooMap::from([("ant", 6), ("spider", 8)]);
+    /// legs.reserve(1000);
+    /// legs.shrink_to_fit();
+    /// assert!(legs.capacity() < 1000);
+    /// ```
     pub fn shrink_to_fit(&mut self) {
         let shape = self.table.shape;
         if shape.capacity(shape.buckets(self.len())) < self.capacity() {

@@ -1,4 +1,12 @@
 //! [`CuckooMap`], its options and its iterators.
+//!
+//! ```
+//! use retrieval::cuckoo::{CuckooMap, CuckooOptions};
+//!
+//! let mut legs = CuckooMap::with_options(CuckooOptions::new().choices(3))?;
+//! legs.insert("ant", 6);
+//! # Ok::<(), retrieval::Error>(())
+//! ```
 
 mod buckets;
 mod iter;

@@ -9,6 +9,12 @@ const FULLEST: f64 = 0.98;
 const MARGIN: f64 = 0.006;
 
 /// How a [`CuckooMap`](crate::CuckooMap) makes room when all of a key's buckets are full.
+///
+/// ```
+/// use retrieval::cuckoo::{CuckooOptions, Eviction};
+///
+/// let options = CuckooOptions::new().eviction(Eviction::LocalSearch);
+/// ```
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Eviction {
@@ -24,6 +30,14 @@ pub enum Eviction {
 /// A map fills 98% of its slots before it grows, or a little less than the
 /// [threshold](fuse_core::thresholds::orientability) if that is lower. All shapes reach 97% but two
 /// choices with fewer than four slots, and three choices with one.
+///
+/// ```
+/// use retrieval::cuckoo::{CuckooMap, CuckooOptions};
+///
+/// let mut legs = CuckooMap::with_options(CuckooOptions::new().choices(3).bucket_size(2))?;
+/// legs.insert("ant", 6);
+/// # Ok::<(), retrieval::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 #[must_use]
@@ -45,21 +59,45 @@ impl Default for CuckooOptions {
 
 impl CuckooOptions {
     /// The defaults.
+    ///
+    /// ```
+    /// use retrieval::cuckoo::{CuckooMap, CuckooOptions};
+    ///
+    /// let mut legs = CuckooMap::with_options(CuckooOptions::new())?;
+    /// legs.insert("ant", 6);
+    /// # Ok::<(), retrieval::Error>(())
+    /// ```
     pub fn new() -> Self {
         Self::default()
     }
 
     /// The number of buckets that a key may be in, from 2 to 7. A lookup that fails reads them all.
+    ///
+    /// ```
+    /// let options = retrieval::cuckoo::CuckooOptions::new().choices(4);
+    /// ```
     pub fn choices(self, choices: usize) -> Self {
         Self { choices, ..self }
     }
 
     /// The number of slots in a bucket, from 1 to 8.
+    ///
+    /// ```
+    /// let options = retrieval::cuckoo::CuckooOptions::new().bucket_size(4);
+    /// ```
     pub fn bucket_size(self, bucket_size: usize) -> Self {
         Self { bucket_size, ..self }
     }
 
     /// How to make room.
+    ///
+    /// ```
+    /// use retrieval::cuckoo::{CuckooMap, CuckooOptions, Eviction};
+    ///
+    /// let mut legs = CuckooMap::with_options(CuckooOptions::new().eviction(Eviction::LocalSearch))?;
+    /// legs.insert("ant", 6);
+    /// # Ok::<(), retrieval::Error>(())
+    /// ```
     pub fn eviction(self, eviction: Eviction) -> Self {
         Self { eviction, ..self }
     }

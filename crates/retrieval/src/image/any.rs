@@ -1,12 +1,16 @@
 //! A structure whose kind and key type are known only at run time.
 
 use std::fmt;
+use std::io::{self, Read};
 use std::panic::RefUnwindSafe;
+use std::path::Path;
 use std::sync::Arc;
 
+use fusefn_query::format::header::{HEADER_BYTES, Header};
 use fusefn_query::keys::signature::Factor;
 use fusefn_query::kinds::ValueSource;
 use fusefn_query::opened::Opened;
+use fusefn_query::outline::describe;
 use fusefn_query::{Answer, Info, Key, View};
 
 use super::held::{Held, Owned};
@@ -36,6 +40,8 @@ pub struct Image<S = Owned> {
     held: Held<S>,
     /// For a mapping that reads no page before it is needed: turns reading ahead on or off.
     pub(super) read_ahead: Option<Arc<dyn Fn(bool) + Send + Sync + RefUnwindSafe>>,
+    /// Where it was opened from, for errors.
+    path: Option<Arc<Path>>,
 }
 
 impl Image {
@@ -43,8 +49,39 @@ impl Image {
     ///
     /// This checks the header and takes constant time; [`verify`](Self::verify) checks the rest.
     /// Any alignment works, though bytes that start on a cache line are queried a little faster.
+    ///
+    /// ```
+    /// let prices = retrieval::Function::build([("apple", 3), ("pear", 5)])?;
+    /// assert_eq!(retrieval::Image::from_bytes(prices.as_bytes().to_vec())?.len(), 2);
+    /// # Ok::<(), retrieval::Error>(())
+    /// ```
     pub fn from_bytes(bytes: impl AsRef<[u8]> + Send + Sync + 'static) -> Result<Self, Error> {
-        Ok(Self { held: Held::owning(bytes)?, read_ahead: None })
+        Ok(Self { held: Held::owning(bytes)?, read_ahead: None, path: None })
+    }
+
+    /// Reads a file from an open `File`, a socket or any other reader, and checks all of it. It reads no byte beyond
+    /// the end of the structure.
+    ///
+    /// ```no_run
+    /// let image = retrieval::Image::from_reader(std::io::stdin().lock())?;
+    /// # Ok::<(), retrieval::Error>(())
+    /// ```
+    pub fn from_reader(mut reader: impl Read) -> Result<Self, Error> {
+        let (mut bytes, reader) = (Buffer::default(), &mut reader);
+        io::copy(&mut reader.take(HEADER_BYTES as u64), &mut bytes)?;
+        let rest = describe(&Header::decode(&bytes)?)?.bytes - HEADER_BYTES as u64;
+        io::copy(&mut reader.take(rest), &mut bytes)?;
+        let image = Self::from_bytes(bytes)?;
+        image.verify().map(|()| image)
+    }
+
+    /// The image that `open` gives, which then knows its `path`. An error names that too.
+    #[cfg(feature = "fs")]
+    pub(super) fn at(
+        path: &Path,
+        open: impl FnOnce() -> Result<Self, Error>,
+    ) -> Result<Self, Error> {
+        Ok(Self { path: Some(path.into()), ..open().map_err(|error| error.at(path))? })
     }
 
     /// Copies the bytes of a file to aligned memory, and checks all of them.
@@ -59,6 +96,12 @@ impl Image {
 
 impl<'a> Image<&'a [u8]> {
     /// As [`from_bytes`](Image::from_bytes), but borrows the bytes, and allocates nothing.
+    ///
+    /// ```
+    /// let prices = retrieval::Function::build([("apple", 3), ("pear", 5)])?;
+    /// assert_eq!(retrieval::Image::from_slice(prices.as_bytes())?.len(), 2);
+    /// # Ok::<(), retrieval::Error>(())
+    /// ```
     #[inline(always)]
     pub fn from_slice(bytes: &'a [u8]) -> Result<Self, Error> {
         Ok(Self::of_view(View::from_slice(bytes)?))
@@ -66,41 +109,80 @@ impl<'a> Image<&'a [u8]> {
 
     #[inline(always)]
     pub(super) fn of_view(view: View<'a>) -> Self {
-        Self { held: Held::borrowing(view), read_ahead: None }
+        Self { held: Held::borrowing(view), read_ahead: None, path: None }
     }
 }
 
 impl<S> Image<S> {
     /// What the header says.
+    ///
+    /// ```
+    /// let prices = retrieval::Function::build([("apple", 3), ("pear", 5)])?;
+    /// assert_eq!((prices.info().keys, prices.info().bits), (2, 3));
+    /// # Ok::<(), retrieval::Error>(())
+    /// ```
     pub fn info(&self) -> Info {
         self.view().info()
     }
 
     /// The number of distinct keys that it was built from.
+    ///
+    /// ```
+    /// assert_eq!(retrieval::Filter::build(["a", "b", "a"])?.len(), 2);
+    /// # Ok::<(), retrieval::Error>(())
+    /// ```
     pub fn len(&self) -> usize {
         self.view().len()
     }
 
     /// Whether it was built from no keys.
+    ///
+    /// ```
+    /// assert!(retrieval::Filter::build(0..0)?.is_empty());
+    /// # Ok::<(), retrieval::Error>(())
+    /// ```
     pub fn is_empty(&self) -> bool {
         self.len() == 0
     }
 
     /// The bytes of the file.
+    ///
+    /// ```
+    /// let prices = retrieval::Function::build([("apple", 3), ("pear", 5)])?;
+    /// assert_eq!(prices.as_bytes().len() as u64, prices.info().bytes);
+    /// # Ok::<(), retrieval::Error>(())
+    /// ```
     pub fn as_bytes(&self) -> &[u8] {
         self.view().as_bytes()
     }
 
-    /// Reads every byte, and checks them against the checksum.
+    /// Reads every byte, and checks them against the checksum. An error has the path of a file that was opened by one.
+    ///
+    /// ```
+    /// let prices = retrieval::Function::build([("apple", 3), ("pear", 5)])?;
+    /// let mut damaged = prices.as_bytes().to_vec();
+    /// damaged[130] ^= 1;
+    /// assert!(retrieval::Image::from_bytes(damaged)?.verify().is_err());
+    /// # Ok::<(), retrieval::Error>(())
+    /// ```
     pub fn verify(&self) -> Result<(), Error> {
         self.read_ahead.iter().for_each(|switch| switch(true));
         let outcome = self.view().verify();
         self.read_ahead.iter().for_each(|switch| switch(false));
-        Ok(outcome?)
+        outcome.map_err(|error| {
+            self.path.iter().fold(error.into(), |error: Error, path| error.at(path))
+        })
     }
 
     /// Looks a key up, using the check bits if there are any. Fails if it is of the wrong type, or should be a
     /// k-mer and is not.
+    ///
+    /// ```
+    /// let prices = retrieval::Function::build([("apple", 3), ("pear", 5)])?;
+    /// assert_eq!(prices.answer("pear")?, retrieval::Answer::Number(5));
+    /// assert!(prices.answer(7).is_err());
+    /// # Ok::<(), retrieval::Error>(())
+    /// ```
     pub fn answer<Q: Key>(&self, key: Q) -> Result<Answer<'_>, Error> {
         Ok(self.view().to_answer(self.number(key)?))
     }
@@ -113,6 +195,16 @@ impl<S> Image<S> {
     }
 
     /// As [`answer`](Self::answer) for each key, and several times faster on a large file.
+    ///
+    /// ```
+    /// use retrieval::Answer;
+    ///
+    /// let prices = retrieval::Function::build([("apple", 3), ("pear", 5)])?;
+    /// let mut answers = [Answer::Absent; 2];
+    /// prices.answer_many(&["pear", "apple"], &mut answers)?;
+    /// assert_eq!(answers, [Answer::Number(5), Answer::Number(3)]);
+    /// # Ok::<(), retrieval::Error>(())
+    /// ```
     ///
     /// # Panics
     /// If the slices differ in length.
@@ -203,7 +295,11 @@ impl<S> Image<S> {
 
 impl<S> Clone for Image<S> {
     fn clone(&self) -> Self {
-        Self { held: self.held.clone(), read_ahead: self.read_ahead.clone() }
+        Self {
+            held: self.held.clone(),
+            read_ahead: self.read_ahead.clone(),
+            path: self.path.clone(),
+        }
     }
 }
 

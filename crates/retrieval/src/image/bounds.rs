@@ -7,6 +7,14 @@ use fusefn_query::kind::{self, Marker};
 use fusefn_query::opened::Opened;
 
 /// A kind that is built from keys without values.
+///
+/// ```
+/// use retrieval::{Error, Structure, kind::KeysOnly};
+///
+/// fn of_words<T: KeysOnly>(text: &str) -> Result<Structure<T, str>, Error> {
+///     Structure::<T, str>::build(text.split_whitespace())
+/// }
+/// ```
 pub trait KeysOnly: Marker {}
 
 impl KeysOnly for kind::Filter {}
@@ -15,6 +23,14 @@ impl KeysOnly for kind::Mphf {}
 impl KeysOnly for kind::Phf {}
 
 /// A kind that has an answer for each key: all but the filter and the map.
+///
+/// ```
+/// use retrieval::{Structure, kind::Lookup};
+///
+/// fn of_pear<T: Lookup>(structure: &Structure<T, str>) -> T::Answer<'_> {
+///     structure.get("pear")
+/// }
+/// ```
 pub trait Lookup: Marker {
     /// The type of a function's values, `&str` for labels, and `usize` for the rest.
     type Answer<'a>: Copy + Default;

@@ -17,12 +17,17 @@ use crate::sys::destination::{Destination, Saved};
 
 impl Image {
     /// Reads a file into memory, in huge pages where the system has them, and checks all of it.
+    ///
+    /// ```no_run
+    /// println!("{}", retrieval::Image::load("prices.fuse")?.info().kind);
+    /// # Ok::<(), retrieval::Error>(())
+    /// ```
     pub fn load(path: impl AsRef<Path>) -> Result<Self, Error> {
         let load = || {
             let image = Self::from_bytes(read(&File::open(&path)?)?)?;
             image.verify().map(|()| image)
         };
-        load().map_err(|error: Error| error.at(path.as_ref()))
+        Self::at(path.as_ref(), load)
     }
 }
 
@@ -36,6 +41,11 @@ impl<S> Image<S> {
     /// The new file has the owner, group, permissions and access control list of the one that it replaces, or else
     /// ordinary ones. Where the process may not set those, it narrows the permissions, so that no one gains access.
     /// A symbolic link is followed, and a pipe or a device is written to, never replaced.
+    ///
+    /// ```no_run
+    /// retrieval::Function::build([("apple", 3), ("pear", 5)])?.save("prices.fuse")?;
+    /// # Ok::<(), retrieval::Error>(())
+    /// ```
     pub fn save(&self, path: impl AsRef<Path>) -> Result<(), Error> {
         self.save_to(Destination::create(path.as_ref())?).map(drop)
     }
@@ -83,6 +93,11 @@ pub(super) fn read(mut file: &File) -> Result<Buffer, Error> {
 
 impl<T: Marker, K: KeyClass + ?Sized> Structure<T, K> {
     /// See [`Image::load`]. Fails if the file holds another kind or key type.
+    ///
+    /// ```no_run
+    /// let prices = retrieval::Function::<str>::load("prices.fuse")?;
+    /// # Ok::<(), retrieval::Error>(())
+    /// ```
     pub fn load(path: impl AsRef<Path>) -> Result<Self, Error> {
         Self::try_from(Image::load(&path)?).map_err(|error| error.at(path.as_ref()))
     }

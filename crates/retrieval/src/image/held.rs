@@ -14,6 +14,12 @@ use fusefn_query::{Error, View};
 
 /// Says that an image keeps its own bytes alive. The alternative is `&'a [u8]`, for one that
 /// borrows them.
+///
+/// ```
+/// let owned: retrieval::Filter<str, retrieval::Owned> = retrieval::Filter::build(["a"])?;
+/// let borrowed: retrieval::Filter<str, &[u8]> = retrieval::Filter::from_slice(owned.as_bytes())?;
+/// # Ok::<(), retrieval::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug)]
 pub enum Owned {}
 

@@ -18,6 +18,13 @@ use crate::sys::bytes::addressable;
 
 /// How to map a file. By default pages are read when a query first needs them, along with their
 /// neighbours, and the system may drop them again.
+///
+/// ```no_run
+/// let options = retrieval::MapOptions::new().populate(true);
+/// // SAFETY: the file is only ever replaced, never written to.
+/// let prices = unsafe { retrieval::Image::mmap_with("prices.fuse", options) }?;
+/// # Ok::<(), retrieval::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug, Default)]
 #[non_exhaustive]
 #[must_use]
@@ -30,12 +37,20 @@ pub struct MapOptions {
 
 impl MapOptions {
     /// The defaults.
+    ///
+    /// ```
+    /// let options = retrieval::MapOptions::new();
+    /// ```
     pub fn new() -> Self {
         Self::default()
     }
 
     /// Reads the whole file while opening it, so that the first queries do not wait for the disk.
     /// Only Linux does this; elsewhere it has no effect.
+    ///
+    /// ```
+    /// let options = retrieval::MapOptions::new().populate(true);
+    /// ```
     pub fn populate(self, populate: bool) -> Self {
         Self { populate, ..self }
     }
@@ -43,12 +58,20 @@ impl MapOptions {
     /// Reads only the pages that queries need, and not their neighbours. This suits a file that is
     /// larger than memory, or is asked only a few keys. [`verify`](Image::verify) still reads ahead. It has no
     /// effect outside Unix.
+    ///
+    /// ```
+    /// let options = retrieval::MapOptions::new().random(true);
+    /// ```
     pub fn random(self, random: bool) -> Self {
         Self { random, ..self }
     }
 
     /// Reads the whole file and keeps it in memory. Opening fails if the system refuses (see
     /// `ulimit -l`), and outside Unix.
+    ///
+    /// ```
+    /// let options = retrieval::MapOptions::new().lock(true);
+    /// ```
     pub fn lock(self, lock: bool) -> Self {
         Self { lock, ..self }
     }
@@ -81,6 +104,13 @@ impl Image {
     ///
     /// Windows may refuse to replace or delete a file while it is mapped.
     ///
+    /// ```no_run
+    /// // SAFETY: the file is only ever replaced, never written to.
+    /// let prices = unsafe { retrieval::Image::mmap("prices.fuse") }?;
+    /// prices.verify()?;
+    /// # Ok::<(), retrieval::Error>(())
+    /// ```
+    ///
     /// # Safety
     /// No one may write to the file or shorten it while it is mapped. Deleting it is fine, and so is
     /// replacing it as [`save`](Self::save) and the `fusefn` program do.
@@ -90,6 +120,13 @@ impl Image {
     }
 
     /// As [`mmap`](Self::mmap), with options.
+    ///
+    /// ```no_run
+    /// let options = retrieval::MapOptions::new().populate(true);
+    /// // SAFETY: the file is only ever replaced, never written to.
+    /// let prices = unsafe { retrieval::Image::mmap_with("prices.fuse", options) }?;
+    /// # Ok::<(), retrieval::Error>(())
+    /// ```
     ///
     /// # Safety
     /// As for [`mmap`](Self::mmap).
@@ -101,14 +138,23 @@ impl Image {
                 return Err(io::Error::new(io::ErrorKind::InvalidInput, problem).into());
             }
             // SAFETY: the caller's promise.
-            unsafe { Self::map_file(&File::open(&path)?, options) }
+            unsafe { Self::mmap_file(&File::open(&path)?, options) }
         };
-        map().map_err(|error: Error| error.at(path.as_ref()))
+        Self::at(path.as_ref(), map)
     }
 
+    /// As [`mmap_with`](Self::mmap_with), for a file that is already open. It may be closed afterwards.
+    ///
+    /// ```no_run
+    /// let file = std::fs::File::open("prices.fuse")?;
+    /// // SAFETY: the file is only ever replaced, never written to.
+    /// let prices = unsafe { retrieval::Image::mmap_file(&file, Default::default()) }?;
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
     /// # Safety
     /// As for [`mmap`](Self::mmap).
-    pub(super) unsafe fn map_file(file: &File, options: MapOptions) -> Result<Self, Error> {
+    pub unsafe fn mmap_file(file: &File, options: MapOptions) -> Result<Self, Error> {
         addressable(file.metadata()?.len())?;
         let mut how = MmapOptions::new();
         if options.populate {
@@ -140,6 +186,12 @@ impl AsRef<[u8]> for Shared {
 impl<T: Marker, K: KeyClass + ?Sized> Structure<T, K> {
     /// See [`Image::mmap`]. Fails if the file holds another kind or key type.
     ///
+    /// ```no_run
+    /// // SAFETY: the file is only ever replaced, never written to.
+    /// let prices = unsafe { retrieval::Function::<str>::mmap("prices.fuse") }?;
+    /// # Ok::<(), retrieval::Error>(())
+    /// ```
+    ///
     /// # Safety
     /// No one may write to the file or shorten it while it is mapped.
     pub unsafe fn mmap(path: impl AsRef<Path>) -> Result<Self, Error> {
@@ -149,11 +201,34 @@ impl<T: Marker, K: KeyClass + ?Sized> Structure<T, K> {
 
     /// As [`mmap`](Self::mmap), with options.
     ///
+    /// ```no_run
+    /// let options = retrieval::MapOptions::new().populate(true);
+    /// // SAFETY: the file is only ever replaced, never written to.
+    /// let prices = unsafe { retrieval::Function::<str>::mmap_with("prices.fuse", options) }?;
+    /// # Ok::<(), retrieval::Error>(())
+    /// ```
+    ///
     /// # Safety
     /// As for [`mmap`](Self::mmap).
     pub unsafe fn mmap_with(path: impl AsRef<Path>, options: MapOptions) -> Result<Self, Error> {
         // SAFETY: the caller's promise.
         Self::try_from(unsafe { Image::mmap_with(&path, options)? })
             .map_err(|error| error.at(path.as_ref()))
+    }
+
+    /// See [`Image::mmap_file`]. Fails if the file holds another kind or key type.
+    ///
+    /// ```no_run
+    /// let file = std::fs::File::open("prices.fuse")?;
+    /// // SAFETY: the file is only ever replaced, never written to.
+    /// let prices = unsafe { retrieval::Function::<str>::mmap_file(&file, Default::default()) }?;
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
+    /// # Safety
+    /// As for [`mmap`](Self::mmap).
+    pub unsafe fn mmap_file(file: &File, options: MapOptions) -> Result<Self, Error> {
+        // SAFETY: the caller's promise.
+        unsafe { Image::mmap_file(file, options) }?.try_into()
     }
 }

@@ -25,14 +25,14 @@ impl Image {
     /// # Safety
     /// As for [`mmap`](Self::mmap), unless the file is small.
     pub unsafe fn open(mut file: File, path: &Path, options: MapOptions) -> Result<Self, Error> {
-        let mut open = || {
+        let open = || {
             let metadata = file.metadata()?;
             if !metadata.is_file() {
                 return Self::from_bytes(read(&file)?);
             }
             if metadata.len() > SMALL || options.lock {
                 // SAFETY: the caller's promise.
-                let error = match unsafe { Self::map_file(&file, options) } {
+                let error = match unsafe { Self::mmap_file(&file, options) } {
                     Ok(image) => return Ok(image),
                     Err(error) => error,
                 };
@@ -51,7 +51,7 @@ impl Image {
             file.rewind()?;
             Self::from_bytes(read(&file)?)
         };
-        open().map_err(|error: Error| error.at(path))
+        Self::at(path, open)
     }
 
     /// What the header of a file or a pipe says. The rest is only measured.

@@ -3,7 +3,7 @@
 use fusefn_query::keys::kmer::Kmer;
 use fusefn_query::keys::plain::{Plain, stored_integer};
 use fusefn_query::keys::signs::Signs;
-use fusefn_query::{Key, KeyType};
+use fusefn_query::{Fields, Key, KeyType};
 
 /// A key of any type, for an [`Intake`](crate::raw::Intake), which checks that the type suits the file.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -33,6 +33,10 @@ impl<'a> AnyKey<'a> {
 
 impl Key for AnyKey<'_> {
     type Class = [u8];
+
+    fn key_fields(&self, fields: &mut Fields<'_>) {
+        fields.add(self.plain());
+    }
 
     #[inline(always)]
     fn plain(&self) -> Plain<'_> {

@@ -32,6 +32,11 @@ pub type Function<K, S = Owned> = Structure<kind::Function, K, S>;
 
 impl<K: KeyClass + ?Sized> Function<K> {
     /// Builds from keys and their values, with the default options.
+    ///
+    /// ```
+    /// assert_eq!(retrieval::Function::build([("pear", 5)])?.get("pear"), 5);
+    /// # Ok::<(), retrieval::Error>(())
+    /// ```
     pub fn build(
         pairs: impl IntoIterator<Item = (impl Key<Class = K>, impl Value)>,
     ) -> Result<Self, Error> {
@@ -39,6 +44,14 @@ impl<K: KeyClass + ?Sized> Function<K> {
     }
 
     /// Builds from keys and their values.
+    ///
+    /// ```
+    /// use retrieval::{Function, Options};
+    ///
+    /// let options = Options::new().profile(retrieval::Profile::Compact);
+    /// assert_eq!(Function::build_with(options, [("pear", 5)])?.get("pear"), 5);
+    /// # Ok::<(), retrieval::Error>(())
+    /// ```
     pub fn build_with(
         options: Options,
         pairs: impl IntoIterator<Item = (impl Key<Class = K>, impl Value)>,
@@ -50,6 +63,13 @@ impl<K: KeyClass + ?Sized> Function<K> {
 
     /// Builds from a slice of keys and one of values. This is the fastest way, since signing too is
     /// done in parallel.
+    ///
+    /// ```
+    /// use retrieval::{Function, Options};
+    ///
+    /// assert_eq!(Function::build_from_slices(Options::new(), &["pear"], &[5])?.get("pear"), 5);
+    /// # Ok::<(), retrieval::Error>(())
+    /// ```
     pub fn build_from_slices(
         options: Options,
         keys: &[impl Key<Class = K> + Sync],
@@ -82,12 +102,30 @@ impl<K: KeyClass + ?Sized, S> Function<K, S> {
 
 impl<K: KeyClass + ?Sized> Builder<kind::Function, K> {
     /// Adds a key and its value. Fails if the value is negative, or too wide for the options.
+    ///
+    /// ```
+    /// use retrieval::{Function, Options};
+    ///
+    /// let mut builder = Function::builder(Options::new())?;
+    /// builder.insert("pear", 5)?;
+    /// assert_eq!(builder.finish()?.get("pear"), 5);
+    /// # Ok::<(), retrieval::Error>(())
+    /// ```
     #[inline]
     pub fn insert(&mut self, key: impl Key<Class = K>, value: impl Value) -> Result<(), Error> {
         self.intake.add(&key, Given::Integer(value.number()))
     }
 
     /// Adds keys and their values.
+    ///
+    /// ```
+    /// use retrieval::{Function, Options};
+    ///
+    /// let mut builder = Function::builder(Options::new())?;
+    /// builder.extend([("pear", 5)])?;
+    /// assert_eq!(builder.finish()?.get("pear"), 5);
+    /// # Ok::<(), retrieval::Error>(())
+    /// ```
     pub fn extend(
         &mut self,
         pairs: impl IntoIterator<Item = (impl Key<Class = K>, impl Value)>,
@@ -96,6 +134,15 @@ impl<K: KeyClass + ?Sized> Builder<kind::Function, K> {
     }
 
     /// Adds keys and their values, in parallel.
+    ///
+    /// ```
+    /// use retrieval::{Function, Options};
+    ///
+    /// let mut builder = Function::builder(Options::new())?;
+    /// builder.extend_from_slices(&["pear"], &[5])?;
+    /// assert_eq!(builder.finish()?.get("pear"), 5);
+    /// # Ok::<(), retrieval::Error>(())
+    /// ```
     pub fn extend_from_slices(
         &mut self,
         keys: &[impl Key<Class = K> + Sync],

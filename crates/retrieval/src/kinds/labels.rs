@@ -27,6 +27,11 @@ pub type Labels<K, S = Owned> = Structure<kind::Labels, K, S>;
 
 impl<K: KeyClass + ?Sized> Labels<K> {
     /// Builds from keys and their labels, with the default options.
+    ///
+    /// ```
+    /// assert_eq!(retrieval::Labels::build([("Lyon", "France")])?.get("Lyon"), "France");
+    /// # Ok::<(), retrieval::Error>(())
+    /// ```
     pub fn build(
         pairs: impl IntoIterator<Item = (impl Key<Class = K>, impl AsRef<str>)>,
     ) -> Result<Self, Error> {
@@ -34,6 +39,14 @@ impl<K: KeyClass + ?Sized> Labels<K> {
     }
 
     /// Builds from keys and their labels.
+    ///
+    /// ```
+    /// use retrieval::{Labels, Options};
+    ///
+    /// let options = Options::new().profile(retrieval::Profile::Compact);
+    /// assert_eq!(Labels::build_with(options, [("Lyon", "France")])?.get("Lyon"), "France");
+    /// # Ok::<(), retrieval::Error>(())
+    /// ```
     pub fn build_with(
         options: Options,
         pairs: impl IntoIterator<Item = (impl Key<Class = K>, impl AsRef<str>)>,
@@ -44,6 +57,13 @@ impl<K: KeyClass + ?Sized> Labels<K> {
     }
 
     /// Builds from a slice of keys and one of labels, all in parallel.
+    ///
+    /// ```
+    /// use retrieval::{Labels, Options};
+    ///
+    /// assert_eq!(Labels::build_from_slices(Options::new(), &["Lyon"], &["France"])?.get("Lyon"), "France");
+    /// # Ok::<(), retrieval::Error>(())
+    /// ```
     pub fn build_from_slices(
         options: Options,
         keys: &[impl Key<Class = K> + Sync],
@@ -57,6 +77,12 @@ impl<K: KeyClass + ?Sized> Labels<K> {
 
 impl<K: KeyClass + ?Sized, S> Labels<K, S> {
     /// The distinct labels, in byte order.
+    ///
+    /// ```
+    /// let countries = retrieval::Labels::build([("Lyon", "France"), ("Nice", "France")])?;
+    /// assert!(countries.labels().eq(["France"]));
+    /// # Ok::<(), retrieval::Error>(())
+    /// ```
     pub fn labels(&self) -> impl ExactSizeIterator<Item = &str> {
         self.opened().labels().iter()
     }
@@ -64,6 +90,15 @@ impl<K: KeyClass + ?Sized, S> Labels<K, S> {
 
 impl<K: KeyClass + ?Sized> Builder<kind::Labels, K> {
     /// Adds a key and its label.
+    ///
+    /// ```
+    /// use retrieval::{Labels, Options};
+    ///
+    /// let mut builder = Labels::builder(Options::new())?;
+    /// builder.insert("Lyon", "France")?;
+    /// assert_eq!(builder.finish()?.get("Lyon"), "France");
+    /// # Ok::<(), retrieval::Error>(())
+    /// ```
     pub fn insert(
         &mut self,
         key: impl Key<Class = K>,
@@ -73,6 +108,15 @@ impl<K: KeyClass + ?Sized> Builder<kind::Labels, K> {
     }
 
     /// Adds keys and their labels.
+    ///
+    /// ```
+    /// use retrieval::{Labels, Options};
+    ///
+    /// let mut builder = Labels::builder(Options::new())?;
+    /// builder.extend([("Lyon", "France")])?;
+    /// assert_eq!(builder.finish()?.get("Lyon"), "France");
+    /// # Ok::<(), retrieval::Error>(())
+    /// ```
     pub fn extend(
         &mut self,
         pairs: impl IntoIterator<Item = (impl Key<Class = K>, impl AsRef<str>)>,
@@ -81,6 +125,15 @@ impl<K: KeyClass + ?Sized> Builder<kind::Labels, K> {
     }
 
     /// Adds keys and their labels, in parallel.
+    ///
+    /// ```
+    /// use retrieval::{Labels, Options};
+    ///
+    /// let mut builder = Labels::builder(Options::new())?;
+    /// builder.extend_from_slices(&["Lyon"], &["France"])?;
+    /// assert_eq!(builder.finish()?.get("Lyon"), "France");
+    /// # Ok::<(), retrieval::Error>(())
+    /// ```
     pub fn extend_from_slices(
         &mut self,
         keys: &[impl Key<Class = K> + Sync],

@@ -1,5 +1,6 @@
 use fusefn_query::{Entries, Key, KeyClass, kind};
 
+use crate::batch::in_batches;
 use crate::build::builder::Builder;
 use crate::error::Error;
 use crate::image::held::Owned;
@@ -27,6 +28,11 @@ pub type Map<K, S = Owned> = Structure<kind::Map, K, S>;
 
 impl<K: KeyClass + ?Sized> Map<K> {
     /// Builds from keys and their values, with the default options.
+    ///
+    /// ```
+    /// assert_eq!(retrieval::Map::build([("France", "Paris")])?.get("France"), Some(&b"Paris"[..]));
+    /// # Ok::<(), retrieval::Error>(())
+    /// ```
     pub fn build(
         pairs: impl IntoIterator<Item = (impl Key<Class = K>, impl AsRef<[u8]>)>,
     ) -> Result<Self, Error> {
@@ -34,6 +40,14 @@ impl<K: KeyClass + ?Sized> Map<K> {
     }
 
     /// Builds from keys and their values.
+    ///
+    /// ```
+    /// use retrieval::{Map, Options};
+    ///
+    /// let options = Options::new().profile(retrieval::Profile::Compact);
+    /// assert_eq!(Map::build_with(options, [("France", "Paris")])?.get("France"), Some(&b"Paris"[..]));
+    /// # Ok::<(), retrieval::Error>(())
+    /// ```
     pub fn build_with(
         options: Options,
         pairs: impl IntoIterator<Item = (impl Key<Class = K>, impl AsRef<[u8]>)>,
@@ -46,12 +60,24 @@ impl<K: KeyClass + ?Sized> Map<K> {
 
 impl<K: KeyClass + ?Sized, S> Map<K, S> {
     /// The value of a key.
+    ///
+    /// ```
+    /// let capitals = retrieval::Map::build([("France", "Paris")])?;
+    /// assert_eq!([capitals.get("France"), capitals.get("Oz")], [Some(&b"Paris"[..]), None]);
+    /// # Ok::<(), retrieval::Error>(())
+    /// ```
     #[inline]
     pub fn get(&self, key: impl Key<Class = K>) -> Option<&[u8]> {
         self.opened().find(&key).map(|record| record.value)
     }
 
     /// Whether it has a key.
+    ///
+    /// ```
+    /// let capitals = retrieval::Map::build([("France", "Paris")])?;
+    /// assert!(capitals.contains_key("France") && !capitals.contains_key("Oz"));
+    /// # Ok::<(), retrieval::Error>(())
+    /// ```
     #[inline]
     pub fn contains_key(&self, key: impl Key<Class = K>) -> bool {
         self.get(key).is_some()
@@ -59,14 +85,42 @@ impl<K: KeyClass + ?Sized, S> Map<K, S> {
 
     /// As [`get`](Self::get) for each key. It is prefetched, and so several times faster on a large file.
     ///
+    /// ```
+    /// let capitals = retrieval::Map::build([("France", "Paris")])?;
+    /// let mut values = [None; 2];
+    /// capitals.get_many(&["France", "Oz"], &mut values);
+    /// assert_eq!(values, [Some(&b"Paris"[..]), None]);
+    /// # Ok::<(), retrieval::Error>(())
+    /// ```
+    ///
     /// # Panics
     /// If the slices differ in length.
     pub fn get_many<'a>(&'a self, keys: &[impl Key<Class = K>], values: &mut [Option<&'a [u8]>]) {
         self.batch(true).records(keys, values, |record| record.map(|record| record.value));
     }
 
+    /// As [`get_many`](Self::get_many), for keys from an iterator. It takes them a few hundred at a time.
+    ///
+    /// ```
+    /// let capitals = retrieval::Map::build([("France", "Paris")])?;
+    /// assert!(capitals.get_iter(["Oz", "France"]).flatten().eq([b"Paris"]));
+    /// # Ok::<(), retrieval::Error>(())
+    /// ```
+    pub fn get_iter(
+        &self,
+        keys: impl IntoIterator<Item = impl Key<Class = K>>,
+    ) -> impl Iterator<Item = Option<&[u8]>> {
+        in_batches(keys, |keys, values| self.get_many(keys, values))
+    }
+
     /// The keys and their values, in the order of the input. A key is a `u64` if its class is, and
     /// otherwise a `&[u8]`.
+    ///
+    /// ```
+    /// let capitals = retrieval::Map::build([("France", "Paris")])?;
+    /// assert!(capitals.iter().eq([(&b"France"[..], &b"Paris"[..])]));
+    /// # Ok::<(), retrieval::Error>(())
+    /// ```
     pub fn iter(&self) -> Entries<'_, K> {
         Entries::new(self.opened().records())
     }
@@ -83,6 +137,15 @@ impl<'a, K: KeyClass + ?Sized, S> IntoIterator for &'a Map<K, S> {
 
 impl<K: KeyClass + ?Sized> Builder<kind::Map, K> {
     /// Adds a key and its value.
+    ///
+    /// ```
+    /// use retrieval::{Map, Options};
+    ///
+    /// let mut builder = Map::builder(Options::new())?;
+    /// builder.insert("France", "Paris")?;
+    /// assert_eq!(builder.finish()?.get("France"), Some(&b"Paris"[..]));
+    /// # Ok::<(), retrieval::Error>(())
+    /// ```
     #[inline]
     pub fn insert(
         &mut self,
@@ -93,6 +156,15 @@ impl<K: KeyClass + ?Sized> Builder<kind::Map, K> {
     }
 
     /// Adds keys and their values.
+    ///
+    /// ```
+    /// use retrieval::{Map, Options};
+    ///
+    /// let mut builder = Map::builder(Options::new())?;
+    /// builder.extend([("France", "Paris")])?;
+    /// assert_eq!(builder.finish()?.get("France"), Some(&b"Paris"[..]));
+    /// # Ok::<(), retrieval::Error>(())
+    /// ```
     pub fn extend(
         &mut self,
         pairs: impl IntoIterator<Item = (impl Key<Class = K>, impl AsRef<[u8]>)>,

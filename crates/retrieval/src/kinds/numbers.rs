@@ -36,13 +36,39 @@ pub type IntFunction<K, S = Owned> = Structure<kind::IntFunction, K, S>;
 pub type Float32Function<K, S = Owned> = Structure<kind::Float32Function, K, S>;
 
 /// The same as a [`Float32Function`], for `f64`.
+///
+/// ```
+/// assert_eq!(retrieval::Float64Function::build([("third", 1.0 / 3.0)])?.get("third"), 1.0 / 3.0);
+/// # Ok::<(), retrieval::Error>(())
+/// ```
 pub type Float64Function<K, S = Owned> = Structure<kind::Float64Function, K, S>;
+
+/// The text of an example, in which `$code` makes a `$kind` that gives the key "ice" the value `$sample`.
+macro_rules! example {
+    ($kind:ident, $sample:literal, builder: $call:literal) => {
+        example!(
+            $kind, $sample, "let mut builder = ", stringify!($kind), "::builder(Options::new())?;\nbuilder.", $call,
+            "?;\nlet built = builder.finish()?;"
+        )
+    };
+    ($kind:ident, $sample:literal, kind: $call:literal) => {
+        example!($kind, $sample, "let built = ", stringify!($kind), "::", $call, "?;")
+    };
+    ($kind:ident, $sample:literal, $($code:expr),*) => {
+        concat!(
+            "```\nuse retrieval::*;\n\nlet value = ", $sample, ";\n", $($code),*,
+            "\nassert_eq!(built.get(\"ice\"), value);\n# Ok::<(), Error>(())\n```"
+        )
+    };
+}
 
 /// The ways to build a `$kind`, whose values have the trait `$bound`. `$given` converts a `$value` for the builder.
 macro_rules! function {
-    ($kind:ident, $bound:path, |$value:ident| $given:expr) => {
+    ($kind:ident, $sample:literal, $bound:path, |$value:ident| $given:expr) => {
         impl<K: KeyClass + ?Sized> $kind<K> {
             /// Builds from keys and their values, with the default options.
+            ///
+            #[doc = example!($kind, $sample, kind: r#"build([("ice", value)])"#)]
             pub fn build(
                 pairs: impl IntoIterator<Item = (impl Key<Class = K>, impl $bound)>,
             ) -> Result<Self, Error> {
@@ -50,6 +76,8 @@ macro_rules! function {
             }
 
             /// Builds from keys and their values.
+            ///
+            #[doc = example!($kind, $sample, kind: r#"build_with(Options::new().seed(7), [("ice", value)])"#)]
             pub fn build_with(
                 options: Options,
                 pairs: impl IntoIterator<Item = (impl Key<Class = K>, impl $bound)>,
@@ -60,6 +88,8 @@ macro_rules! function {
             }
 
             /// Builds from a slice of keys and one of values, all in parallel.
+            ///
+            #[doc = example!($kind, $sample, kind: r#"build_from_slices(Options::new(), &["ice"], &[value])"#)]
             pub fn build_from_slices(
                 options: Options,
                 keys: &[impl Key<Class = K> + Sync],
@@ -73,6 +103,8 @@ macro_rules! function {
 
         impl<K: KeyClass + ?Sized> Builder<kind::$kind, K> {
             /// Adds a key and its value.
+            ///
+            #[doc = example!($kind, $sample, builder: r#"insert("ice", value)"#)]
             #[inline]
             pub fn insert(
                 &mut self,
@@ -84,6 +116,8 @@ macro_rules! function {
             }
 
             /// Adds keys and their values.
+            ///
+            #[doc = example!($kind, $sample, builder: r#"extend([("ice", value)])"#)]
             pub fn extend(
                 &mut self,
                 pairs: impl IntoIterator<Item = (impl Key<Class = K>, impl $bound)>,
@@ -92,6 +126,8 @@ macro_rules! function {
             }
 
             /// Adds keys and their values, in parallel.
+            ///
+            #[doc = example!($kind, $sample, builder: r#"extend_from_slices(&["ice"], &[value])"#)]
             pub fn extend_from_slices(
                 &mut self,
                 keys: &[impl Key<Class = K> + Sync],
@@ -103,6 +139,6 @@ macro_rules! function {
     };
 }
 
-function!(IntFunction, Value, |value| Given::Integer(value.number()));
-function!(Float32Function, Borrow<f32>, |value| Given::Float32(*(*value).borrow()));
-function!(Float64Function, Borrow<f64>, |value| Given::Float64(*(*value).borrow()));
+function!(IntFunction, "-18", Value, |value| Given::Integer(value.number()));
+function!(Float32Function, "-18.5", Borrow<f32>, |value| Given::Float32(*(*value).borrow()));
+function!(Float64Function, "-18.5", Borrow<f64>, |value| Given::Float64(*(*value).borrow()));

@@ -25,6 +25,13 @@ pub type Phf<K, S = Owned> = Structure<kind::Phf, K, S>;
 
 impl<K: KeyClass + ?Sized, S> Phf<K, S> {
     /// The number m that every answer is below.
+    ///
+    /// ```
+    /// let numbers = retrieval::Phf::build(0..1000)?;
+    /// let mut counts = vec![0; numbers.range()];
+    /// counts[numbers.get(7)] += 1;
+    /// # Ok::<(), retrieval::Error>(())
+    /// ```
     pub fn range(&self) -> usize {
         self.opened().largest as usize + 1
     }

@@ -137,7 +137,9 @@ fn hold(
     // Batches are visited in any order, but the rows within one keep the order of the input.
     let (earlier, later) = if new.1 < old.1 { (new, *old) } else { (*old, new) };
     *old = if on_conflict == OnConflict::Last { later } else { earlier };
-    if on_conflict == OnConflict::Error && earlier.0 != later.0 {
+    if !on_conflict.keeps_one()
+        && (earlier.0 != later.0 || on_conflict == OnConflict::RefuseRepeats)
+    {
         conflict.get_or_insert((signature, [earlier.0, later.0]));
     }
     true

@@ -138,3 +138,52 @@ fn the_wrong_kind_or_key_type_says_what_the_file_holds() {
     assert!(matches!(image.answer("7").unwrap_err().kind(), ErrorKind::WrongKeyType { .. }));
     assert!(image.answer_many(&["7"], &mut [Answer::Absent]).is_err());
 }
+
+#[test]
+fn a_reader_gives_one_structure_after_another_and_checks_each() {
+    let (mphf, filter) =
+        (retrieval::Mphf::build(0..5000).unwrap(), retrieval::Filter::build(["a"]).unwrap());
+    let both = [mphf.as_bytes(), filter.as_bytes(), b"rest"].concat();
+    let mut reader = &both[..];
+    assert_eq!(
+        retrieval::Mphf::<u64>::from_reader(&mut reader).unwrap().as_bytes(),
+        mphf.as_bytes()
+    );
+    assert!(
+        retrieval::Filter::<str>::from_reader(&mut reader).unwrap().contains("a")
+            && reader == b"rest"
+    );
+
+    let mut changed = both.clone();
+    changed[200] ^= 1;
+    for (bytes, message) in [
+        (&both[..60], "in its header"),
+        (&both[..300], "it has 300 bytes"),
+        (&changed, "checksum"),
+        (b"", "not a fusefn"),
+    ] {
+        let error = retrieval::Image::from_reader(bytes).unwrap_err();
+        assert!(error.to_string().contains(message), "{error}");
+    }
+}
+
+#[test]
+fn an_error_from_verify_names_the_mapped_file() {
+    let (folder, mut bytes) = (
+        tempfile::tempdir().unwrap(),
+        retrieval::Mphf::build(0..5000).unwrap().as_bytes().to_vec(),
+    );
+    let path = folder.path().join("numbers.fuse");
+    bytes[200] ^= 1;
+    std::fs::write(&path, &bytes).unwrap();
+    // SAFETY: no one else knows the file.
+    let (by_path, by_handle) = unsafe {
+        let file = std::fs::File::open(&path).unwrap();
+        (
+            retrieval::Mphf::<u64>::mmap(&path).unwrap(),
+            retrieval::Mphf::<u64>::mmap_file(&file, Default::default()).unwrap(),
+        )
+    };
+    assert_eq!(by_path.clone().verify().unwrap_err().path(), Some(&*path));
+    assert!(by_handle.as_bytes() == bytes && by_handle.verify().unwrap_err().path().is_none());
+}

@@ -168,3 +168,21 @@ fn the_empty_set_answers_zero_or_none() {
     assert_eq!([mphf.get("a"), phf.get("a"), index.get("a")], [0; 3]);
     assert_eq!([mphf.get_checked("a"), phf.get_checked("a"), index.get_checked("a")], [None; 3]);
 }
+
+#[test]
+fn values_are_arranged_by_their_keys_unless_a_number_would_lack_one() {
+    for count in [0, 1, 700, 20_000] {
+        let mphf = Mphf::build(0..count).unwrap();
+        let arranged = mphf.arrange(0..count, Vec::from_iter((0..count).map(Box::new))).unwrap();
+        assert!(mphf.get_iter(0..count).map(|number| *arranged[number]).eq(0..count));
+    }
+    let mphf = Mphf::build(["a", "b", "c"]).unwrap();
+    for (keys, values, message) in [
+        (&["a", "b", "a"][..], 3, "two keys have"),
+        (&["a", "b"], 2, "2 keys"),
+        (&["a", "b", "c"], 4, "4 values"),
+    ] {
+        let error = mphf.arrange(keys, vec![(); values]).unwrap_err();
+        assert!(error.to_string().contains(message), "{error}");
+    }
+}

@@ -80,3 +80,29 @@ fn a_few_repeats_in_a_large_input_count_once() {
     builder.finish_to(folder.path().join("streamed")).unwrap();
     assert!(std::fs::read(folder.path().join("streamed")).unwrap() == clean.as_bytes());
 }
+
+#[test]
+fn every_kind_can_refuse_a_single_repeat() {
+    use retrieval::{ErrorKind, Filter, Function, Labels, Map, Mphf, OnConflict, Options};
+
+    for (count, profile) in [3, 5000, 300_000]
+        .into_iter()
+        .flat_map(|count| crate::PROFILES.map(|profile| (count, profile)))
+    {
+        let options = || Options::new().profile(profile).on_conflict(OnConflict::RefuseRepeats);
+        let keys = || (0..count).chain([2]);
+        let errors = [
+            Mphf::build_with(options(), keys()).unwrap_err(),
+            Filter::build_with(options(), keys()).unwrap_err(),
+            Function::build_with(options(), keys().map(|key| (key, u8::from(key % 100 == 0))))
+                .unwrap_err(),
+            Labels::build_with(options(), keys().map(|key| (key, "x"))).unwrap_err(),
+            Map::build_with(options(), keys().map(|key| (key, "x"))).unwrap_err(),
+        ];
+        for error in errors {
+            assert!(matches!(error.kind(), ErrorKind::Conflict(_)), "{error}");
+            assert_eq!(error.to_string(), r#"the key "2" comes twice, and repeats are refused"#);
+        }
+        assert_eq!(Mphf::build_with(options(), 0..count).unwrap().len(), count);
+    }
+}

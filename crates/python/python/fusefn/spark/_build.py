@@ -84,7 +84,9 @@ def build(
         allowed, rule = _VALUES[chosen]
         if not isinstance(found, allowed):
             raise TypeError(f"{rule}, not {found.simpleString()}")
-    if key_type is not None and (key_type in ("u64", "hashed")) != isinstance(key_column, _INTEGERS):
+    if key_type is not None and (key_type in ("u64", "hashed")) != isinstance(
+        key_column, _INTEGERS
+    ):
         raise TypeError(f"the key type is {key_type}, but the keys are {key_column.simpleString()}")
     options: dict[str, object] = {
         "bits": bits,

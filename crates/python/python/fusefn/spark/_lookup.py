@@ -85,7 +85,11 @@ def _answer(file: tuple[str, str, bool], answer_type: Any, parts: tuple[Any, ...
     given = [part.filter(is_valid) if is_valid.false_count else part for part in parts]
     kind = given[0].type if len(parts) == 1 else pa.string()
     is_number = pa.types.is_integer(kind) or pa.types.is_decimal(kind) or kind == pa.bool_()
-    if len(structure) and len(given[0]) and is_number != (structure.info.key_type in ("u64", "hashed")):
+    if (
+        len(structure)
+        and len(given[0])
+        and is_number != (structure.info.key_type in ("u64", "hashed"))
+    ):
         raise TypeError(
             f"the file's key type is {structure.info.key_type}, but the column is {kind}: cast it"
         )

@@ -141,7 +141,9 @@ impl<'a> Marks<'a> {
 /// as one among the values of a function is.
 fn compare(solving: &Solving, spool: &Spool, fates: &Rows) -> Result<(), Error> {
     let (rules, hasher) = (Rules::new(&solving.settings), RandomState::new());
-    let values_count = solving.settings.options.on_conflict == OnConflict::Error;
+    let on_conflict = solving.settings.options.on_conflict;
+    let (values_count, refuses_all) =
+        (!on_conflict.keeps_one(), on_conflict == OnConflict::RefuseRepeats);
     let digest = |record: &Record<'_>| {
         hasher.hash_one((record.key, if values_count { record.value } else { &[] }))
     };
@@ -158,7 +160,10 @@ fn compare(solving: &Solving, spool: &Spool, fates: &Rows) -> Result<(), Error> 
     digests.add(&mut batch, 0)?;
 
     let conflict = |signature, _| rules.conflict(signature, Default::default());
-    let policy = Policy { on_conflict: OnConflict::Error, conflict: &conflict };
+    let policy = Policy {
+        on_conflict: if values_count { on_conflict } else { OnConflict::Error },
+        conflict: &conflict,
+    };
     let Err(error) = solving.count(&mut digests.seal(), policy, drop) else { return Ok(()) };
     let ErrorKind::Conflict(conflict) = error.kind() else { return Err(error) };
 
@@ -168,6 +173,7 @@ fn compare(solving: &Solving, spool: &Spool, fates: &Rows) -> Result<(), Error> 
         if stored(&record) != conflict.signature {
             return Ok(());
         }
+        let is_repeat = first.is_some();
         let (key, value) =
             first.get_or_insert_with(|| (record.key.to_vec(), record.value.to_vec()));
         if key != record.key {
@@ -176,7 +182,7 @@ fn compare(solving: &Solving, spool: &Spool, fates: &Rows) -> Result<(), Error> 
                 "the keys {one} and {other} have one signature: use another seed"
             )));
         }
-        if values_count && value != record.value {
+        if (values_count && value != record.value) || (refuses_all && is_repeat) {
             let values = [value, record.value].map(|value| String::from_utf8_lossy(value).into());
             return Err(rules.conflict(conflict.signature, values).name_key([record.key]));
         }

@@ -71,8 +71,8 @@ impl Plan {
             (Aim::Compact, false) => (Width::Wide, 252, WIDE_SEEDS),
         };
         // Long spans even out chance crowding, but leave holes at both ends of the layer.
-        let rows_log =
-            [2000, 6000, 20_000, 120_000, 500_000].partition_point(|&least| least <= keys) as u8;
+        let steps = [2000, 6000, 20_000, if minimal { 120_000 } else { 100_000 }, 500_000];
+        let rows_log = steps.partition_point(|&least| least <= keys) as u8;
         let setting = match keys {
             ..Self::LOOSE_BELOW => Setting { crowd: 12 * width as u16, slack: 40, rows_log },
             _ => Setting { crowd, slack: if minimal { 0 } else { 6 }, rows_log },

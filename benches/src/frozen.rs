@@ -31,7 +31,7 @@ fn entries<K: Copy>(keys: &[K]) -> Vec<(K, u64)> {
 fn contender<K: Copy, T: 'static>(
     name: &'static str,
     keys: &[K],
-    build: impl FnOnce(Vec<(K, u64)>) -> T,
+    build: impl Fn(Vec<(K, u64)>) -> T,
     get: impl Fn(&T, &K) -> Option<u64> + Copy + 'static,
 ) -> Contender<K> {
     #[inline(never)]
@@ -43,6 +43,8 @@ fn contender<K: Copy, T: 'static>(
         sum
     }
 
+    // The allocator keeps some freed blocks, and counts them as used. A first build fills that store.
+    drop(build(entries(keys)));
     let (before, map) = (allocated(), build(entries(keys)));
     let extra_bytes = (allocated() - before) / keys.len() as f64 - size_of::<(K, u64)>() as f64;
     Contender { name, extra_bytes, sum: Box::new(move |keys| each(&map, keys, get)) }

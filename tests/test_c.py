@@ -113,3 +113,11 @@ def test_the_entries_of_a_map(compiled, tmp_path):
     assert (outcome.returncode, outcome.stdout) == (0, b"pear=green\n=none\nfig=\n")
     fusefn.Filter.build(["pear"], path=path)
     assert entries(path).stderr == b"only a map stores its keys"
+
+
+def test_what_a_file_says_of_itself(compiled, tmp_path):
+    about, path = compiled("tests/about.c"), tmp_path / "new.fuse"
+    info = fusefn.Filter.build(["pear"], meta={"z": "", "date": "May"}, path=path).info
+    assert about(path).stdout.decode() == f"date=May\nz=\n{info.checksum} 1 {info.key_set} 3\n"
+    old = ROOT / "testdata/golden/v1/function-k4-bytes.fuse"
+    assert about(old).stdout.decode() == f"{fusefn.open(old).info.checksum} 0 {0:016x} 0\n"

@@ -16,6 +16,9 @@ PARSE = {U64: int, HASHED: int, HEX: bytes.fromhex}
 def spelled(path, answer):
     """An answer, or its text, in one spelling."""
     kind = path.name.partition("-")[0]
+    if isinstance(answer, tuple):
+        columns = (b"\\N" if each is None else each.replace(b"\t", b"\\t") for each in answer)
+        answer = b"\t".join(columns)
     answer = answer.decode() if isinstance(answer, bytes) else answer
     if answer is None or answer == "-":
         return "-"
@@ -25,7 +28,9 @@ def spelled(path, answer):
 
 
 def recorded(path):
-    rows = [line.split("\t") for line in path.with_suffix(".tsv").read_text("utf-8").splitlines()]
+    rows = [
+        line.split("\t", 1) for line in path.with_suffix(".tsv").read_text("utf-8").splitlines()
+    ]
     assert rows
     return [key for key, _ in rows], [spelled(path, answer) for _, answer in rows]
 
@@ -58,3 +63,17 @@ def test_the_c_example_gives_the_recorded_answers(compiled):
         keys, answers = recorded(path)
         lines = query(path, *keys[-40:]).stdout.splitlines()
         assert [spelled(path, line) for line in lines] == 2 * answers[-40:], path
+
+
+def test_both_readers_find_the_same_trailers():
+    described = {"date": "2026-12-31", "empty": "", "source": "café = 1"}
+    for path in GOLDEN:
+        reader, info = Reader(path.read_bytes()), fusefn.open(path).info
+        assert info.format_version == int(path.parent.name[1:])
+        if info.format_version == 1:
+            assert (info.key_set, info.meta, info.columns) == (None, {}, ())
+            continue
+        keys = [*map(PARSE.get(reader.key_type, str.encode), recorded(path)[0][:-8])]
+        assert int(info.key_set, 16) == reader.trailer.key_set == reader.key_set_of(keys)
+        assert info.meta == reader.trailer.meta == ({} if "hashes" in path.name else described)
+        assert list(info.columns) == reader.trailer.columns

@@ -9,7 +9,8 @@ use retrieval::CuckooMap;
 use retrieval::cuckoo::{CuckooOptions, Eviction};
 use serde_json::Value;
 
-use crate::measure::{allocated, time};
+use crate::allocator::allocated;
+use crate::measure::time;
 use crate::report::{Samples, print_samples};
 
 const COLUMNS: [&str; 4] = ["bytes/entry", "insert ns", "hit ns", "miss ns"];

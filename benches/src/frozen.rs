@@ -9,8 +9,9 @@ use fuse_core::random::Random;
 use retrieval::{FrozenMap, Key, Mphf};
 use serde_json::Value;
 
+use crate::allocator::allocated;
 use crate::keys::{integers, strings, write_word};
-use crate::measure::{allocated, time};
+use crate::measure::time;
 use crate::report::{Samples, print_ratio, print_samples};
 
 const QUERIES: usize = 1 << 20;
@@ -31,7 +32,7 @@ fn entries<K: Copy>(keys: &[K]) -> Vec<(K, u64)> {
 fn contender<K: Copy, T: 'static>(
     name: &'static str,
     keys: &[K],
-    build: impl Fn(Vec<(K, u64)>) -> T,
+    build: impl FnOnce(Vec<(K, u64)>) -> T,
     get: impl Fn(&T, &K) -> Option<u64> + Copy + 'static,
 ) -> Contender<K> {
     #[inline(never)]
@@ -43,8 +44,6 @@ fn contender<K: Copy, T: 'static>(
         sum
     }
 
-    // The allocator keeps some freed blocks, and counts them as used. A first build fills that store.
-    drop(build(entries(keys)));
     let (before, map) = (allocated(), build(entries(keys)));
     let extra_bytes = (allocated() - before) / keys.len() as f64 - size_of::<(K, u64)>() as f64;
     Contender { name, extra_bytes, sum: Box::new(move |keys| each(&map, keys, get)) }

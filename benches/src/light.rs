@@ -1,7 +1,5 @@
 //! What it costs to only ask a file: compile time, code, and the way from bytes to a first answer.
 
-use std::alloc::{GlobalAlloc, Layout, System};
-use std::cell::Cell;
 use std::fs;
 use std::hint::black_box;
 use std::path::Path;
@@ -11,42 +9,10 @@ use anyhow::{Result, ensure};
 use serde_json::Value;
 use xorf::{BinaryFuse8, BinaryFuse8Ref, DmaSerializable, Filter, FilterRef};
 
+use crate::allocator::allocations;
 use crate::keys::integers;
 use crate::measure::time;
 use crate::report::{Samples, print_ratio, print_samples};
-
-thread_local!(static ALLOCATIONS: Cell<u64> = const { Cell::new(0) });
-
-/// The system's allocator, which also counts.
-struct Counting;
-
-#[global_allocator]
-static ALLOCATOR: Counting = Counting;
-
-// SAFETY: every call goes on to the system's allocator unchanged.
-unsafe impl GlobalAlloc for Counting {
-    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
-        ALLOCATIONS.set(ALLOCATIONS.get() + 1);
-        // SAFETY: the caller's promise.
-        unsafe { System.alloc(layout) }
-    }
-
-    unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
-        ALLOCATIONS.set(ALLOCATIONS.get() + 1);
-        // SAFETY: the caller's promise.
-        unsafe { System.alloc_zeroed(layout) }
-    }
-
-    unsafe fn realloc(&self, old: *mut u8, layout: Layout, size: usize) -> *mut u8 {
-        // SAFETY: the caller's promise.
-        unsafe { System.realloc(old, layout, size) }
-    }
-
-    unsafe fn dealloc(&self, old: *mut u8, layout: Layout) {
-        // SAFETY: the caller's promise.
-        unsafe { System.dealloc(old, layout) }
-    }
-}
 
 /// Opens a filter of 1,000 keys and asks it once, again and again.
 pub fn opening(rounds: usize) -> Result<Value> {
@@ -80,11 +46,11 @@ pub fn opening(rounds: usize) -> Result<Value> {
 #[inline(never)]
 fn each(keys: &[u64], contains: impl Fn(&u64) -> bool) -> [f64; 2] {
     const CALLS: usize = 200_000;
-    let before = ALLOCATIONS.get();
+    let before = allocations();
     let (found, nanos) =
         time(CALLS, || keys.iter().cycle().take(CALLS).filter(|key| contains(key)).count());
     assert_eq!(found, CALLS);
-    [nanos, (ALLOCATIONS.get() - before) as f64 / CALLS as f64]
+    [nanos, (allocations() - before) / CALLS as f64]
 }
 
 /// A program that prints the price of a fruit. `answer` is its code, given the `bytes` of a file and the `key`.

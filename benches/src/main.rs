@@ -1,5 +1,6 @@
 //! Measures fusefn beside its peers. docs/performance.md has the method and the current figures.
 
+mod allocator;
 mod contenders;
 mod cuckoo;
 mod frozen;

@@ -35,18 +35,6 @@ pub fn peak_memory<T>(work: impl FnOnce() -> T) -> (T, Option<f64>) {
     (result, before.zip(status("VmHWM:")).map(|(before, peak)| peak - before))
 }
 
-/// The bytes that are allocated now. Only glibc tells.
-pub fn allocated() -> f64 {
-    #[cfg(all(target_os = "linux", target_env = "gnu"))]
-    {
-        // SAFETY: this only reads the allocator's counters.
-        let counters = unsafe { libc::mallinfo2() };
-        (counters.uordblks + counters.hblkhd) as f64
-    }
-    #[cfg(not(all(target_os = "linux", target_env = "gnu")))]
-    f64::NAN
-}
-
 fn status(field: &str) -> Option<f64> {
     let text = std::fs::read_to_string("/proc/self/status").ok()?;
     let value = text.lines().find_map(|line| line.strip_prefix(field))?;

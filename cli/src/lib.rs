@@ -11,23 +11,23 @@ mod messages;
 mod sys;
 mod threads;
 
-use std::io;
 use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
 
-use crate::commands::usage::Usage;
-use crate::commands::{build, dump, info, manual, preview, query, verify};
+use crate::commands::rows::{grep, join};
+use crate::commands::{build, dump, info, manual, preview, query, status, verify};
 
 const EXAMPLES: &str = "\
 Examples:
   fusefn preview function prices.tsv
   fusefn build function prices.tsv -o prices.fuse
   fusefn query prices.fuse apple pear
+  fusefn join prices.fuse orders.csv --key fruit --as price --all-in-set
   fusefn verify prices.fuse prices.tsv
   fusefn info prices.fuse
 
-Exit status: 0 success, 1 bad data or I/O, 2 usage.";
+Exit status: 0 success, 1 bad data or I/O, 2 usage. `grep` has the statuses of grep.";
 
 /// Turns a fixed set of keys into a tiny file that answers a question about each key.
 ///
@@ -45,6 +45,8 @@ enum Command {
     Build(build::Build),
     Preview(preview::Preview),
     Query(query::Query),
+    Join(join::Join),
+    Grep(grep::Grep),
     Verify(verify::Verify),
     Info(info::Info),
     Dump(dump::Dump),
@@ -53,29 +55,24 @@ enum Command {
     Man(manual::Man),
 }
 
-fn run() -> anyhow::Result<()> {
+/// Returns the exit status.
+fn run() -> anyhow::Result<u8> {
     match arguments::parse::<Arguments>()?.command {
-        Command::Build(command) => command.run(),
-        Command::Preview(command) => command.run(),
-        Command::Query(command) => command.run(),
-        Command::Verify(command) => command.run(),
-        Command::Info(command) => command.run(),
-        Command::Dump(command) => command.run(),
-        Command::Lab(command) => threads::run(None, || command.run()),
-        Command::Completions(command) => command.run::<Arguments>(),
-        Command::Man(command) => command.run::<Arguments>(),
+        Command::Build(command) => command.run()?,
+        Command::Preview(command) => command.run()?,
+        Command::Query(command) => command.run()?,
+        Command::Join(command) => command.run()?,
+        Command::Grep(command) => return Ok(command.run()),
+        Command::Verify(command) => command.run()?,
+        Command::Info(command) => return command.run(),
+        Command::Dump(command) => command.run()?,
+        Command::Lab(command) => threads::run(None, || command.run())?,
+        Command::Completions(command) => command.run::<Arguments>()?,
+        Command::Man(command) => command.run::<Arguments>()?,
     }
+    Ok(0)
 }
 
 pub fn main() -> ExitCode {
-    let Err(error) = run() else { return ExitCode::SUCCESS };
-    // Whoever closed the pipe, as `head` does, has all the answers that they want.
-    if error
-        .downcast_ref::<io::Error>()
-        .is_some_and(|error| error.kind() == io::ErrorKind::BrokenPipe)
-    {
-        return ExitCode::SUCCESS;
-    }
-    messages::say(&format!("error: {error:#}"));
-    ExitCode::from(if error.is::<Usage>() { 2 } else { 1 })
+    run().unwrap_or_else(|error| status::report(&error, status::FAILURE)).into()
 }

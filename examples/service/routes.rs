@@ -1,5 +1,6 @@
 //! From requests to answers.
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use axum::extract::{DefaultBodyLimit, RawQuery, State};
@@ -67,8 +68,16 @@ async fn many(
 }
 
 async fn info(State(current): State<Arc<Current>>) -> Json<Value> {
-    let (info, refusal) = (current.image.load().info(), current.refusal.load());
-    Json(json!({ "kind": info.kind.to_string(), "keys": info.keys, "refused": refusal.as_deref() }))
+    let (image, refusal) = (current.image.load(), current.refusal.load());
+    let (info, hex) = (image.info(), |number: u64| format!("{number:016x}"));
+    Json(json!({
+        "kind": info.kind.to_string(),
+        "keys": info.keys,
+        "checksum": hex(info.checksum),
+        "key_set": info.key_set.map(hex),
+        "meta": BTreeMap::from_iter(image.meta()),
+        "refused": refusal.as_deref(),
+    }))
 }
 
 /// Answers all keys from one file.

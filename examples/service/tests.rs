@@ -207,3 +207,22 @@ fn maps_and_typed_values_are_served() {
     let signed = retrieval::IntFunction::build([("a", -7), ("b", 0), ("c", i64::MAX)]).unwrap();
     assert_eq!(ask("signed", signed.into()), json!([-7, 0, "9223372036854775807"]));
 }
+
+#[test]
+fn the_info_tells_one_build_from_the_next() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("served.fuse");
+    let save = |date| {
+        let options = Options::new().meta("date", date);
+        Function::build_with(options, [("apple", 3)]).unwrap().save(&path).unwrap()
+    };
+    save("Monday");
+    let service = Service::start(&path);
+    let before = service.ask("/info", None).unwrap();
+    save("Tuesday");
+    wait_until(|| service.ask("/info", None).unwrap()["meta"] == json!({ "date": "Tuesday" }));
+    let after = service.ask("/info", None).unwrap();
+    let key_set = Filter::build(["apple"]).unwrap().info().key_set.unwrap();
+    assert_eq!([&before["key_set"], &after["key_set"]], [&json!(format!("{key_set:016x}")); 2]);
+    assert_ne!(before["checksum"], after["checksum"]);
+}

@@ -27,6 +27,9 @@ pub fn read(content: &[u8], flags: &str, choice: u8) -> Option<Records> {
         at @ 8..72 => Schema { kmer: at as u32 - 7, ..Schema::of_keys(KeyType::Kmer) },
         at => Schema { values: values[at % 4], ..Schema::of_keys(key_type) },
     };
+    // Keys alone are also read as `join` and `grep` read them.
+    let copies_rows = !schema.has_values() && content.len() % 2 == 1 && !is_plain(content);
+    let schema = Schema { copies_rows, is_asked: copies_rows, ..schema };
     let options = Arguments::parse_from(["fuzz"].into_iter().chain(flags.split_whitespace())).input;
     options.check(schema).ok()?;
 
@@ -42,6 +45,7 @@ pub fn read(content: &[u8], flags: &str, choice: u8) -> Option<Records> {
         for _ in 0..4 {
             if reader.read(&mut block)? {
                 block.visit(&mut |row| {
+                    assert!(!copies_rows || block.text().get(row.row.start..row.row.end).is_some());
                     records.push((row.key.spelled(schema.key_type), row.value.to_string()))
                 })?;
             }

@@ -20,7 +20,8 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     let integers = Vec::from_iter((0..100u64).map(|key| key * key));
     query(&image, &integers);
     query(&image, &Vec::from_iter(integers.iter().map(|key| key.to_le_bytes())));
-    let records = std::iter::successors(image.view().record(0), |last| image.view().record(last.end as u64));
+    let records =
+        std::iter::successors(image.view().record(0), |last| image.view().record(last.end as u64));
     query(&image, &Vec::from_iter(records.take(100).map(|record| record.key)));
 });
 

@@ -1,6 +1,8 @@
 """A second reader of fusefn files. It follows docs/format.md, and shares no code with the first."""
 
+import copy
 import struct
+from collections.abc import Sequence
 
 import xxhash
 
@@ -10,17 +12,23 @@ from .fuse import Fuse
 from .records import Records, slot_bytes
 from .ribbon import Ribbon
 from .seeds import Seeds
+from .trailer import Trailer
 
 __all__ = ["BYTES", "HEX", "U64", "Reader"]
+
+Answer = bool | int | float | str | bytes | tuple[bytes | None, ...] | None
 
 
 class Reader:
     def __init__(self, data: bytes) -> None:
-        if data[:10] != b"\x89FUSEFN\n\x01\x00":
-            raise ValueError("not a file of format version 1")
+        if data[:10] not in (b"\x89FUSEFN\n\x01\x00", b"\x89FUSEFN\n\x02\x00"):
+            raise ValueError("not a file of format version 1 or 2")
         checksums = (xxhash.xxh3_64_intdigest(data[128:]), xxhash.xxh3_64_intdigest(data[:120]))
         if struct.unpack_from("<QQ", data, 112) != checksums:
             raise ValueError("a checksum does not match")
+        # Without its trailer, and the length of that, a file is laid out as in version 1.
+        end = len(data) - int.from_bytes(data[30:32], "little")
+        self.trailer, data = Trailer(data[end:]), data[:30] + bytes(2) + data[32:end]
         self.kind, layout, hash_id, self.key_type = data[10:14]
         self.kmer = max(self.key_type - common.KMER, 0)
         seed, keys, _, self.rows, self.extra = struct.unpack_from("<5Q", data, 16)
@@ -60,7 +68,15 @@ class Reader:
         wide = xxhash.xxh3_128_intdigest(key, seed=salt)
         return wide % WORD, wide // WORD % 2**32
 
-    def answer(self, key: bytes | int) -> bool | int | float | str | bytes | None:
+    def key_set_of(self, keys: Sequence[bytes | int]) -> int:
+        """The fingerprint that distinct keys have under this file's seed and key type."""
+        stirring = copy.copy(self)
+        stirring.mixer = stir
+        terms = [stirring.signature(key)[0] for key in keys]
+        total = sum(map(stir, terms) if self.key_type == common.HASHED else terms)
+        return xxhash.xxh3_64_intdigest(struct.pack("<QQ", total % WORD, len(keys)))
+
+    def answer(self, key: bytes | int) -> Answer:
         """True or False from a filter. From the other kinds, None means that the key is absent."""
         hash_, spare = self.signature(key)
         x = self.construction.number(hash_, spare)
@@ -70,7 +86,9 @@ class Reader:
             return x is not None
         if x is not None and self.kind == MAP:
             stored = (key % WORD).to_bytes(8, "little") if isinstance(key, int) else key
-            return self.records.value(stored, x, hash_, spare)
+            value = self.records.value(stored, x, hash_, spare)
+            has_columns = value is not None and self.trailer.columns
+            return tuple(self.trailer.split(value or b"")) if has_columns else value
         if x is not None and self.kind == common.INT:
             return int((x + self.extra + WORD // 2) % WORD - WORD // 2)
         if x is not None and self.kind in (common.FLOAT32, common.FLOAT64):

@@ -1,6 +1,7 @@
 //! `fusefn build`
 
-use std::io::{self, IsTerminal};
+use std::collections::BTreeMap;
+use std::io::{self, IsTerminal, Write};
 use std::path::{Path, PathBuf};
 use std::sync::mpsc;
 use std::time::Instant;
@@ -14,8 +15,8 @@ use retrieval::{ErrorKind, Info, Kind, Layout, OnConflict, Options, Profile};
 use super::reading::Reading;
 use super::signing::Signing;
 use super::usage::usage;
-use super::{choices, conflict, memory};
-use crate::input::{Input, InputOptions, Schema, Source, check_order};
+use super::{choices, conflict, info, memory};
+use crate::input::{Column, Input, InputOptions, Schema, Source, check_order};
 use crate::messages::{Console, counted, say};
 use crate::{sys, threads};
 
@@ -79,6 +80,10 @@ pub struct Build {
     #[arg(long, value_name = "N", default_value_t = 0)]
     seed: u64,
 
+    /// Store a name and a value in the file, for `info` to show; give it once for each, up to 64,000 bytes in all
+    #[arg(long, value_name = "NAME=VALUE", value_parser = name_and_value)]
+    meta: Vec<(String, String)>,
+
     /// The number of threads [default: one for each core]
     #[arg(long, value_name = "N", value_parser = choices::threads())]
     threads: Option<u16>,
@@ -94,6 +99,10 @@ pub struct Build {
     /// Print no progress bar and no summary
     #[arg(long, short)]
     quiet: bool,
+
+    /// Print what `info --json` would, to standard output
+    #[arg(long)]
+    json: bool,
 
     #[command(flatten)]
     input: InputOptions,
@@ -126,6 +135,9 @@ impl Build {
         let rows = reader.consume(memory::readers(self.memory), || signing.consumer());
         let rows = rows.map_err(|error| conflict::locate_mixed_signs(error, &input))?;
         let first = signing.finish()?;
+        let columns =
+            input.value_names().filter(|names| names.len() > 1).unwrap_or_else(|| self.columns());
+        intake.rename_columns(columns.clone())?;
         intake.on_progress(console.solving());
         let (advise, advice) = mpsc::channel();
         if is_watched {
@@ -141,6 +153,17 @@ impl Build {
         if !self.quiet {
             say(&self.summary(&info, rows, clock.elapsed().as_secs_f64()));
             first.inspect(|first| say(&format!("first key: {first}")));
+        }
+        if self.json {
+            let meta =
+                BTreeMap::from_iter(self.meta.iter().map(|(name, value)| (&name[..], &value[..])));
+            let fields = info::fields(
+                &self.output,
+                &info,
+                columns.iter().map(String::as_str),
+                meta.into_iter(),
+            );
+            io::stdout().write_all(&info::json_line(&fields)).context("standard output")?;
         }
         if let Some(bits) = advice.try_iter().last().filter(|&bits| 2.0 * bits < info.bits.into()) {
             let without = if self.arity.is_some() { ", without --arity," } else { "" };
@@ -164,7 +187,15 @@ impl Build {
         let options = maybe(options, (schema.kmer > 0).then_some(schema.kmer), Options::kmer);
         let options = maybe(options, self.memory, Options::memory);
         let options = maybe(options, self.temp_dir.as_ref(), Options::temp_dir);
+        let options = self.meta.iter().fold(options, |all, (name, value)| all.meta(name, value));
+        let options = options.columns(self.columns());
         options.profile(self.profile).on_conflict(self.on_conflict).min_keys(self.min_keys)
+    }
+
+    /// What the flags call the columns of a map, if it has several.
+    fn columns(&self) -> Vec<String> {
+        let columns = &self.input.flags.value_columns;
+        columns.iter().filter(|_| columns.len() > 1).map(Column::name).collect()
     }
 
     fn too_few_keys(&self, keys: u64, input: &Input) -> Error {
@@ -189,6 +220,9 @@ impl Build {
             bail!(usage("standard output cannot take the file: redirect it, or give -o a name"));
         }
         let path = if to_stdout { Path::new("/dev/stdout") } else { &self.output };
+        if self.json && path == Path::new("/dev/stdout") {
+            bail!(usage("standard output cannot take both the file and --json: give -o a name"));
+        }
         if let Some(source) = sources.iter().find(|source| source.is_at(path)) {
             bail!(
                 "{}: the output is also an input ({}), and would replace it",
@@ -220,6 +254,7 @@ impl Build {
         }
         parts.extend(info.bits_per_key().map(|bits| format!("{bits:.2} bits/key")));
         parts.extend(match info.layout {
+            _ if info::is_mostly_header(info) => None,
             Layout::Coded => {
                 info.over_entropy().map(|times| format!("{times:.2} times the entropy"))
             }
@@ -237,4 +272,9 @@ fn with_force(error: retrieval::Error) -> Error {
         }
         _ => error.into(),
     }
+}
+
+fn name_and_value(text: &str) -> Result<(String, String), &'static str> {
+    let (name, value) = text.split_once('=').ok_or("it must be a name, a = and a value")?;
+    Ok((name.into(), value.into()))
 }

@@ -1,13 +1,15 @@
 //! `fusefn dump`
 
+use std::io::{self, Write};
 use std::path::PathBuf;
 
-use anyhow::{Result, ensure};
+use anyhow::{Context, Result, ensure};
 use clap::Args;
 use retrieval::Answer;
 use retrieval::raw::ValueSource;
 
 use super::common::open;
+use super::escaping::escape;
 use super::render::Renderer;
 use crate::input::Key;
 
@@ -19,7 +21,8 @@ Examples:
 
 /// Print the entries of a map, in the order of its input
 ///
-/// Each line is a key, a tab and its value, escaped as `query` does. The file's checksum is verified first.
+/// Each line is a key, a tab and its value, escaped as `query` does. A map of several columns starts
+/// with a header. The file's checksum is verified first.
 #[derive(Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Dump {
@@ -41,6 +44,15 @@ impl Dump {
             "{name}: the file holds {}, which does not store its keys; only a map does",
             facts.with_article
         );
+        let mut header = b"key".to_vec();
+        for name in image.view().trailer().column_names().filter(|_| !self.json) {
+            header.push(b'\t');
+            escape(name.as_bytes(), &mut header);
+        }
+        if header.contains(&b'\t') {
+            header.push(b'\n');
+            io::stdout().write_all(&header).context("standard output")?;
+        }
         let renderer = Renderer::new(&image, true, self.json);
         let records = std::iter::successors(image.view().record(0), |last| {
             image.view().record(last.end as u64)

@@ -75,12 +75,6 @@ impl Query {
             gaps: Vec::new(),
         };
 
-        if self.input.flags.keep_blank && !schema.has_text_keys() {
-            bail!(usage(format!(
-                "--keep-blank needs keys of text: a blank line is no {} key",
-                schema.key_type
-            )));
-        }
         // Bare answers say which row they are for only by their place.
         let is_in_step = !self.with_keys && !self.json;
         if is_in_step && self.input.flags.takes_each_key() {
@@ -119,7 +113,7 @@ impl Query {
             // The keys before a bad one still get their answers.
             let parsed = block.parse(|record| match record.gap {
                 Some(Gap::Missing) if is_in_step && !has_lines => printer.skip(1),
-                Some(Gap::Missing) => {}
+                Some(Gap::Missing | Gap::Piece) => {}
                 Some(Gap::Blank) if !schema.has_text_keys() => {}
                 Some(Gap::Blank) | None => {
                     if has_lines {

@@ -4,10 +4,10 @@ use std::io::{self, Write};
 
 use anyhow::{Context, Result};
 use retrieval::raw::{NumberCodec, NumberType, Task};
-use retrieval::{Answer, Image, Info, KeyType};
+use retrieval::{Answer, Columns, Image, Info, KeyType};
 
+use super::escaping::{escape, json_string, json_text};
 use crate::input::{Key, Spelled, Value, has_signature};
-use crate::messages::is_control;
 
 pub(super) struct Renderer {
     info: Info,
@@ -16,6 +16,18 @@ pub(super) struct Renderer {
     /// Whether whole numbers are printed as strings. JavaScript, jq and many other readers of JSON round a number
     /// beyond 2^53, and one file's answers should all have one type.
     quotes_numbers: bool,
+    /// The names of a map's columns, as JSON strings.
+    columns: Vec<Vec<u8>>,
+}
+
+/// Names as JSON strings.
+pub(super) fn json_names<'a>(names: impl Iterator<Item = &'a str>) -> Vec<Vec<u8>> {
+    let quoted = |name| {
+        let mut quoted = Vec::new();
+        json_string(name, &mut quoted);
+        quoted
+    };
+    names.map(quoted).collect()
 }
 
 impl Renderer {
@@ -25,6 +37,7 @@ impl Renderer {
             with_keys,
             json,
             quotes_numbers: json && !image.has_small_numbers(),
+            columns: json_names(image.view().trailer().column_names()),
         }
     }
 
@@ -68,8 +81,7 @@ impl Renderer {
     fn line(&self, key: Key<'_>, key_tabs: usize, answer: Answer<'_>, out: &mut Vec<u8>) {
         if self.json {
             self.json_key(key, out);
-            let is_hex = matches!(answer, Answer::Bytes(bytes) if str::from_utf8(bytes).is_err());
-            out.extend(if is_hex { &b",\"value_hex\":"[..] } else { b",\"value\":" });
+            out.push(b',');
         } else if self.with_keys {
             let key = key.spelled(self.info.key_type);
             // A reader would drop a byte-order mark at the start of a line, and a map is to be read back.
@@ -83,36 +95,65 @@ impl Renderer {
                 out.push(b'\t');
             }
         }
-        match Value::of_answer(answer) {
+        match answer {
+            Answer::Bytes(value) if !self.columns.is_empty() => self.columns(value, out),
+            _ => self.answer(Some(b"\"value\""), answer, out),
+        }
+        out.extend(if self.json { &b"}\n"[..] } else { b"\n" });
+    }
+
+    /// Appends an answer. In JSON, it follows its `name` if it has one.
+    #[inline]
+    pub(super) fn answer(&self, name: Option<&[u8]>, answer: Answer<'_>, out: &mut Vec<u8>) {
+        let value = Value::of_answer(answer);
+        if let Some(name) =
+            name.filter(|_| self.json && matches!(value, Value::None | Value::Number(..)))
+        {
+            out.extend_from_slice(name);
+            out.push(b':');
+        }
+        match value {
             Value::Number(bits, whole @ (NumberType::Unsigned | NumberType::Signed))
                 if self.quotes_numbers =>
             {
                 json_string(&whole.spell(bits), out)
             }
             Value::Number(number, NumberType::Unsigned) => {
-                out.extend(itoa::Buffer::new().format(number).as_bytes())
+                out.extend_from_slice(itoa::Buffer::new().format(number).as_bytes())
             }
             Value::Number(bits, number_type) => match number_type.spell(bits) {
                 // JSON has no such numbers as inf and NaN.
                 text if self.json && text.ends_with(char::is_alphabetic) => json_string(&text, out),
                 text => out.extend(text.as_bytes()),
             },
-            Value::Label(label) => self.text(label.as_bytes(), self.info.check_bits > 0, out),
-            Value::Bytes(bytes) => self.text(bytes, true, out),
+            Value::Label(label) => self.text(name, label.as_bytes(), self.info.check_bits > 0, out),
+            Value::Bytes(bytes) => self.text(name, bytes, true, out),
             Value::None if answer == Answer::Present => out.extend(b"true"),
             Value::None if self.info.kind.facts().task == Task::Membership => out.extend(b"false"),
             Value::None => out.extend(if self.json { &b"null"[..] } else { b"-" }),
         }
-        out.extend(if self.json { &b"}\n"[..] } else { b"\n" });
+    }
+
+    /// Appends a value of several columns.
+    fn columns(&self, value: &[u8], out: &mut Vec<u8>) {
+        out.extend(if self.json { &b"\"value\":{"[..] } else { b"" });
+        for (name, column) in self.columns.iter().zip(Columns::new(value, self.columns.len())) {
+            match column {
+                None if !self.json => out.extend(b"\\N"),
+                _ => self.answer(Some(name), column.map_or(Answer::Absent, Answer::Bytes), out),
+            }
+            out.push(if self.json { b',' } else { b'\t' });
+        }
+        out.pop();
+        out.extend(self.json.then_some(b'}'));
     }
 
     /// Appends a value of text. If a key `may_be_absent`, a dash says that, so one that is a value is escaped.
-    fn text(&self, text: &[u8], may_be_absent: bool, out: &mut Vec<u8>) {
-        match self.json.then(|| str::from_utf8(text)) {
-            Some(Ok(text)) => json_string(text, out),
-            Some(Err(_)) => json_string(&const_hex::encode(text), out),
-            None if text == b"-" && may_be_absent => out.extend(b"\\-"),
-            None => escape(text, out),
+    fn text(&self, name: Option<&[u8]>, text: &[u8], may_be_absent: bool, out: &mut Vec<u8>) {
+        match text {
+            _ if self.json => json_text(name, text, out),
+            b"-" if may_be_absent => out.extend(b"\\-"),
+            _ => escape(text, out),
         }
     }
 
@@ -127,38 +168,5 @@ impl Renderer {
                 _ = write!(out, "{{\"key_hex\":\"{}\"", key.spelled(KeyType::Hex).escape_ascii())
             }
         }
-    }
-}
-
-/// Appends text so that it stays within its column, and means nothing to a terminal.
-fn escape(text: &[u8], out: &mut Vec<u8>) {
-    if text.iter().all(|&byte| (b' '..=b'~').contains(&byte) && byte != b'\\') {
-        return out.extend_from_slice(text);
-    }
-    for chunk in text.utf8_chunks() {
-        for letter in chunk.valid().chars() {
-            let mut room = [0; 4];
-            let bytes = letter.encode_utf8(&mut room).as_bytes();
-            if is_control(letter) || letter == '\\' {
-                out.extend(bytes.escape_ascii())
-            } else {
-                out.extend(bytes)
-            }
-        }
-        out.extend(chunk.invalid().escape_ascii());
-    }
-}
-
-fn json_string(text: &str, out: &mut Vec<u8>) {
-    if text.bytes().all(|byte| (b' '..=b'~').contains(&byte) && !b"\\\"".contains(&byte)) {
-        return [b"\"", text.as_bytes(), b"\""].into_iter().for_each(|part| out.extend(part));
-    }
-    // JSON itself escapes only the controls below the space.
-    for letter in serde_json::Value::from(text).to_string().chars() {
-        _ = if is_control(letter) {
-            write!(out, "\\u{:04x}", u32::from(letter))
-        } else {
-            write!(out, "{letter}")
-        };
     }
 }

@@ -18,9 +18,10 @@ pub struct Flags {
     #[arg(long = "key", id = "key", value_name = "COLUMN", value_parser = column)]
     pub key_columns: Vec<Column>,
 
-    /// The column of the value: a number from 1, or a name. `2-` is the rest of the line from column 2 on
-    #[arg(long, value_name = "COLUMN", value_parser = column)]
-    pub value: Option<Column>,
+    /// The column of the value: a number from 1, or a name. `2-` is the rest of the line from column 2 on.
+    /// For a map, give it again to keep several columns and their names
+    #[arg(long = "value", id = "value", value_name = "COLUMN", value_parser = column)]
+    pub value_columns: Vec<Column>,
 
     /// Take each line, or each chosen field, byte for byte, and raise no doubts
     #[arg(long)]
@@ -80,9 +81,19 @@ pub enum Column {
     Name(String),
 }
 
+impl Column {
+    /// What a map calls it, unless a header says.
+    pub fn name(&self) -> String {
+        match self {
+            Self::Name(name) => name.clone(),
+            Self::Index(index) | Self::From(index) => format!("column{}", index + 1),
+        }
+    }
+}
+
 #[derive(Clone, Copy, Default, PartialEq, Eq, ValueEnum)]
 pub enum Missing {
-    /// Stop, and name the row
+    /// Stop, and name the row; `join` and `grep` take it for a row whose key is absent
     #[default]
     Error,
     /// Leave the row out, and count it
@@ -107,6 +118,21 @@ impl Flags {
         self.key_columns.get(1..).unwrap_or_default()
     }
 
+    /// The column of the value, or the last of several.
+    pub fn value(&self) -> Option<&Column> {
+        self.value_columns.last()
+    }
+
+    /// The others.
+    pub fn earlier_values(&self) -> &[Column] {
+        self.value_columns.split_last().map_or(&[], |(_, earlier)| earlier)
+    }
+
+    /// The columns that are read besides the [`key`](Self::key) and the [`value`](Self::value).
+    pub fn further_columns(&self) -> impl Iterator<Item = &Column> {
+        self.further_keys().iter().chain(self.earlier_values())
+    }
+
     /// Whether each column from the key's on is a key of its own.
     pub fn takes_each_key(&self) -> bool {
         self.key_columns.iter().any(|column| matches!(column, Column::From(_)))
@@ -114,7 +140,7 @@ impl Flags {
 
     /// Whether the value is the rest of its line.
     pub fn takes_rest(&self) -> bool {
-        matches!(self.value, Some(Column::From(_)))
+        self.value_columns.iter().any(|column| matches!(column, Column::From(_)))
     }
 
     /// The first flag that was given and makes sense only for rows of delimited text.
@@ -145,7 +171,7 @@ impl Flags {
 
     /// The names among the chosen columns.
     pub fn names(&self) -> impl Iterator<Item = &str> {
-        self.key_columns.iter().chain(&self.value).filter_map(|column| match column {
+        self.key_columns.iter().chain(&self.value_columns).filter_map(|column| match column {
             Column::Name(name) => Some(&name[..]),
             Column::Index(_) | Column::From(_) => None,
         })

@@ -1,4 +1,4 @@
-//! The one reader behind `build`, `verify` and `query --keys`. docs/input.md has its rules.
+//! The one reader behind `build`, `verify`, `query --keys`, `join` and `grep`. docs/input.md has its rules.
 //!
 //! Each folder uses only those above it:
 //!
@@ -23,12 +23,16 @@ mod record;
 mod request;
 mod source;
 
+pub use cutting::dialect::Dialect;
 pub use fields::key::parse_key;
+pub use fields::manner::Manner;
 pub use fields::typed::Texts;
+pub use flags::{Column, Missing};
+pub use formats::form::{Form, Table};
 pub use notes::Notes;
 pub use options::InputOptions;
 pub use pipeline::block::Block;
 pub use pipeline::opening::{Input, has_signature};
 pub use pipeline::parallel::Consumer;
-pub use record::{Gap, Key, Record, Schema, Spelled, Value, Values};
+pub use record::{Gap, Key, Record, Row, Schema, Spelled, Value, Values};
 pub use source::paths::{Source, check_order};

@@ -38,7 +38,7 @@ impl InputOptions {
         let flags = &self.flags;
         let has_values = schema.values != Values::None;
         require(
-            has_values || flags.value.is_none(),
+            has_values || flags.value().is_none(),
             "--value is for functions and maps: this reads keys alone",
         )?;
         require(
@@ -57,6 +57,18 @@ impl InputOptions {
             !flags.takes_each_key() || (flags.further_keys().is_empty() && !flags.takes_rest()),
             "a range of keys reaches to the end of the row, so it goes with no other --key or range",
         )?;
+        require(
+            flags.earlier_values().is_empty() || schema.values == Values::Bytes,
+            "only a map holds several --value columns",
+        )?;
+        require(
+            flags.earlier_values().is_empty() || !(flags.takes_rest() || flags.takes_each_key()),
+            "several --value columns go with no range of columns",
+        )?;
+        require(
+            !schema.is_asked || !flags.keep_blank || schema.has_text_keys(),
+            "--keep-blank needs keys of text: a blank line is no key of another type",
+        )?;
         if !self.is_binary() {
             return require(
                 flags.value_bytes.is_none(),
@@ -64,7 +76,7 @@ impl InputOptions {
             );
         }
         let for_text = flags.picks_columns()
-            || flags.value.is_some()
+            || flags.value().is_some()
             || flags.trim
             || flags.for_delimited_text().is_some();
         require(

@@ -26,8 +26,10 @@ pub struct Schema {
     pub numbers_rows: bool,
     /// Whether the user could have chosen a key type, and did not.
     pub key_type_is_default: bool,
-    /// Whether the keys are to be looked up. A header that is taken for a key then does no harm.
+    /// Whether the keys are to be looked up.
     pub is_asked: bool,
+    /// Whether the rows are to be printed again. One without a key is then no error.
+    pub copies_rows: bool,
 }
 
 impl Schema {
@@ -40,6 +42,7 @@ impl Schema {
             numbers_rows: false,
             key_type_is_default: false,
             is_asked: false,
+            copies_rows: false,
         }
     }
 
@@ -57,6 +60,11 @@ impl Schema {
     /// The same keys as `query` reads them, without values or rows.
     pub fn asked(self) -> Self {
         Self { values: Values::None, numbers_rows: false, is_asked: true, ..self }
+    }
+
+    /// Whether a header that is taken for a key, or a padded key, does no harm beyond one needless answer.
+    pub fn is_lenient(self) -> bool {
+        self.is_asked && !self.copies_rows
     }
 
     pub fn has_values(self) -> bool {
@@ -117,14 +125,27 @@ pub struct Record<'a> {
     pub value: Value<'a>,
     /// Set if the row has no key. It still has its number in an index.
     pub gap: Option<Gap>,
+    /// It is set only if the schema [copies rows](Schema::copies_rows). The keys of one row have the same.
+    pub row: Row,
+}
+
+/// Where a row lies in the text of its block, with its line end.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub struct Row {
+    pub start: usize,
+    pub end: usize,
+    /// The number of its fields, if it is delimited text.
+    pub columns: usize,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Gap {
     /// An empty line that `--keep-blank` has kept. The first such line is the empty key.
     Blank,
-    /// A row that `--missing skip` leaves out.
+    /// A row whose key or value is empty or null.
     Missing,
+    /// Comes before the k-mers of each FASTA or FASTQ record in a block, if rows are copied.
+    Piece,
 }
 
 pub trait Spelled {

@@ -19,6 +19,8 @@ pub struct Precedent {
     pub names: Vec<Vec<u8>>,
     /// The indexes of the key and of the value. Both are `None` if the names were read as data.
     pub chosen: [Option<usize>; 2],
+    /// The name of each `--value`.
+    pub value_names: Vec<String>,
 }
 
 /// A folder called `name=value`, by which Spark, Hive and BigQuery leave a column out of their files.

@@ -9,14 +9,14 @@ use crate::{Folder, PRICES, lines, prices};
 fn a_function_is_built_in_one_process_and_read_in_others() {
     let folder = Folder::new();
     let built = folder.assert_builds(&prices(), "function", "prices.tsv", PRICES);
-    let built = built.says(&["out: 4 keys", "bits/key", "overhead"]);
+    let built = built.says(&["out: 4 keys", "bits/key"]);
     assert_eq!((built.stderr.lines().count(), &built.stdout[..]), (1, ""));
     assert_eq!(folder.stdout("query out pear apple fig"), "5\n3\n0\n");
     assert_eq!(Function::<str>::load(folder.path("out")).unwrap().get("crème brûlée"), 12);
     let info: Value = serde_json::from_str(&folder.stdout("info out --json")).unwrap();
     let fields = ["kind", "keys", "bytes", "bits", "layout", "layers", "format_version"]
         .map(|name| &info[name]);
-    assert_eq!(json!(fields), json!(["function", 4, prices().len(), 4, "k4", 1, 1]));
+    assert_eq!(json!(fields), json!(["function", 4, prices().len(), 4, "k4", 1, 2]));
     assert!(folder.stdout("info out").starts_with("kind: function\n"));
 }
 

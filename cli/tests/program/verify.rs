@@ -49,8 +49,8 @@ fn damage_is_reported() {
     bytes[130] ^= 1;
     folder.write("f", &bytes).run("verify f").fails(1, &["f: the file is damaged"]);
     folder.run("query f pear").fails(1, &["damaged"]);
-    bytes[8] = 2;
-    folder.write("f", &bytes).run("info f").fails(1, &["version 2", "upgrade"]);
+    bytes[8] = 3;
+    folder.write("f", &bytes).run("info f").fails(1, &["version 3", "upgrade"]);
 }
 
 #[test]

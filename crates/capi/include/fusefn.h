@@ -254,6 +254,37 @@ int fusefn_get_many_u64(const struct fusefn_file *file,
                         bool *found);
 
 /**
+ * The value that `--meta` gave a name: UTF-8 without a final zero, valid until the file is closed. Its `data` is
+ * NULL if there is no such name.
+ *
+ * # Safety
+ * `name` is NULL or ends in a zero.
+ */
+struct fusefn_bytes fusefn_meta(const struct fusefn_file *file,
+                                const char *name);
+
+/**
+ * Gives entry number `index` of the metadata, in the order of the names. Returns 1 and sets `*name` and `*value`; or 0
+ * after the last; or FUSEFN_ERROR.
+ */
+int fusefn_meta_at(const struct fusefn_file *file,
+                   size_t index,
+                   struct fusefn_bytes *name,
+                   struct fusefn_bytes *value);
+
+/**
+ * A number that stands for all bytes of a file. 0 for NULL.
+ */
+uint64_t fusefn_checksum(const struct fusefn_file *file);
+
+/**
+ * Gives the fingerprint of the keys, which is equal for two files with the same keys and seed. Returns 1 and sets
+ * `*key_set`; or 0 for a file from release 0.2 or before; or FUSEFN_ERROR.
+ */
+int fusefn_key_set(const struct fusefn_file *file,
+                   uint64_t *key_set);
+
+/**
  * The label that an answer stands for: UTF-8 without a final zero, valid until the file is closed.
  * Its `data` is NULL if there is no such label.
  */

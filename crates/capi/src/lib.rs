@@ -2,6 +2,7 @@
 
 #![allow(non_camel_case_types, unsafe_code)]
 
+mod about;
 mod answers;
 mod build;
 mod builder;

@@ -5,15 +5,16 @@ use std::path::{Path, PathBuf};
 
 use pyo3::buffer::{Element, PyBuffer};
 use pyo3::prelude::*;
-use pyo3::types::{PyBytes, PyDict, PyList, PyString};
+use pyo3::types::{IntoPyDict, PyBytes, PyDict, PyList, PyString, PyTuple};
 use retrieval::raw::{AnyKey, Destination, Saved};
-use retrieval::{Answer, Function, Key, KeyType, MapOptions};
+use retrieval::{Answer, Columns, Function, Key, KeyType, MapOptions};
 
 use crate::buffer;
 use crate::column::Column;
 use crate::error::raise;
 use crate::item::{Item, unhex};
 use crate::keys::{Visitor, wrong_type};
+use crate::values::{self, new_bytes};
 
 /// How many keys are answered at a time.
 const CHUNK: usize = 4096;
@@ -24,6 +25,8 @@ const LIST_CHUNK: usize = 1024;
 pub(crate) struct Image {
     pub(crate) image: retrieval::Image,
     key_type: KeyType,
+    /// The number of columns that a map names.
+    columns: usize,
     /// The same, if it is a function of strings that answers every key. A single query of that is quicker.
     function: Option<Function<[u8]>>,
 }
@@ -33,7 +36,8 @@ impl From<retrieval::Image> for Image {
         let info = image.info();
         let is_plain = info.key_type == KeyType::Bytes && info.check_bits == 0 && info.keys > 0;
         let function = image.clone().try_into().ok().filter(|_| is_plain);
-        Self { key_type: info.key_type, function, image }
+        let columns = image.view().trailer().column_names().count();
+        Self { key_type: info.key_type, columns, function, image }
     }
 }
 
@@ -52,15 +56,6 @@ impl<T, F: Fn(u64, bool) -> T> Visitor for Asking<'_, T, F> {
         let answers = &mut self.answers[first..][..keys.len()];
         self.image.map_many(self.checked, keys, answers, &self.convert).map_err(raise)
     }
-}
-
-/// `PyBytes::new` would panic if there is no memory.
-#[inline]
-fn new_bytes<'py>(py: Python<'py>, bytes: &[u8]) -> PyResult<Bound<'py, PyBytes>> {
-    PyBytes::new_with(py, bytes.len(), |copy| {
-        copy.copy_from_slice(bytes);
-        Ok(())
-    })
 }
 
 impl Image {
@@ -121,7 +116,7 @@ impl Image {
             Answer::Float32(number) => number.into_pyobject(py)?.into_any(),
             Answer::Float64(number) => number.into_pyobject(py)?.into_any(),
             Answer::Label(label) => PyString::new(py, label).into_any(),
-            Answer::Bytes(bytes) => new_bytes(py, bytes)?.into_any(),
+            Answer::Bytes(bytes) => values::object(py, bytes, self.columns)?,
             _ => return Ok(None),
         }))
     }
@@ -219,11 +214,6 @@ impl Image {
         new_bytes(py, self.image.as_bytes())
     }
 
-    /// The two checksums, which stand for the whole content.
-    fn digest(&self) -> String {
-        self.image.as_bytes()[112..128].iter().map(|byte| format!("{byte:02x}")).collect()
-    }
-
     /// Returns what the user should be told about the file that it has replaced.
     fn save(&self, py: Python<'_>, path: PathBuf) -> PyResult<Option<String>> {
         py.detach(|| Ok(self.image.save_to(Destination::create(&path)?)?.caveat)).map_err(raise)
@@ -250,6 +240,11 @@ impl Image {
         fields.set_item("format_version", info.format_version)?;
         fields.set_item("entropy", info.entropy())?;
         fields.set_item("over_entropy", info.over_entropy())?;
+        fields.set_item("checksum", format!("{:016x}", info.checksum))?;
+        fields.set_item("key_set", info.key_set.map(|key_set| format!("{key_set:016x}")))?;
+        fields.set_item("meta", self.image.meta().into_py_dict(py)?)?;
+        let names = Vec::from_iter(self.image.view().trailer().column_names());
+        fields.set_item("columns", PyTuple::new(py, names)?)?;
         Ok(fields)
     }
 
@@ -266,6 +261,30 @@ impl Image {
         numbers.to_vec(py)?.into_iter().map(|number| self.object(py, number)).collect()
     }
 
+    /// The labels or the values of a map that these numbers stand for, [concatenated](values::concatenated).
+    /// Of a map's columns it takes the one with this `index`.
+    fn texts<'py>(
+        &self,
+        py: Python<'py>,
+        numbers: PyBuffer<u64>,
+        index: usize,
+        ends: PyBuffer<i64>,
+        valid: PyBuffer<u8>,
+    ) -> PyResult<Bound<'py, PyBytes>> {
+        let text = |number| match self.image.view().to_answer(Some(number)) {
+            Answer::Label(label) => Some(label.as_bytes()),
+            Answer::Bytes(value) => Columns::new(value, self.columns).nth(index)?,
+            _ => None,
+        };
+        let numbers = numbers.to_vec(py)?;
+        values::concatenated(
+            py,
+            &py.detach(|| Vec::from_iter(numbers.into_iter().map(text))),
+            ends,
+            valid,
+        )
+    }
+
     /// Some entries of a map from `start` on, and where the next start. Values are None unless `with_values`.
     fn entries<'py>(
         &self,
@@ -276,7 +295,10 @@ impl Image {
         let (entries, mut next) = (PyList::empty(py), start);
         while let Some(record) = self.image.view().record(next).filter(|_| next - start < 1 << 16) {
             let key = self.stored_key(py, record.key)?;
-            entries.append((key, with_values.then(|| new_bytes(py, record.value)).transpose()?))?;
+            entries.append((
+                key,
+                with_values.then(|| values::object(py, record.value, self.columns)).transpose()?,
+            ))?;
             next = record.end as u64;
         }
         Ok((entries, next))

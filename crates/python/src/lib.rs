@@ -12,6 +12,7 @@ mod keys;
 mod lookup;
 mod parts;
 mod settings;
+mod values;
 
 // `buffer::with_strings` reads a list in place, which is safe only while no other thread can change it.
 #[pyo3::pymodule(gil_used = true)]
@@ -26,5 +27,6 @@ mod _native {
         lookup::{Answering, Held},
         parts::{Output, Recipe, Run, Signing, split},
         settings::Settings,
+        values::join_columns,
     };
 }

@@ -155,6 +155,10 @@ impl Recipe {
         Ok(self.0.count(sample.settled()?))
     }
 
+    fn key_sum(&self, run: &mut Run) -> PyResult<u64> {
+        Ok(self.0.key_sum(run.settled()?))
+    }
+
     fn stretch_log(&self, layers: usize, keys: u64) -> Option<u32> {
         self.0.stretch_log(layers, keys)
     }
@@ -172,6 +176,7 @@ impl Recipe {
         parts: &Bound<'_, PyAny>,
         rest: &mut Run,
         labels: Vec<String>,
+        key_sum: u64,
     ) -> PyResult<(Image, Option<String>)> {
         let destination =
             output.0.take().ok_or_else(|| Error::new_err("the file has been written"))?;
@@ -195,7 +200,7 @@ impl Recipe {
         // Another thread fetches the next parts meanwhile.
         let write = || {
             Image::of_saved(
-                self.0.write(destination, layers, parts, &mut rest.0, &labels)?.1,
+                self.0.write(destination, layers, parts, &mut rest.0, &labels, key_sum)?.1,
                 &output.1,
             )
         };

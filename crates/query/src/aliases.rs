@@ -1,6 +1,7 @@
 //! A name for the [`Structure`] of each kind, and the methods that only one kind has.
 
 use crate::entries::Entries;
+use crate::format::columns::Columns;
 use crate::keys::class::KeyClass;
 use crate::keys::key::Key;
 use crate::kinds::markers;
@@ -178,6 +179,36 @@ impl<'a, K: KeyClass + ?Sized> Map<'a, K> {
     #[inline]
     pub fn get(&self, key: impl Key<Class = K>) -> Option<&'a [u8]> {
         self.0.find(&key).map(|record| record.value)
+    }
+
+    /// The names of the columns of its values. There are none unless it was built with several.
+    ///
+    /// ```
+    /// # let options = retrieval::Options::new().columns(["capital", "code"]);
+    /// # let file = retrieval::Map::build_with(options, [("France", "Paris\tFR")])?;
+    /// # let bytes = file.as_bytes();
+    /// let countries = fusefn_query::Map::<str>::from_slice(bytes)?;
+    /// assert!(countries.column_names().eq(["capital", "code"]));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    #[inline]
+    pub fn column_names(&self) -> impl Iterator<Item = &'a str> + use<'a, K> {
+        self.trailer().column_names()
+    }
+
+    /// The value of a key, column by column. Without [names](Self::column_names), the whole value is one column.
+    ///
+    /// ```
+    /// # let options = retrieval::Options::new().columns(["capital", "code"]);
+    /// # let file = retrieval::Map::build_with(options, [("France", "Paris\tFR")])?;
+    /// # let bytes = file.as_bytes();
+    /// let countries = fusefn_query::Map::<str>::from_slice(bytes)?;
+    /// assert!(countries.get_columns("France").unwrap().flatten().eq([&b"Paris"[..], b"FR"]));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    #[inline]
+    pub fn get_columns(&self, key: impl Key<Class = K>) -> Option<Columns<'a>> {
+        Some(Columns::new(self.get(key)?, self.column_names().count()))
     }
 
     /// Whether it has a key.

@@ -2,7 +2,7 @@ use crate::format::layout::Layout;
 use crate::keys::key_type::KeyType;
 use crate::kinds::{Kind, Task};
 
-/// What a file's header says.
+/// What a file says of itself.
 ///
 /// ```
 /// # let file = retrieval::Filter::build(0..100_000)?;
@@ -41,6 +41,11 @@ pub struct Info {
     pub seed: u64,
     /// The version of the file format.
     pub format_version: u32,
+    /// Stands for all of the file's bytes: it tells one build from another.
+    pub checksum: u64,
+    /// A fingerprint of the keys. It is equal for two files with the same keys and seed, whatever their kinds, values
+    /// and profiles. `None` in a file from release 0.2 or before.
+    pub key_set: Option<u64>,
     pub(crate) entropy: Option<f64>,
 }
 

@@ -45,7 +45,7 @@ pub use aliases::{
 pub use entries::Entries;
 pub use error::Error;
 #[doc(inline)]
-pub use format::layout::Layout;
+pub use format::{columns::Columns, layout::Layout, trailer::Meta};
 pub use info::Info;
 #[doc(inline)]
 pub use keys::class::{Binary, KeyClass};

@@ -3,9 +3,10 @@
 use core::ops::Range;
 
 use crate::error::{Error, impossible};
-use crate::format::header::{HEADER_BYTES, Header, VERSION};
+use crate::format::header::{HEADER_BYTES, Header};
 use crate::format::layout::Family;
 use crate::format::sections::{self, Extent, MOST_OWN};
+use crate::format::trailer::Trailer;
 use crate::format::{labels, records};
 use crate::info::Info;
 use crate::kinds::{Task, ValueSource};
@@ -81,13 +82,13 @@ impl Outline {
             Task::PerfectHash { minimal: true } => Some(header.keys),
             Task::PerfectHash { minimal: false } => Some(extent.slots),
         };
-        Self { own, legend, bytes: end, range }
+        Self { own, legend, bytes: end + u64::from(header.trailer_bytes), range }
     }
 }
 
-/// What a header says. Fails if the construction's parameters are impossible.
+/// What a header and a trailer say. Fails if the construction's parameters are impossible.
 #[inline]
-pub fn describe(header: &Header) -> Result<Info, Error> {
+pub fn describe(header: &Header, trailer: Trailer<'_>) -> Result<Info, Error> {
     let layers = Layers::decode(header)?;
     let extent = layers.extent(header);
     let entropy =
@@ -112,7 +113,9 @@ pub fn describe(header: &Header) -> Result<Info, Error> {
         layout: header.layout,
         layers: extent.layers,
         seed: header.seed,
-        format_version: VERSION.into(),
+        format_version: header.version().into(),
+        checksum: header.checksum(),
+        key_set: trailer.key_set(),
         entropy,
     })
 }

@@ -6,8 +6,9 @@ use xxhash_rust::xxh3::xxh3_64;
 
 use crate::bytes::u64_at;
 use crate::error::Error;
-use crate::format::header::{BODY_CHECKSUM_AT, HEADER_BYTES, Header, KEYS_AT};
+use crate::format::header::{BODY_CHECKSUM_AT, HEADER_BYTES, Header, counts};
 use crate::format::records::Record;
+use crate::format::trailer::{Meta, Trailer};
 use crate::info::Info;
 use crate::keys::class::KeyClass;
 use crate::keys::key::Key;
@@ -106,7 +107,7 @@ impl<'a> View<'a> {
         }
     }
 
-    /// What the header says.
+    /// What the file says of itself.
     ///
     /// ```
     /// # let file = retrieval::Function::build([("apple", 3), ("pear", 5)])?;
@@ -117,8 +118,22 @@ impl<'a> View<'a> {
     /// ```
     #[inline]
     pub fn info(&self) -> Info {
-        let info = Header::decode(self.as_bytes()).and_then(|header| describe(&header));
+        let info =
+            Header::decode(self.as_bytes()).and_then(|header| describe(&header, self.trailer()));
         info.expect("the header was checked on opening")
+    }
+
+    /// The names and values that were given to its build.
+    ///
+    /// ```
+    /// # let file = retrieval::Filter::build_with(retrieval::Options::new().meta("source", "shop"), ["apple"])?;
+    /// # let bytes = file.as_bytes();
+    /// assert_eq!(fusefn_query::View::from_slice(bytes)?.meta().get("source"), Some("shop"));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    #[inline]
+    pub fn meta(&self) -> Meta<'a> {
+        self.trailer().meta()
     }
 
     /// The number of distinct keys that it was built from.
@@ -132,7 +147,7 @@ impl<'a> View<'a> {
     /// ```
     #[inline]
     pub fn len(&self) -> usize {
-        usize::try_from(u64_at(self.as_bytes(), KEYS_AT)).unwrap_or(usize::MAX)
+        usize::try_from(counts(self.as_bytes()).0).unwrap_or(usize::MAX)
     }
 
     /// Whether it was built from no keys.
@@ -186,6 +201,12 @@ impl<'a> View<'a> {
     #[inline(always)]
     pub fn kind(&self) -> Kind {
         self.0.kind
+    }
+
+    #[inline]
+    pub fn trailer(&self) -> Trailer<'a> {
+        let bytes = self.as_bytes();
+        Trailer(&bytes[bytes.len() - usize::from(counts(bytes).1)..])
     }
 
     /// A key's answer as a number, unless the key is known to be absent. A filter gives zero, and a label its index.

@@ -57,7 +57,11 @@ fn agrees<Q: Key>(view: View<'_>, key: Q, recorded: &str) -> bool {
             recorded.parse::<f64>().unwrap().to_string() == value.to_string()
         }),
         Kind::Filter => Some(same(Filter::try_from(view).unwrap().contains(key).to_string())),
-        _ => Map::try_from(view).unwrap().get(key).map(|value| value == recorded.as_bytes()),
+        _ => Map::try_from(view).unwrap().get_columns(key).map(|columns| {
+            let columns =
+                columns.map(|text| text.map_or("\\N", |text| str::from_utf8(text).unwrap()));
+            columns.map(|text| text.replace('\t', "\\t")).eq(recorded.split('\t'))
+        }),
     };
     outcome.unwrap_or(recorded == "-")
 }

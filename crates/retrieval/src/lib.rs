@@ -37,7 +37,7 @@
 //! | the same, quicker, with gaps | [`Phf`] | 1.6 |
 //! | exact answers of any bytes, and the keys back | [`Map`] | the key, the value and about 52 |
 //! | to open a file of unknown kind | [`Image`] | |
-//! | exact answers in memory, for any types | [`FrozenMap`], [`FrozenSet`] | the key, the value and 17 |
+//! | exact answers in memory, for any types | [`FrozenMap`], [`FrozenSet`] | the key, the value and 16 |
 //! | exact answers, and keys that come and go | [`CuckooMap`] | the key, the value and 12 |
 //!
 //! The kinds of file are one type, [`Structure`], so they are built, saved and opened in one way. A
@@ -60,6 +60,7 @@
 mod arrange;
 mod batch;
 mod build;
+mod columns;
 mod constructions;
 pub mod cuckoo;
 mod encode;
@@ -78,6 +79,7 @@ mod value;
 #[doc(no_inline)]
 pub use bitvec::vec::BitVec;
 pub use build::builder::Builder;
+pub use columns::join_columns;
 #[doc(inline)]
 pub use cuckoo::CuckooMap;
 pub use error::{Conflict, Error, ErrorKind};
@@ -85,8 +87,8 @@ pub use error::{Conflict, Error, ErrorKind};
 pub use frozen::{FrozenMap, FrozenSet};
 #[doc(inline)]
 pub use fusefn_query::{
-    Answer, Binary, Entries, Fields, Hashed, Info, Key, KeyClass, KeyType, Kind, Layout,
-    parse_hex_key, parse_integer_key,
+    Answer, Binary, Columns, Entries, Fields, Hashed, Info, Key, KeyClass, KeyType, Kind, Layout,
+    Meta, parse_hex_key, parse_integer_key,
 };
 pub use image::any::Image;
 pub use image::held::Owned;
@@ -127,6 +129,7 @@ struct Readme;
 #[doc(hidden)]
 pub mod raw {
     pub use fusefn_query::format::records::Record;
+    pub use fusefn_query::format::trailer::Trailer;
     pub use fusefn_query::keys::key_type::Spelling;
     pub use fusefn_query::keys::kmer::{Kmer, LONGEST as LONGEST_KMER};
     pub use fusefn_query::keys::signs::Signs;
@@ -139,6 +142,7 @@ pub mod raw {
     };
     pub use crate::build::intake::{Feeder, Intake};
     pub use crate::build::solving::{Advice, Progress};
+    pub use crate::columns::write_columns;
     pub use crate::keys::any::AnyKey;
     pub use crate::keys::content::parse_kmer;
     pub use crate::keys::parts::Parts;

@@ -108,6 +108,8 @@ pub struct Options {
     pub(crate) on_conflict: OnConflict,
     pub(crate) min_keys: u64,
     /// `None` stands for the current rayon pool, and zero for a thread on each core.
+    pub(crate) meta: Vec<(String, String)>,
+    pub(crate) columns: Vec<String>,
     pub(crate) threads: Option<usize>,
     pub(crate) memory: Option<u64>,
     pub(crate) temp_dir: Option<PathBuf>,
@@ -256,6 +258,33 @@ impl Options {
     /// ```
     pub fn min_keys(self, min_keys: u64) -> Self {
         Self { min_keys, ..self }
+    }
+
+    /// Stores a name and a value in the file, such as the date of its input. Call it once for each name. A name is not
+    /// empty and has no `=`. All names and values may take 64,000 bytes together, counting four more for each entry.
+    ///
+    /// ```
+    /// let options = retrieval::Options::new().meta("date", "2026-12-31");
+    /// let fruit = retrieval::Filter::build_with(options, ["apple", "pear"])?;
+    /// assert_eq!(fruit.meta().get("date"), Some("2026-12-31"));
+    /// # Ok::<(), retrieval::Error>(())
+    /// ```
+    pub fn meta(mut self, name: impl Into<String>, value: impl Into<String>) -> Self {
+        self.meta.push((name.into(), value.into()));
+        self
+    }
+
+    /// Says that each value of a [`Map`](crate::Map) has two or more columns, with these names. Such a value is its
+    /// columns joined by tabs, or what [`join_columns`](crate::join_columns) gives.
+    ///
+    /// ```
+    /// let options = retrieval::Options::new().columns(["capital", "code"]);
+    /// let countries = retrieval::Map::build_with(options, [("France", "Paris\tFR")])?;
+    /// assert_eq!(countries.get_columns("France").unwrap().nth(1), Some(Some(&b"FR"[..])));
+    /// # Ok::<(), retrieval::Error>(())
+    /// ```
+    pub fn columns(self, names: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        Self { columns: names.into_iter().map(Into::into).collect(), ..self }
     }
 
     /// Builds on this many threads of its own, or with 0 on one for each core, in place of the current rayon

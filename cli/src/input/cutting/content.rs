@@ -20,7 +20,11 @@ pub struct Content {
     pub columns: Vec<Fields>,
     /// For each of those, the places of its nulls in rising order. It may be shorter.
     pub nulls: Vec<Vec<usize>>,
-    /// Where each record lies in the bytes, if nothing in them tells.
+    /// If rows are copied, and the bytes are not their text: that text.
+    pub text: Vec<u8>,
+    /// Whether the last row of that text is sure to end in this block.
+    pub ends_row: bool,
+    /// Where each record lies in the text or else in the bytes, if nothing in them tells.
     pub spans: Vec<Span>,
     pub first_line: u64,
     /// The line after its last. It is zero unless each row has lines of its own.
@@ -40,13 +44,16 @@ impl Content {
 
     /// About how many bytes it holds.
     pub fn size(&self) -> usize {
-        self.length + self.columns.iter().map(|column| column.size().1).sum::<usize>()
+        self.length
+            + self.text.len()
+            + self.columns.iter().map(|column| column.size().1).sum::<usize>()
     }
 
     pub fn clear(&mut self) {
         (self.length, self.next_line) = (0, 0);
         self.columns.clear();
         self.nulls.clear();
+        self.text.clear();
         self.spans.clear();
     }
 
@@ -56,6 +63,7 @@ impl Content {
             room: self.bytes().into(),
             columns: self.columns.clone(),
             nulls: self.nulls.clone(),
+            text: self.text.clone(),
             spans: self.spans.clone(),
             ..*self
         }

@@ -9,9 +9,10 @@ use anyhow::{Context, Result, bail, ensure};
 use memchr::{memchr2, memchr3, memrchr};
 use retrieval::raw::BATCH_ROWS;
 
-use super::content::{Content, Cut};
+use super::content::{Content, Cut, LARGEST_BLOCK, Span};
 use crate::input::fields::key::as_dna;
 use crate::input::record::LONGEST_RECORD;
+use crate::input::request::Request;
 use crate::input::source::stream::Stream;
 
 /// What the next bytes of the stream are.
@@ -36,15 +37,20 @@ pub struct SequenceCutter {
     unscored: u64,
     /// The bases that the next block starts with.
     carried: Vec<u8>,
+    /// If rows are copied: the text of this block so far, and where each record after its first starts.
+    copy: Option<(Vec<u8>, Vec<usize>)>,
+    /// Whether to hand over what has come, and not wait for a block to fill.
+    eager: bool,
 }
 
 impl SequenceCutter {
-    pub fn new(stream: Stream, is_fastq: bool, length: u32) -> Self {
-        let (stream, overlap) = (BufReader::with_capacity(1 << 16, stream), length as usize - 1);
+    pub fn new(stream: Stream, is_fastq: bool, request: &Request<'_>) -> Self {
         Self {
-            stream,
+            stream: BufReader::with_capacity(1 << 16, stream),
             is_fastq,
-            overlap,
+            overlap: request.schema.kmer as usize - 1,
+            copy: request.schema.copies_rows.then(Default::default),
+            eager: request.eager,
             expecting: Expecting::Record,
             record: 0,
             unscored: 0,
@@ -52,12 +58,20 @@ impl SequenceCutter {
         }
     }
 
+    #[inline]
+    fn consume(&mut self, count: usize) {
+        if let Some((text, _)) = &mut self.copy {
+            text.extend_from_slice(&self.stream.buffer()[..count]);
+        }
+        self.stream.consume(count);
+    }
+
     /// Skips a name or a comment.
     fn skip_line(&mut self) -> Result<()> {
         let mut length = 0;
         while let bytes @ [_, ..] = self.stream.fill_buf()? {
             let (end, count) = (memchr2(b'\n', b'\r', bytes), bytes.len());
-            self.stream.consume(end.unwrap_or(count));
+            self.consume(end.unwrap_or(count));
             length += end.unwrap_or(count);
             ensure!(
                 length <= LONGEST_RECORD,
@@ -87,12 +101,15 @@ impl SequenceCutter {
             }
             (_, b'\n' | b'\r', _)
             | (Expecting::Record | Expecting::Line, ..=b' ' | 0xEF | 0xBB | 0xBF, _) => {
-                self.stream.consume(1)
+                self.consume(1)
             }
             (Expecting::Record | Expecting::Line, b';', false) => self.skip_line()?,
             (Expecting::Record | Expecting::Line, b'>', false)
             | (Expecting::Record, b'@', true) => {
-                bases.extend((self.record > 0).then_some(b'\n'));
+                if self.record > 0 {
+                    bases.push(b'\n');
+                    self.copy.iter_mut().for_each(|(text, starts)| starts.push(text.len()));
+                }
                 (self.record, self.expecting) = (self.record + 1, Expecting::Line);
                 self.skip_line()?;
             }
@@ -111,7 +128,7 @@ impl SequenceCutter {
                     .unscored
                     .checked_sub(scores)
                     .context("its bases and its quality scores differ in number")?;
-                self.stream.consume(count);
+                self.consume(count);
             }
             (Expecting::Line | Expecting::Bases, ..) => {
                 // Where a file lacked its last line end and another was joined to it, a name starts within a line.
@@ -128,7 +145,7 @@ impl SequenceCutter {
                 let count = some.len();
                 (self.unscored, self.expecting) =
                     (self.unscored + (bases.len() - before) as u64, Expecting::Bases);
-                self.stream.consume(count);
+                self.consume(count);
             }
         }
         Ok(true)
@@ -141,16 +158,29 @@ impl Cut for SequenceCutter {
         bases.clear();
         bases.append(&mut self.carried);
         content.first_line = self.record.max(1);
-        while bases.len() < wanted
-            && self
-                .step(wanted - bases.len(), bases)
-                .with_context(|| format!("record {}", self.record.max(1)))?
-        {}
-        if bases.len() >= wanted {
-            let last = &bases[bases.len() - self.overlap..];
-            self.carried.extend(&last[memrchr(b'\n', last).map_or(0, |at| at + 1)..]);
+        let mut has_read = false;
+        while self
+            .step(wanted - bases.len(), bases)
+            .with_context(|| format!("record {}", self.record.max(1)))?
+        {
+            has_read = true;
+            let is_full = bases.len() >= wanted
+                || self.copy.as_ref().is_some_and(|(text, _)| text.len() >= LARGEST_BLOCK);
+            if is_full || (self.eager && self.stream.buffer().is_empty()) {
+                let last = &bases[bases.len().saturating_sub(self.overlap)..];
+                self.carried.extend(&last[memrchr(b'\n', last).map_or(0, |at| at + 1)..]);
+                break;
+            }
         }
         content.length = bases.len();
-        Ok(content.length > 0)
+        if let Some((text, starts)) = &mut self.copy {
+            let ends = starts.drain(..).chain([text.len()]);
+            content.spans.extend(ends.zip(content.first_line..).scan(0, |start, (end, line)| {
+                Some(Span { bytes: std::mem::replace(start, end)..end, line })
+            }));
+            content.ends_row = self.expecting == Expecting::Record && text.ends_with(b"\n");
+            std::mem::swap(text, &mut content.text);
+        }
+        Ok(has_read)
     }
 }

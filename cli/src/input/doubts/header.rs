@@ -81,7 +81,7 @@ pub fn find(sample: &Sample<'_>, rows: &[Row<'_>], is_list: bool) -> Result<Opti
             ));
             return Ok(Some(0));
         }
-        First::Either if !sample.schema.is_asked => request.doubt(
+        First::Either if !sample.schema.is_lenient() => request.doubt(
             first.line,
             first.text,
             "may be a header; --header skips it, and --no-header reads it as data",
@@ -94,6 +94,7 @@ pub fn find(sample: &Sample<'_>, rows: &[Row<'_>], is_list: bool) -> Result<Opti
                 file: request.name.into(),
                 names,
                 chosen: [None; 2],
+                value_names: Vec::new(),
             });
         }
         First::Data | First::Either => {}

@@ -8,6 +8,7 @@ use crate::input::request::{Precedent, Request};
 
 /// The columns to read, counted from 0.
 pub struct Chosen {
+    /// Those of the key and then, if the value has several, all of those but the last.
     pub keys: Vec<usize>,
     pub value: Option<usize>,
     /// For each of those in turn: its text, if a folder's name gives it. Its index is then that of another column.
@@ -40,13 +41,14 @@ pub fn choose(
     };
     let mut roles = vec![("key", flags.key())];
     roles.extend(flags.further_keys().iter().map(|column| ("joined to", Some(column))));
-    roles.extend(request.schema.has_values().then_some(("value", flags.value.as_ref())));
+    roles.extend(flags.earlier_values().iter().map(|column| ("value, in part", Some(column))));
+    roles.extend(request.schema.has_values().then_some(("value", flags.value())));
     let earlier =
         request.precedent.get().filter(|earlier| earlier.chosen != [None; 2] && !names.is_empty());
 
     let mut picks = Vec::new();
     for &(role, flag) in &roles {
-        let before = earlier.filter(|_| role != "joined to").and_then(|earlier| {
+        let before = earlier.filter(|_| matches!(role, "key" | "value")).and_then(|earlier| {
             let name = earlier.names.get(earlier.chosen[usize::from(role == "value")]?)?;
             Some((earlier, String::from_utf8_lossy(name)))
         });
@@ -111,9 +113,18 @@ pub fn choose(
     }
     if !names.is_empty() {
         let (file, chosen) = (request.name.into(), [index(key), value.and_then(index)]);
+        let values =
+            picks[picks.len() - flags.value_columns.len()..].iter().zip(&flags.value_columns);
+        let value_names = values.map(|(pick, flag)| {
+            let name =
+                index(pick).and_then(|index| names.get(index)).map(|name| trim(name.as_ref()));
+            name.filter(|name| !name.is_empty())
+                .map_or_else(|| flag.name(), |name| String::from_utf8_lossy(name).into())
+        });
         request.precedent.get_or_init(|| Precedent {
             file,
             chosen,
+            value_names: value_names.collect(),
             names: names.iter().map(|name| name.as_ref().into()).collect(),
         });
     }

@@ -1,5 +1,6 @@
 //! How one file writes its fields, and the doubts that a single field can raise anywhere in it.
 
+use encoding_rs::{Encoding, UTF_16BE, UTF_16LE};
 use memchr::{memchr2, memchr3};
 
 use super::escapes::looks_escaped;
@@ -22,8 +23,11 @@ pub struct Manner {
     pub is_settled: bool,
     /// The flags that keep a field as it is.
     pub keep: String,
-    /// If the file was UTF-16, the bytes that it had for a code unit.
-    pub utf16: Option<fn(u16) -> [u8; 2]>,
+    /// What the text was converted from, and whether it had a byte-order mark.
+    pub encoding: Option<&'static Encoding>,
+    pub has_mark: bool,
+    /// The text before the first record, which ends with the header.
+    pub head: Vec<u8>,
     pub has_integers: bool,
     /// Whether no key has a space, apart from comments.
     pub has_single_words: bool,
@@ -39,6 +43,13 @@ impl Manner {
             has_single_words: keys().all(|key| before_comment(key) <= 1),
             ..Self::default()
         }
+    }
+
+    /// If the file was UTF-16, the bytes that it had for a code unit.
+    pub fn utf16(&self) -> Option<fn(u16) -> [u8; 2]> {
+        let orders =
+            [(UTF_16LE, u16::to_le_bytes as fn(u16) -> [u8; 2]), (UTF_16BE, u16::to_be_bytes)];
+        orders.into_iter().find(|order| Some(order.0) == self.encoding).map(|order| order.1)
     }
 
     /// Whether a block has something that only a look at each field could explain.
@@ -57,7 +68,7 @@ impl Manner {
         let is_odd = || !self.is_list || memchr2(0, b'\t', text).is_some() || has(text, b" #");
         (has_mark && is_odd())
             || (!is_ascii
-                && (str::from_utf8(text).is_err() || has(text, BOM) || self.utf16.is_some()))
+                && (str::from_utf8(text).is_err() || has(text, BOM) || self.utf16().is_some()))
     }
 
     /// Why a label or a map's value is not taken as it stands, and the remedy.
@@ -112,7 +123,7 @@ impl Manner {
 
     /// Whether the bytes that a key had in the file are lines of UTF-8, as `>>` in PowerShell leaves them.
     fn has_utf8_in_utf16(&self, key: &[u8]) -> bool {
-        let (Some(order), Ok(key)) = (self.utf16, str::from_utf8(key)) else { return false };
+        let (Some(order), Ok(key)) = (self.utf16(), str::from_utf8(key)) else { return false };
         let bytes = Vec::from_iter(
             key.encode_utf16().flat_map(order).take_while(|&byte| byte != 0 && byte < 0xFE),
         );

@@ -1,9 +1,10 @@
 //! Turning the chosen fields of each row into a record.
 
 use std::borrow::Cow;
+use std::ops::Range;
 
 use retrieval::KeyType;
-use retrieval::raw::{Given, Parts, Spelling, quote};
+use retrieval::raw::{Given, Parts, Spelling, quote, write_columns};
 
 use super::escapes::{NULL, unescape};
 use super::key::parse_key;
@@ -14,7 +15,7 @@ use super::typed::Field;
 use super::value::{parse_number, quick_number, store};
 use crate::input::flags::{Flags, Missing};
 use crate::input::notes::Notes;
-use crate::input::record::{Gap, Key, Record, Schema, Value, Values};
+use crate::input::record::{Gap, Key, Record, Row, Schema, Value, Values};
 
 /// What every record of one file has in common.
 pub struct Rules {
@@ -56,6 +57,7 @@ pub struct Records<'a, V> {
     pub is_careful: bool,
     /// The format keeps this at the line of the row that it is giving.
     pub line: u64,
+    row: Row,
     /// Room for a decoded key, for a joined one, and for the text of a typed key and value.
     rooms: [Vec<u8>; 4],
     pub parsed: Parsed,
@@ -67,7 +69,16 @@ impl<'a, V: FnMut(Record<'_>)> Records<'a, V> {
     pub fn new(rules: &'a Rules, line: u64, visit: V) -> Self {
         let is_careful = rules.manner.fixed.iter().any(Option::is_some);
         let (rooms, parsed) = Default::default();
-        Self { rules, schema: rules.schema, is_careful, line, rooms, parsed, visit }
+        Self {
+            rules,
+            schema: rules.schema,
+            is_careful,
+            line,
+            row: Row::default(),
+            rooms,
+            parsed,
+            visit,
+        }
     }
 
     /// Looks at the bare text of a whole block once, which spares the rows of an ordinary one the slow way.
@@ -78,10 +89,16 @@ impl<'a, V: FnMut(Record<'_>)> Records<'a, V> {
             || (has_text && !manner.is_settled && manner.needs_care(text));
     }
 
+    /// Says where the row lies that comes next, and how many fields it has.
+    #[inline(always)]
+    pub fn locate(&mut self, bytes: Range<usize>, columns: usize) {
+        self.row = Row { start: bytes.start, end: bytes.end, columns };
+    }
+
     /// Takes a row whose key and value are ready.
     #[inline(always)]
     pub fn ready(&mut self, key: Key<'_>, value: Value<'_>) {
-        (self.visit)(Record { line: self.line, key, value, gap: None });
+        (self.visit)(Record { line: self.line, key, value, gap: None, row: self.row });
         self.parsed.records += 1;
     }
 
@@ -101,7 +118,7 @@ impl<'a, V: FnMut(Record<'_>)> Records<'a, V> {
             && let Ok(key) = parse_key(key, self.schema, &mut self.rooms[0])
         {
             self.parsed.add(value);
-            (self.visit)(Record { line: self.line, key, value, gap: None });
+            (self.visit)(Record { line: self.line, key, value, gap: None, row: self.row });
             return Ok(());
         }
         self.fields(&[Field::Text(key)], Field::Text(value))
@@ -134,7 +151,13 @@ impl<'a, V: FnMut(Record<'_>)> Records<'a, V> {
             return self.fields(&[Field::Text(text)], Field::Text(value));
         };
         self.parsed.add(Value::unsigned(number));
-        (self.visit)(Record { line: self.line, key, value: Value::unsigned(number), gap: None });
+        (self.visit)(Record {
+            line: self.line,
+            key,
+            value: Value::unsigned(number),
+            gap: None,
+            row: self.row,
+        });
         Ok(())
     }
 
@@ -161,8 +184,8 @@ impl<'a, V: FnMut(Record<'_>)> Records<'a, V> {
         Ok(())
     }
 
-    /// Takes a row of any sort: the parts of its key, and its value. Where a field's type is not the one that is
-    /// wanted, its text counts, so that a file gives the keys that its CSV export would.
+    /// Takes a row of any sort: the parts of its key, any earlier columns of its value, and its value. Where a
+    /// field's type is not the one that is wanted, its text counts, so that a file gives the keys that its CSV export would.
     #[inline(never)]
     pub fn fields(&mut self, parts: &[Field<'_>], value: Field<'_>) -> Result<(), String> {
         let mut rooms = std::mem::take(&mut self.rooms);
@@ -187,6 +210,8 @@ impl<'a, V: FnMut(Record<'_>)> Records<'a, V> {
                 .as_deref()
                 .map(|text| if text.is_empty() { Field::Null } else { Field::Text(text) })
         };
+        let (parts, earlier) =
+            parts.split_at(parts.len().min(1 + self.rules.flags.further_keys().len()));
         let first = fixed(0).unwrap_or(parts[0]);
         let text;
         let key = match (schema.key_type.spelling(), first) {
@@ -224,6 +249,14 @@ impl<'a, V: FnMut(Record<'_>)> Records<'a, V> {
             }
         };
 
+        if !earlier.is_empty() {
+            let fields = earlier.iter().chain([&value]).zip(parts.len()..);
+            return self.columns(
+                key,
+                fields.map(|(&field, at)| fixed(at).unwrap_or(field)),
+                value_room,
+            );
+        }
         let field = fixed(parts.len()).unwrap_or(value);
         let number = |given| store(given, schema.values).ok();
         let mut text = None;
@@ -251,7 +284,25 @@ impl<'a, V: FnMut(Record<'_>)> Records<'a, V> {
             }
         };
         self.parsed.add(value);
-        (self.visit)(Record { line: self.line, key, value, gap: None });
+        (self.visit)(Record { line: self.line, key, value, gap: None, row: self.row });
+        Ok(())
+    }
+
+    /// Takes a row whose value has several columns. Some of them may be null, but not all.
+    fn columns<'f>(
+        &mut self,
+        key: Key<'_>,
+        fields: impl Iterator<Item = Field<'f>>,
+        room: &mut Vec<u8>,
+    ) -> Result<(), String> {
+        let text = |field| Ok(self.text_of(field, false, room)?.map(Cow::into_owned));
+        let texts = fields.map(text).collect::<Result<Vec<_>, String>>()?;
+        if texts.iter().all(Option::is_none) {
+            return self.missing("value", b"");
+        }
+        room.clear();
+        write_columns(texts.iter().map(Option::as_deref), room);
+        self.ready(key, Value::Bytes(room));
         Ok(())
     }
 
@@ -294,7 +345,7 @@ impl<'a, V: FnMut(Record<'_>)> Records<'a, V> {
             };
             match doubt {
                 // Anyone may ask for any key, and one that is padded must not end the answers to the others.
-                Some(PADDED) if schema.is_asked => warn(PADDED),
+                Some(PADDED) if schema.is_lenient() => warn(PADDED),
                 Some(cause) => self.doubt(name, text, cause)?,
                 None if !is_escaped && manner.may_be_escaped(text, is_key) => warn(BACKSLASHES),
                 None => {}
@@ -307,8 +358,8 @@ impl<'a, V: FnMut(Record<'_>)> Records<'a, V> {
     #[cold]
     pub fn missing(&mut self, role: &str, text: &[u8]) -> Result<(), String> {
         let Rules { flags, manner, schema, .. } = self.rules;
-        if flags.missing == Missing::Skip {
-            self.parsed.missing += 1;
+        if flags.missing == Missing::Skip || schema.copies_rows {
+            self.parsed.missing += u64::from(flags.missing == Missing::Skip);
             self.gap(Gap::Missing);
             return Ok(());
         }
@@ -336,12 +387,14 @@ impl<'a, V: FnMut(Record<'_>)> Records<'a, V> {
         }
     }
 
-    fn gap(&mut self, gap: Gap) {
+    /// Takes a row that has no key.
+    pub fn gap(&mut self, gap: Gap) {
         (self.visit)(Record {
             line: self.line,
             key: Key::Bytes(b""),
             value: Value::None,
             gap: Some(gap),
+            row: self.row,
         });
         self.parsed.records += 1;
     }

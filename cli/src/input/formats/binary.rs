@@ -160,7 +160,8 @@ impl Layout {
                 Field::Unsigned(word)
             }
         };
-        for record in bytes.chunks_exact(self.record()) {
+        for (at, record) in bytes.chunks_exact(self.record()).enumerate() {
+            records.locate(at * record.len()..(at + 1) * record.len(), 1);
             let (bytes, value) = record.split_at(self.key);
             let key = match (key_type.spelling(), self.is_signed) {
                 (Spelling::Integer, Some(true)) => Key::Signed(little_endian(bytes) as i64),

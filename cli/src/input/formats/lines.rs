@@ -17,7 +17,7 @@ pub const STRAY_CR: &str =
 
 pub struct Lines {
     pub dialect: Dialect,
-    header: Option<Vec<u8>>,
+    pub(super) header: Option<Vec<u8>>,
 }
 
 /// If it `is_plain`, the user has asked for whole lines.
@@ -81,7 +81,7 @@ pub fn skips_header_again(
             &rules.name,
             "the header comes again, as in files that were joined, and is skipped",
         );
-    } else if !rules.schema.is_asked {
+    } else if !rules.schema.is_lenient() {
         let cause = "is the header again; if files were joined, name them one by one, and if it is a key, give --skip 1 --no-header";
         return if rules.flags.verbatim {
             Ok(false)
@@ -143,15 +143,18 @@ pub fn each_line<'r, V: FnMut(Record<'_>)>(
     let mut splitter = Splitter::new(text, dialect, records.line);
     let is_quick = are_keys && !records.is_careful && splitter.has_plain_rows();
     while !splitter.is_done() {
+        let start = splitter.at;
         records.line = splitter.line;
         if is_quick
             && let Some([key, _]) = splitter.plain_row(1, [0, 0], |[key, _]| is_ordinary(key))
         {
+            records.locate(start..splitter.at, 1);
             records.ready(Key::Bytes(key), Value::None);
             continue;
         }
-        let is_marked = text[splitter.at..].starts_with(BOM);
+        let is_marked = text[start..].starts_with(BOM);
         let line = splitter.row(|_, _| {})?;
+        records.locate(start..splitter.at, 1);
         if std::mem::take(&mut splitter.stray_cr) && !is_blank(line) {
             records.doubt("the line", line, STRAY_CR)?;
         }

@@ -4,6 +4,7 @@
 mod binary;
 mod cdb;
 mod delimited;
+pub mod form;
 mod json;
 mod lines;
 #[cfg(feature = "parquet")]
@@ -18,10 +19,12 @@ use clap::ValueEnum;
 use retrieval::raw::Spelling;
 
 use self::delimited::delimiter::{Named, ends_hex_key};
+use self::form::{Form, Table};
 use self::json::shape::Claim;
 use self::text::Text;
 use super::cutting::content::{Content, Cut};
 use super::cutting::dialect::Dialect;
+use super::cutting::document::Level;
 use super::cutting::sample::{Finding, Sample};
 use super::cutting::sequences::SequenceCutter;
 use super::fields::manner::Manner;
@@ -87,7 +90,7 @@ pub enum Syntax {
     Binary(binary::Layout),
     /// FASTA or FASTQ, as a line of bases for each record.
     Sequences,
-    /// Typed columns, of which this many make the key.
+    /// Typed columns, of which this many come before the value.
     Columns(usize),
 }
 
@@ -99,6 +102,26 @@ impl Syntax {
             Self::Delimited(delimited) => Some(delimited.dialect),
             Self::Json(json) => Some(json.dialect),
             Self::Binary(_) | Self::Sequences | Self::Columns(_) => None,
+        }
+    }
+
+    pub fn form(&self) -> Form<'_> {
+        match self {
+            Self::Lines(lines) => Form::Table(Table {
+                dialect: lines.dialect,
+                names: lines.header.as_slice(),
+                columns: 1,
+            }),
+            Self::Delimited(table) => Form::Table(Table {
+                dialect: table.dialect,
+                names: table.names(),
+                columns: table.columns,
+            }),
+            Self::Json(json) if json.level == Some(Level::Members) => Form::JsonMembers,
+            Self::Json(json) if json.level.is_some() => Form::JsonDocument,
+            Self::Json(_) | Self::Columns(_) => Form::JsonLines,
+            Self::Binary(_) => Form::Binary,
+            Self::Sequences => Form::Sequences,
         }
     }
 
@@ -114,13 +137,13 @@ impl Syntax {
             Self::Delimited(delimited) => delimited.parse(content.bytes(), records),
             Self::Json(json) => json.parse(content, records),
             Self::Binary(layout) => layout.parse(content.bytes(), records),
-            Self::Sequences => sequences::parse(content.bytes(), records),
+            Self::Sequences => sequences::parse(content, records),
             Self::Columns(parts) => parse_columns(*parts, content, records),
         }
     }
 }
 
-/// The first `parts` columns make the key.
+/// The first `parts` columns come before the value.
 fn parse_columns(
     parts: usize,
     content: &Content,
@@ -142,7 +165,8 @@ fn parse_columns(
     {
         records.doubt("the key", key, "is hexadecimal text in a column of raw bytes: --encoding utf-8 reads the column as text")?;
     }
-    for row in 0..content.columns[0].size().0 {
+    for row in 0..content.columns.first().map_or(0, |keys| keys.size().0) {
+        content.spans.get(row).inspect(|span| records.locate(span.bytes.clone(), 1));
         match parts {
             1 => records.typed(field(0, row), field(1, row))?,
             _ => records.fields(
@@ -212,11 +236,8 @@ pub fn open(
             let mut text = text(content, false, true)?;
             match sequences::sniff(&mut text.content, request)? {
                 Some(is_fastq) => {
-                    let cutter = SequenceCutter::new(
-                        text.content.into_stream(0),
-                        is_fastq,
-                        request.schema.kmer,
-                    );
+                    let cutter =
+                        SequenceCutter::new(text.content.into_stream(0), is_fastq, request);
                     Ok(Opened::new(cutter, Syntax::Sequences, Manner::default()))
                 }
                 None => {
@@ -263,7 +284,7 @@ fn open_parquet(file: impl FnOnce() -> Result<File>, request: &Request<'_>) -> R
         "Parquet cannot be read on a big-endian machine; convert it to CSV, or build on another"
     );
     let (cutter, manner) = parquet::ParquetFile::open(file()?, request)?;
-    Ok(Opened::new(cutter, Syntax::Columns(1 + request.flags.further_keys().len()), manner))
+    Ok(Opened::new(cutter, Syntax::Columns(1 + request.flags.further_columns().count()), manner))
 }
 
 #[cfg(not(feature = "parquet"))]

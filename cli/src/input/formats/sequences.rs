@@ -3,8 +3,9 @@
 use anyhow::{Error, Result, ensure};
 use retrieval::raw::{Kmer, quote};
 
+use crate::input::cutting::content::Content;
 use crate::input::fields::records::Records;
-use crate::input::record::{Key, Record, Value};
+use crate::input::record::{Gap, Key, Record, Value};
 use crate::input::request::Request;
 use crate::input::source::stream::Peeked;
 
@@ -36,13 +37,18 @@ pub fn sniff(text: &mut Peeked, request: &Request<'_>) -> Result<Option<bool>> {
 
 #[inline(never)]
 pub fn parse(
-    bases: &[u8],
+    content: &Content,
     records: &mut Records<'_, impl FnMut(Record<'_>)>,
 ) -> Result<(), String> {
-    let mut start = 0;
+    let (bases, mut spans, mut start) = (content.bytes(), content.spans.iter(), 0);
     for end in memchr::memchr_iter(b'\n', bases).chain([bases.len()]) {
         let sequence = &bases[start..end];
         check_letters(sequence)?;
+        // A record is a row even if it has no k-mer.
+        if let Some(span) = spans.next() {
+            records.locate(span.bytes.clone(), 1);
+            records.gap(Gap::Piece);
+        }
         Kmer::each(
             sequence,
             records.schema.kmer,

@@ -1,7 +1,7 @@
 //! From the bytes of a text file to its rows: decoded, without comments, and in the dialect that a sample shows.
 
 use anyhow::{Error, Result, ensure};
-use encoding_rs::{UTF_16BE, UTF_16LE};
+use encoding_rs::Encoding;
 
 use crate::input::cutting::cutter::{Cutter, Framing};
 use crate::input::cutting::dialect::Dialect;
@@ -16,25 +16,21 @@ use crate::input::source::stream::Peeked;
 
 pub struct Text {
     pub content: Peeked,
-    /// If the file is UTF-16, the bytes that it has for a code unit.
-    utf16: Option<fn(u16) -> [u8; 2]>,
+    encoding: Option<&'static Encoding>,
+    has_mark: bool,
 }
 
 impl Text {
     pub fn new(bytes: Peeked, quoting: Quoting, request: &Request<'_>) -> Result<Self> {
-        let is_decoded = request.flags.encoding.is_some()
-            || encoding_rs::Encoding::for_bom(&bytes.start).is_some();
-        if !is_decoded {
+        let has_mark = Encoding::for_bom(&bytes.start).is_some();
+        if !has_mark && request.flags.encoding.is_none() {
             check_bytes(&bytes.start, request).map_err(Error::msg)?;
         }
         let (mut stream, encoding) = encodings::text(bytes, request)?;
         if let Some(mark) = &request.flags.comment {
             stream = Box::new(Uncommented::new(stream, mark, quoting));
         }
-        let orders =
-            [(UTF_16LE, u16::to_le_bytes as fn(u16) -> [u8; 2]), (UTF_16BE, u16::to_be_bytes)];
-        let utf16 = orders.into_iter().find(|order| Some(order.0) == encoding).map(|order| order.1);
-        Ok(Self { content: Peeked::unread(stream), utf16 })
+        Ok(Self { content: Peeked::unread(stream), encoding, has_mark })
     }
 
     /// Has `sniff` find the syntax from a sample, and reads as far as the first record. `sniff` is told whether
@@ -80,7 +76,8 @@ impl Text {
         let is_open =
             schema.numbers_rows && flags.comment.is_none() && flags.missing == Missing::Error;
         ensure!(!(has_skipped_blanks && is_open), "line {}: {BLANK_IN_AN_INDEX}", flags.skip + 1);
-        finding.manner.utf16 = self.utf16;
+        (finding.manner.encoding, finding.manner.has_mark) = (self.encoding, self.has_mark);
+        finding.manner.head = text[..finding.skip].into();
         cutter.skip(finding.skip, lines);
         cutter.framing = Framing::Rows(dialect(&finding.syntax).unwrap_or(lines));
         Ok((cutter, finding))

@@ -5,8 +5,10 @@ use std::sync::Arc;
 use anyhow::{Error, Result};
 
 use crate::input::cutting::content::Content;
+use crate::input::fields::manner::Manner;
 use crate::input::fields::records::{Parsed, Records, Rules};
 use crate::input::formats::Syntax;
+use crate::input::formats::form::Form;
 use crate::input::record::Record;
 use crate::input::request::About;
 
@@ -41,6 +43,11 @@ impl Block {
         self.origin().rules.unit
     }
 
+    /// A block of the same file, without rows.
+    pub fn emptied(&self) -> Self {
+        Self { origin: self.origin.clone(), ..Self::default() }
+    }
+
     /// Whether it is the first block of its file.
     pub fn starts_file(&self) -> bool {
         self.starts_file
@@ -49,6 +56,28 @@ impl Block {
     /// Whether each whole line is a key.
     pub fn is_list(&self) -> bool {
         matches!(self.origin().syntax, Syntax::Lines(_))
+    }
+
+    /// The text that its [rows](crate::input::record::Row) lie in.
+    pub fn text(&self) -> &[u8] {
+        match self.origin().syntax {
+            Syntax::Sequences | Syntax::Columns(_) => &self.content.text,
+            _ => self.content.bytes(),
+        }
+    }
+
+    pub fn form(&self) -> Form<'_> {
+        self.origin().syntax.form()
+    }
+
+    /// How its file is encoded, and what stands before the first row.
+    pub fn manner(&self) -> &Manner {
+        &self.origin().rules.manner
+    }
+
+    /// Whether its last FASTA or FASTQ record is sure to end in it.
+    pub fn ends_row(&self) -> bool {
+        self.content.ends_row
     }
 
     /// Names the file and the line, for a message.

@@ -59,6 +59,11 @@ impl Input {
         Self { checked: is_checked.then(|| image.clone()), ..self }
     }
 
+    /// What the first header that was read calls the `--value` columns.
+    pub fn value_names(&self) -> Option<Vec<String>> {
+        Some(self.precedent.get()?.value_names.clone()).filter(|names| !names.is_empty())
+    }
+
     /// Opens a source, which is number `index` or a member of that one.
     pub(super) fn open(
         &self,

@@ -22,11 +22,21 @@ pub trait Consumer {
         None
     }
 
+    /// Follows the records of a block at once, while earlier blocks may still be at work.
+    fn prepare(&mut self, _: &Block) {}
+
+    /// Takes the place of [`end_block`](Self::end_block) if the block has the first error of the input.
+    fn stop(&mut self, _: &Block, error: Error) -> Error {
+        error
+    }
+
     /// Follows the records of a block. `first_row` is the number of records before them.
     fn end_block(&mut self, block: &Block, first_row: u64) -> Result<()>;
 
     /// Follows one block, or several small ones that are consecutive. `first_row` is that of the first.
-    fn hand_in(&mut self, first_row: u64) -> Result<()>;
+    fn hand_in(&mut self, _first_row: u64) -> Result<()> {
+        Ok(())
+    }
 
     /// Whether rows must be handed in by one thread at a time, in the order of the input.
     fn is_ordered(&self) -> bool {
@@ -96,12 +106,13 @@ impl Reader<'_> {
                       start: &mut Option<u64>,
                       hands_in: bool| {
             let parsed = match start.is_none().then(|| consumer.take_whole(block)).flatten() {
-                Some(records) => Parsed { records, ..Parsed::default() },
+                Some(records) => Ok(Parsed { records, ..Parsed::default() }),
                 None => block.parse(
                     #[inline(always)]
                     |record| consumer.record(record),
-                )?,
+                ),
             };
+            consumer.prepare(block);
             let waiting =
                 |tally: &mut Tally| tally.blocks < number && !tally.has_failed_before(number);
             let mut tally =
@@ -109,8 +120,9 @@ impl Reader<'_> {
             if tally.has_failed_before(number) {
                 return Ok(());
             }
-            let first_row = tally.add(block, &parsed)?;
+            let first_row = parsed.and_then(|parsed| tally.add(block, &parsed));
             drop(tally);
+            let first_row = first_row.map_err(|error| consumer.stop(block, error))?;
             let is_ordered = consumer.is_ordered();
             if !is_ordered {
                 pass_turn();

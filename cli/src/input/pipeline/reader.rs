@@ -71,13 +71,20 @@ impl Reader<'_> {
         Self { eager: true, room_to_keep: 0, ..self }
     }
 
-    /// Reads the next block. Returns false at the end of the last source.
+    /// Reads the next block. Returns false at the end of the last source. If rows are copied, each file starts with an
+    /// empty block, so that its header is printed even if no row follows, or none has come yet.
     pub fn read(&mut self, block: &mut Block) -> Result<bool> {
         block.starts_file = false;
         while !self.read_open_file(block)? {
             (self.open, block.starts_file) = (None, true);
             if !self.open_next()? {
                 return Ok(false);
+            }
+            if let Some((_, origin)) = self.open.as_ref().filter(|_| self.input.schema.copies_rows)
+            {
+                block.origin = Some(origin.clone());
+                block.content.clear();
+                break;
             }
         }
         if self.room_to_keep > 0 && self.input.sources[block.origin().source].length.is_none() {

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
+from numpy.typing import NDArray
 from pyarrow import types
 
 from ._native import Column, Error, gather
@@ -29,6 +30,13 @@ def columns(
     items: Any, role: str, first_row: int, most_rows: int, most_bytes: int
 ) -> Iterator[Column]:
     """At least one column."""
+    for piece in pieces(items, most_rows, most_bytes):
+        yield column(piece, role, first_row)
+        first_row += len(piece)
+
+
+def pieces(items: Any, most_rows: int, most_bytes: int) -> Iterator[Any]:
+    """At least one array."""
     try:
         chunked = pa.chunked_array([items] if isinstance(items, pa.Array) else items)
     except pa.ArrowException as error:
@@ -36,16 +44,27 @@ def columns(
     for chunk in [each for each in chunked.chunks if len(each)] or [pa.nulls(0, chunked.type)]:
         step = max(1, min(most_rows, most_bytes // _item_bytes(chunk)))
         for start in range(0, max(len(chunk), 1), step):
-            yield column(chunk.slice(start, step), role, first_row + start)
-        first_row += len(chunk)
+            yield chunk.slice(start, step)
 
 
 def column(array: Any, role: str = "key", first_row: int = 0) -> Column:
     """One column from one array. `first_row` is for errors."""
-    is_uuid, array = _is_uuid(array.type), _plain(array)
+    plain = _plain(array)
+    if plain.null_count:
+        raise null_error(role, first_row + pc.index(plain.is_null(), True).as_py())
+    return _of_plain(plain, role, _is_uuid(array.type))
+
+
+def without_nulls(array: Any) -> tuple[Column, NDArray[np.bool_] | None]:
+    """The keys of one array that are not null and, unless that is all of them, their places."""
+    plain, valid = _plain(array), None
+    if plain.null_count:
+        plain, valid = plain.drop_null(), plain.is_valid().to_numpy(zero_copy_only=False)
+    return _of_plain(plain, "key", _is_uuid(array.type)), valid
+
+
+def _of_plain(array: Any, role: str, is_uuid: bool) -> Column:
     kind = array.type
-    if array.null_count:
-        raise null_error(role, first_row + pc.index(array.is_null(), True).as_py())
     if types.is_decimal(kind):
         return _of_decimals(array, role)
     if types.is_integer(kind) or types.is_boolean(kind):

@@ -2,13 +2,13 @@
 
 import os
 import warnings
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from itertools import chain
 from typing import Any, Literal, TypeAlias, TypedDict
 
 from . import _containers
 from ._columns import Role, columns, side_by_side, unzipped
-from ._native import Builder, Column, Error, Image, Settings
+from ._native import Builder, Column, Error, Image, Settings, join_columns
 
 Path: TypeAlias = str | os.PathLike[str]
 Rows: TypeAlias = Iterator[tuple[Column, Column | None]]
@@ -26,6 +26,8 @@ class Options(TypedDict, total=False):
     kmer: int | None
     on_conflict: Literal["error", "first", "last", "refuse-repeats"]
     min_keys: int
+    meta: Mapping[str, str] | None
+    columns: Sequence[str] | None
     seed: int
     threads: int | None
     memory: int | None
@@ -44,14 +46,24 @@ def of_pairs(kind: str, data: Any, values: Any, options: Options) -> Image:
     role = value_role(kind)
     if values is None and _containers.is_series(data):
         data, values = data.index, data
+    count = len(options.get("columns") or ()) if kind == "map" else 0
     if values is not None:
         _containers.refuse_misaligned(data, values)
+        if count:
+            values = (join_columns(row, count) for row in _containers.rows(values))
         again = () if isinstance(data, Iterator) else columns(data)
         return _build(kind, lambda: side_by_side(data, values, role), data, options, again)
     if options.get("on_conflict") in ("first", "last"):
         _containers.refuse_unordered(data, "on_conflict keeps the first or the last value")
     is_mapping = _containers.is_mapping(data)
-    return _build(kind, lambda: unzipped(data.items() if is_mapping else data, role), data, options)
+
+    def read() -> Rows:
+        pairs = data.items() if is_mapping else data
+        if count:
+            pairs = ((key, join_columns(row, count)) for key, row in _containers.pairs(pairs))
+        return unzipped(pairs, role)
+
+    return _build(kind, read, data, options)
 
 
 def value_role(kind: str) -> Role:

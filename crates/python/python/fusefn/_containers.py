@@ -67,6 +67,23 @@ def _frame_columns(frame: Any, count: int, name: str = "") -> list[Any]:
     return list(frame.get_columns() if library(frame) == "polars" else frame.columns)
 
 
+def rows(items: Any) -> Iterator[Any]:
+    """The rows of a table as tuples, with None for a null. Other items stay as they are."""
+    if not _is_frame(items):
+        return iter(items)
+    columns = _frame_columns(items, items.shape[1])
+    if library(items) == "pandas":
+        columns = [column.astype(object).where(column.notna(), None) for column in columns]
+    elif library(items) == "pyarrow":
+        columns = [column.to_pylist() for column in columns]
+    return zip(*columns, strict=True)
+
+
+def pairs(items: Any) -> Iterator[Any]:
+    """A table's first column, each with a tuple of the others. Other items stay as they are."""
+    return ((row[0], row[1:]) for row in rows(items)) if _is_frame(items) else iter(items)
+
+
 def first_pandas_null(items: Any) -> int | None:
     """The row of a null in a column of one of pandas' own types, which NumPy would make a NaN."""
     if library(items) != "pandas" or isinstance(getattr(items, "dtype", None), np.dtype | None):

@@ -10,16 +10,17 @@ from ._kinds import FromPairs
 from ._native import _Answering
 
 
-class Map(FromPairs, _Answering, Mapping[Any, bytes]):  # type: ignore[misc]
+class Map(FromPairs, _Answering, Mapping[Any, Any]):  # type: ignore[misc]
     """Each key to its bytes, exactly: the keys are stored, and any other is absent.
 
     As in `dbm`, a str is stored as UTF-8 and comes back as bytes. Keys of the type u64 come back
-    as integers from 0. Entries keep the order of the input.
+    as integers from 0. Entries keep the order of the input. If it is built with `columns`, each
+    value is a tuple with an item for each, which may be None.
     """
 
     _kind = "map"
 
-    def get_many(self, keys: Many) -> list[bytes | None]:
+    def get_many(self, keys: Many) -> list[Any]:
         """`self.get(key)` for each key."""
         return self._image.values(Asked(keys).numbers(self._image))
 
@@ -40,10 +41,10 @@ class Map(FromPairs, _Answering, Mapping[Any, bytes]):  # type: ignore[misc]
     def keys(self) -> KeysView[Any]:
         return _Keys(self)
 
-    def items(self) -> ItemsView[Any, bytes]:
+    def items(self) -> ItemsView[Any, Any]:
         return _Items(self)
 
-    def values(self) -> ValuesView[bytes]:
+    def values(self) -> ValuesView[Any]:
         return _Values(self)
 
     @cached_property
@@ -97,16 +98,16 @@ class _Keys(_Respelling, KeysView[Any]):
 
 
 # The usual views would look each key up again.
-class _Items(_Respelling, ItemsView[Any, bytes]):
+class _Items(_Respelling, ItemsView[Any, Any]):
     def _as_stored(self, item: Any) -> Any:
         return self._mapping._stored_key(item[0]), item[1]
 
-    def __iter__(self) -> Iterator[tuple[Any, bytes]]:
+    def __iter__(self) -> Iterator[tuple[Any, Any]]:
         return self._mapping._entries(True)
 
 
-class _Values(ValuesView[bytes]):
+class _Values(ValuesView[Any]):
     _mapping: Map
 
-    def __iter__(self) -> Iterator[bytes]:
+    def __iter__(self) -> Iterator[Any]:
         return (value for _, value in self._mapping._entries(True))

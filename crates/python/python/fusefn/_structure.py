@@ -1,16 +1,22 @@
 """What all kinds share: files, sizes and pickling."""
 
 import sys
-from dataclasses import dataclass
-from typing import Any, ClassVar, NoReturn, Self
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, ClassVar, NoReturn, Self
 
 from ._build import Path, warn
+from ._columns import Many
 from ._native import FormatError, Image, _Answering, _Held
+
+if TYPE_CHECKING:
+    import pyarrow as pa
 
 
 @dataclass(frozen=True, kw_only=True)
 class Info:
-    """What a file's header says."""
+    """What a file says of itself."""
 
     kind: str
     key_type: str
@@ -29,6 +35,13 @@ class Info:
     over_entropy: float | None = None
     # The number of bases in a key, if they are k-mers.
     kmer: int | None = None
+    # Sixteen hexadecimal digits that stand for all bytes of the file.
+    checksum: str = ""
+    # The same for its keys and seed, whatever its kind. None in a file from release 0.2 or before.
+    key_set: str | None = None
+    # What its build was given as `meta`, and a map's as `columns`.
+    meta: dict[str, str] = field(default_factory=dict, hash=False)
+    columns: tuple[str, ...] = ()
 
 
 class Structure(_Held):
@@ -101,6 +114,22 @@ class Structure(_Held):
         return cls._of(
             Image.from_bytes(data if type(data) is bytes else memoryview(data).tobytes())
         )
+
+    def lookup(self, keys: Many) -> "pa.Array":
+        """The answer for each key as an Arrow array, with a null for a null key or an absent one.
+
+        It takes what `get_many` takes, with nulls too, and needs pyarrow. Without check bits, a key
+        outside the set gets an arbitrary answer. A filter says False for an absent key.
+        """
+        return self._arrow_lookup(keys)
+
+    @cached_property
+    def _arrow_lookup(self) -> Callable[[Many], Any]:
+        try:
+            from ._lookup import Lookup
+        except ModuleNotFoundError as error:
+            raise ModuleNotFoundError("lookup needs pyarrow: pip install pyarrow") from error
+        return Lookup(self._image)
 
     def to_bytes(self) -> bytes:
         """The bytes of its file."""

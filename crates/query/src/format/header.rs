@@ -3,7 +3,7 @@
 use xxhash_rust::xxh3::xxh3_64;
 
 use super::layout::Layout;
-use super::records;
+use super::{records, trailer};
 use crate::bytes::u64_at;
 use crate::error::{Error, check_field};
 use crate::keys::key_type::KeyType;
@@ -13,14 +13,16 @@ use crate::kinds::{Kind, NumberType, Task, ValueSource};
 
 pub const HEADER_BYTES: usize = 128;
 pub const MAX_KEYS: u64 = 1 << 40;
-pub const VERSION: u16 = 1;
+
+/// The newest format version. It adds the [trailer](super::trailer) to version 1.
+pub const VERSION: u16 = 2;
 
 /// The high bit and the line feed show up a transfer that treats the file as text.
 pub const MAGIC: &[u8; 8] = b"\x89FUSEFN\n";
 
 /// The offsets of the fields that are read without decoding the whole header.
 pub const KIND_AT: usize = 10;
-pub(crate) const KEYS_AT: usize = 24;
+const KEYS_AT: usize = 24;
 pub(crate) const BODY_CHECKSUM_AT: usize = 112;
 const LAYERS_AT: usize = 56;
 const CHECKSUM_AT: usize = 120;
@@ -59,6 +61,8 @@ pub struct Header {
     /// The length of all labels or of all records, or the least of signed values. Otherwise zero.
     pub extra: u64,
     pub parameters: Parameters,
+    /// Zero in format version 1, which has no trailer.
+    pub trailer_bytes: u16,
     pub body_checksum: u64,
 }
 
@@ -73,18 +77,30 @@ impl Header {
         Signer::new(self.seed, self.mixer.for_keys(self.key_type), self.kmer)
     }
 
+    #[inline(always)]
+    pub fn version(&self) -> u16 {
+        if self.trailer_bytes == 0 { 1 } else { VERSION }
+    }
+
+    /// It covers the checksum of the body, and so stands for the whole file.
+    #[inline]
+    pub fn checksum(&self) -> u64 {
+        u64_at(&self.encode(), CHECKSUM_AT)
+    }
+
     #[inline]
     pub fn encode(&self) -> [u8; HEADER_BYTES] {
         let key_type = self.kmer.map_or(self.key_type as u8, |length| (KMER_IDS + length) as u8);
         let hash =
             self.mixer as u8 + if self.factor == Factor::PLAIN { 0 } else { KIND_FACTOR_IDS };
-        let [low, high] = VERSION.to_le_bytes();
+        let [low, high] = self.version().to_le_bytes();
         let [value_bits, check_bits] = [self.value_bits as u8, self.check_bits as u8];
         let ids =
             [low, high, self.kind as u8, self.layout as u8, hash, key_type, value_bits, check_bits];
         let [first, layers @ ..] = self.parameters;
         let start = [*MAGIC, ids].map(u64::from_le_bytes);
-        let fields = [self.seed, self.keys, first, self.rows, self.extra];
+        let counts = self.keys | u64::from(self.trailer_bytes) << 48;
+        let fields = [self.seed, counts, first, self.rows, self.extra];
         let words = start.into_iter().chain(fields).chain(layers).chain([self.body_checksum]);
         let mut bytes = [0; HEADER_BYTES];
         for (place, word) in bytes.as_chunks_mut().0.iter_mut().zip(words) {
@@ -106,7 +122,7 @@ impl Header {
     pub(crate) fn decode_as(file: &[u8], wanted: Option<Kind>) -> Result<Self, Error> {
         let is_intact = |bytes: &&[u8; HEADER_BYTES]| {
             bytes.starts_with(MAGIC)
-                && bytes[8..10] == VERSION.to_le_bytes()
+                && matches!(u16::from_le_bytes([bytes[8], bytes[9]]), 1..=VERSION)
                 && xxh3_64(&bytes[..CHECKSUM_AT]) == u64_at(*bytes, CHECKSUM_AT)
         };
         let bytes = file.first_chunk().filter(is_intact).ok_or_else(|| diagnose(file))?;
@@ -135,6 +151,9 @@ impl Header {
         let kmer = kmer.filter(|length| (1..=kmer::LONGEST).contains(length));
         let named = KeyType::NAMED.into_iter().find(|&key_type| key_type as u8 == bytes[13]);
         let key_type = named.or(kmer.map(|_| KeyType::Kmer));
+        let (keys, trailer_bytes) = counts(bytes);
+        let has_key_set = usize::from(trailer_bytes) >= trailer::KEY_SET_BYTES;
+        check_field!("trailer", if bytes[8] == 1 { trailer_bytes == 0 } else { has_key_set });
         let header = Self {
             kind,
             layout,
@@ -145,12 +164,13 @@ impl Header {
             value_bits: bytes[14].into(),
             check_bits: bytes[15].into(),
             seed: u64_at(bytes, 16),
-            keys: u64_at(bytes, KEYS_AT),
+            keys,
             rows: u64_at(bytes, 40),
             extra: u64_at(bytes, 48),
             parameters: core::array::from_fn(|index| {
                 u64_at(bytes, if index == 0 { 32 } else { LAYERS_AT + 8 * (index - 1) })
             }),
+            trailer_bytes,
             body_checksum: u64_at(bytes, BODY_CHECKSUM_AT),
         };
         header.check().map(|()| header)
@@ -195,6 +215,13 @@ impl Header {
     pub fn extra_of(&self, values: ValueSource) -> Option<u64> {
         (self.kind.facts().values == values).then_some(self.extra)
     }
+}
+
+/// The number of keys and the length of the trailer, which share a word of the header.
+#[inline(always)]
+pub(crate) fn counts(file: &[u8]) -> (u64, u16) {
+    let word = u64_at(file, KEYS_AT);
+    (word << 16 >> 16, (word >> 48) as u16)
 }
 
 /// The words of the first `count` layers, borrowed from the header of a file.

@@ -194,6 +194,20 @@ impl Signer {
         Signature::from_number(stream.digest128())
     }
 
+    /// What a key with this hash adds to the fingerprint of its set. It is the same under every mixer, so that files of
+    /// all layouts agree.
+    #[inline(always)]
+    pub fn term(self, key_type: KeyType, hash: u64) -> u64 {
+        match self.mixer {
+            Mixer::Mix if key_type == KeyType::U64 || matches!(self.kmer, 1..=32) => {
+                stir(unmix(hash))
+            }
+            // Products alone would give 1 and 4 the sum of 2 and 3.
+            Mixer::Multiply => stir(hash),
+            Mixer::Mix | Mixer::Stir => hash,
+        }
+    }
+
     #[inline(always)]
     pub fn hash_integer(self, number: u64) -> u64 {
         match self.mixer {

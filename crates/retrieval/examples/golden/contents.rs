@@ -15,7 +15,7 @@ type Result<T = ()> = std::result::Result<T, Box<dyn std::error::Error>>;
 type Draw = fn(u64) -> u64;
 
 /// Saves a file with the answers for its `rows`, and for eight keys that are `absent`.
-fn save(
+pub fn save(
     folder: &Path,
     name: &str,
     image: &Image,

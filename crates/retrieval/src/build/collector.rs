@@ -36,6 +36,8 @@ pub(super) struct Collector {
     spool: Option<Box<Mutex<Spool>>>,
     /// If the values are rows, the number of rows. Some may have no key.
     row_count: AtomicU64,
+    /// The sum of the terms of all keys so far, repeats included.
+    key_sum: AtomicU64,
     /// The [`Signs`] of all keys so far.
     signs: AtomicU8,
 }
@@ -59,6 +61,7 @@ impl Collector {
             labels: Mutex::default(),
             spool: (values == ValueSource::Records).then(|| Mutex::new(Spool::new(&budget)).into()),
             row_count: AtomicU64::new(0),
+            key_sum: AtomicU64::new(0),
             signs: AtomicU8::new(0),
             solving: Solving { settings, budget, progress: Box::new(|_, _| {}), advice: None },
         })
@@ -113,6 +116,8 @@ impl Collector {
                 self.spool.iter().try_for_each(|spool| lock(spool).add(batch))?
             }
         }
+        let key_sum = self.solving.settings.key_sum(batch.hashes.iter().copied());
+        self.key_sum.fetch_add(key_sum, Ordering::Relaxed);
         self.store.add(batch, first_row)
     }
 
@@ -165,6 +170,8 @@ impl Collector {
 
     fn write(self, output: &mut dyn Output) -> Result<Info, Error> {
         let labels = std::mem::take(&mut *lock(&self.labels));
-        self.solving.write(self.store.seal(), labels, self.row_count.into_inner(), output)
+        let mut rows = self.store.seal();
+        rows.key_sum = self.key_sum.into_inner();
+        self.solving.write(rows, labels, self.row_count.into_inner(), output)
     }
 }

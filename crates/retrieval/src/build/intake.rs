@@ -6,6 +6,7 @@ use fusefn_query::{Key, KeyType, Kind};
 use super::collector::{Collector, Distinct};
 use super::rules::Rules;
 use super::solving::{Advice, Progress};
+use super::trailer;
 use crate::error::Error;
 use crate::image::any::Image;
 use crate::keys::content::with_bytes;
@@ -42,6 +43,14 @@ impl Intake {
             rows: 0,
             remembered: Remembered::default(),
         })
+    }
+
+    /// Replaces the names of a map's columns with as many others. A reader learns them only from its input.
+    pub fn rename_columns(&mut self, names: Vec<String>) -> Result<(), Error> {
+        let settings = &mut self.collector.solving.settings;
+        assert_eq!(names.len(), settings.options.columns.len(), "a name for each column");
+        settings.options.columns = names;
+        trailer::check(settings.kind, &settings.options)
     }
 
     pub fn on_progress(&mut self, progress: Progress) {

@@ -127,11 +127,12 @@ impl<'a> Layers<'a> {
     }
 
     /// Solves layers for the distinct `rows` that are left, and completes the file with the sections of
-    /// its `labels`. `tick` is only asked whether to go on.
+    /// its `labels` and its `trailer`. `tick` is only asked whether to go on.
     pub(super) fn finish(
         mut self,
         mut rows: Rows,
         labels: &[Vec<u8>; 2],
+        trailer: &[u8],
         tick: Tick<'_>,
     ) -> Result<Info, Error> {
         // Even a file without keys has a layer.
@@ -142,7 +143,7 @@ impl<'a> Layers<'a> {
         let parameters =
             joiner.finish(&rows.sorted()?, &mut |section, bytes| writer.append(section, bytes))?;
         let extra = if labels[1].is_empty() { self.header.extra } else { labels[1].len() as u64 };
-        writer.finish(Header { parameters, extra, ..self.header }, labels)
+        writer.finish(Header { parameters, extra, ..self.header }, labels, trailer)
     }
 
     /// Chooses the slices and the number of workers, and spills rows, to stay within the budget.

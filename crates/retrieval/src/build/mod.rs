@@ -18,4 +18,5 @@ mod map;
 mod rules;
 mod settings;
 pub(crate) mod solving;
+mod trailer;
 mod writer;

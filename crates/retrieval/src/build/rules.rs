@@ -6,6 +6,7 @@ use fusefn_query::kinds::{NumberType, ValueSource};
 use fusefn_query::{Key, KeyType, Kind};
 
 use super::settings::Settings;
+use crate::columns::has_columns;
 use crate::error::{Conflict, Error, ErrorKind};
 use crate::keys::content::{name_of, parse_kmer, with_bytes};
 use crate::keys::parts;
@@ -24,6 +25,8 @@ pub(crate) struct Rules {
     key_type: KeyType,
     kmer: Option<u32>,
     refuses_repeats: bool,
+    /// The number of columns that a map's values must have, or zero.
+    columns: usize,
     pub(super) signer: Signer,
 }
 
@@ -36,6 +39,7 @@ impl Rules {
             key_type: settings.key_type,
             kmer: settings.options.kmer,
             refuses_repeats: settings.options.on_conflict == OnConflict::RefuseRepeats,
+            columns: settings.options.columns.len(),
             signer: settings.signer(),
         }
     }
@@ -85,10 +89,10 @@ impl Rules {
                 batch.push_label(signature, label)
             }
             (ValueSource::Records, Given::Text(text)) => {
-                batch.push_record(signature, &plain, text.as_bytes())?
+                self.push_record(batch, &plain, signature, text.as_bytes())?
             }
             (ValueSource::Records, Given::Bytes(bytes)) => {
-                batch.push_record(signature, &plain, bytes)?
+                self.push_record(batch, &plain, signature, bytes)?
             }
             _ => return Err(refuse(Misfit::WrongType)),
         }
@@ -101,6 +105,23 @@ impl Rules {
             Plain::Integer(_) => batch.push_integer(signature, number),
             _ => batch.push(signature, number),
         }
+    }
+
+    #[inline(always)]
+    fn push_record(
+        &self,
+        batch: &mut Batch,
+        key: &Plain<'_>,
+        signature: Signature,
+        value: &[u8],
+    ) -> Result<(), Error> {
+        if self.columns > 0 && !has_columns(value, self.columns) {
+            let (value, key, count) = (quote(value), quote(name_of(key)), self.columns);
+            return Err(Error::options(format!(
+                "the value {value} of key {key} does not have {count} columns"
+            )));
+        }
+        batch.push_record(signature, key, value)
     }
 
     /// Fills an empty batch with a row for each key. `value` is given the index of a key.

@@ -6,6 +6,7 @@ use fusefn_query::keys::signature::{Factor, Mixer, Signer};
 use fusefn_query::kinds::{NumberType, Task, ValueSource};
 use fusefn_query::{KeyType, Kind};
 
+use super::trailer;
 use crate::constructions;
 use crate::error::{Error, ErrorKind};
 use crate::options::{LEAST_MEMORY, MOST_THREADS, Options};
@@ -76,11 +77,19 @@ impl Settings {
         require(enough_memory, "the memory allowed must be at least 256 MiB")?;
         let few_threads = options.threads.is_none_or(|threads| threads <= MOST_THREADS);
         require(few_threads, "there are at most 1024 threads")?;
+        trailer::check(kind, &options)?;
         Ok(Self { kind, key_type, options, mixer })
     }
 
     pub(super) fn signer(&self) -> Signer {
         Signer::new(self.options.seed, self.mixer.for_keys(self.key_type), self.options.kmer)
+    }
+
+    /// The sum of the terms of some keys, given their hashes. See [`Signer::term`].
+    #[inline]
+    pub(super) fn key_sum(&self, hashes: impl Iterator<Item = u64>) -> u64 {
+        let (signer, key_type) = (self.signer(), self.key_type);
+        hashes.map(|hash| signer.term(key_type, hash)).fold(0, u64::wrapping_add)
     }
 
     /// The header of the file, as yet without parameters or its `extra` field.
@@ -121,6 +130,7 @@ impl Settings {
             rows,
             extra: 0,
             parameters: [0; 8],
+            trailer_bytes: 0,
             body_checksum: 0,
         })
     }

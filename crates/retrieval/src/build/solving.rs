@@ -5,11 +5,13 @@ use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 
 use fusefn_query::Info;
 use fusefn_query::format::header::Header;
+use fusefn_query::keys::signature::Signature;
 use fusefn_query::kinds::{NumberType, ValueSource};
 
 use super::layers::{Layers, Stop};
 use super::rules::Rules;
 use super::settings::Settings;
+use super::trailer;
 use super::writer::Output;
 use crate::constructions::{Coding, Design};
 use crate::error::Error;
@@ -58,6 +60,11 @@ impl Solving {
         policy: Policy<'_>,
         visit: impl Fn(u64) + Sync,
     ) -> Result<Census, Error> {
+        let (signer, key_type) = (self.settings.signer(), self.settings.key_type);
+        let visit = |signature: Signature, value| {
+            visit(value);
+            signer.term(key_type, signature.hash)
+        };
         Census::take(rows, policy, &self.budget, visit, || self.report(0, 0))
     }
 
@@ -129,7 +136,8 @@ impl Solving {
             match layers.solve(&mut rows, Some(unsettled), &tick) {
                 Ok(bumped) => {
                     drop(rows);
-                    return layers.finish(bumped, &sorted.sections, &tick);
+                    let trailer = trailer::encode(options, keys, census.key_sum);
+                    return layers.finish(bumped, &sorted.sections, &trailer, &tick);
                 }
                 Err(Stop::Repeats) => {}
                 Err(Stop::Failed(error)) => return Err(error),

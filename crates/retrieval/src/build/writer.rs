@@ -6,6 +6,7 @@ use std::io::{self, Read, Seek, SeekFrom, Write};
 use fusefn_query::Info;
 use fusefn_query::format::header::{HEADER_BYTES, Header};
 use fusefn_query::format::sections::{self, ALIGNMENT};
+use fusefn_query::format::trailer::Trailer;
 use fusefn_query::outline::describe;
 use xxhash_rust::xxh3::Xxh3Default;
 
@@ -106,8 +107,13 @@ impl<'a> Writer<'a> {
         written.map_err(|error| self.budget.explain(error))
     }
 
-    /// Writes the sections that have waited, then the `last` ones, and then the header.
-    pub(super) fn finish(mut self, mut header: Header, last: &[Vec<u8>]) -> Result<Info, Error> {
+    /// Writes the sections that have waited, the `last` ones, the trailer, and then the header.
+    pub(super) fn finish(
+        mut self,
+        mut header: Header,
+        last: &[Vec<u8>],
+        trailer: &[u8],
+    ) -> Result<Info, Error> {
         for Waiting { file, bytes, length } in std::mem::take(&mut self.waiting) {
             self.pad_for(length)?;
             if let Some(mut file) = file {
@@ -123,8 +129,10 @@ impl<'a> Writer<'a> {
             self.pad_for(bytes.len() as u64)?;
             self.write(bytes)?;
         }
-        header.body_checksum = self.checksum.digest();
-        let info = describe(&header)?;
+        self.write(trailer)?;
+        (header.trailer_bytes, header.body_checksum) =
+            (trailer.len() as u16, self.checksum.digest());
+        let info = describe(&header, Trailer(trailer))?;
         assert_eq!(self.end, info.bytes, "the sections are as long as the header says");
         self.output.set_header(&header.encode())?;
         Ok(info)

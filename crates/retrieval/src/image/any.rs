@@ -7,11 +7,12 @@ use std::path::Path;
 use std::sync::Arc;
 
 use fusefn_query::format::header::{HEADER_BYTES, Header};
+use fusefn_query::format::trailer::Trailer;
 use fusefn_query::keys::signature::Factor;
 use fusefn_query::kinds::ValueSource;
 use fusefn_query::opened::Opened;
 use fusefn_query::outline::describe;
-use fusefn_query::{Answer, Info, Key, View};
+use fusefn_query::{Answer, Info, Key, Meta, View};
 
 use super::held::{Held, Owned};
 use crate::batch::Batch;
@@ -69,7 +70,8 @@ impl Image {
     pub fn from_reader(mut reader: impl Read) -> Result<Self, Error> {
         let (mut bytes, reader) = (Buffer::default(), &mut reader);
         io::copy(&mut reader.take(HEADER_BYTES as u64), &mut bytes)?;
-        let rest = describe(&Header::decode(&bytes)?)?.bytes - HEADER_BYTES as u64;
+        let rest =
+            describe(&Header::decode(&bytes)?, Trailer::default())?.bytes - HEADER_BYTES as u64;
         io::copy(&mut reader.take(rest), &mut bytes)?;
         let image = Self::from_bytes(bytes)?;
         image.verify().map(|()| image)
@@ -114,7 +116,7 @@ impl<'a> Image<&'a [u8]> {
 }
 
 impl<S> Image<S> {
-    /// What the header says.
+    /// What the file says of itself.
     ///
     /// ```
     /// let prices = retrieval::Function::build([("apple", 3), ("pear", 5)])?;
@@ -123,6 +125,17 @@ impl<S> Image<S> {
     /// ```
     pub fn info(&self) -> Info {
         self.view().info()
+    }
+
+    /// The names and values that were [given to its build](crate::Options::meta).
+    ///
+    /// ```
+    /// let fruit = retrieval::Filter::build_with(retrieval::Options::new().meta("source", "shop"), ["apple"])?;
+    /// assert!(fruit.meta().eq([("source", "shop")]));
+    /// # Ok::<(), retrieval::Error>(())
+    /// ```
+    pub fn meta(&self) -> Meta<'_> {
+        self.view().meta()
     }
 
     /// The number of distinct keys that it was built from.

@@ -5,6 +5,7 @@ use std::io::{self, Read, Write};
 use std::path::Path;
 
 use fusefn_query::format::header::{HEADER_BYTES, Header};
+use fusefn_query::format::trailer::Trailer;
 use fusefn_query::kind::Marker;
 use fusefn_query::outline::describe;
 use fusefn_query::{Info, KeyClass};
@@ -61,7 +62,7 @@ impl<S> Image<S> {
 pub(super) fn read_header(file: &File) -> Result<(Vec<u8>, Info), Error> {
     let mut start = Vec::new();
     file.take(HEADER_BYTES as u64).read_to_end(&mut start)?;
-    let info = describe(&Header::decode(&start)?)?;
+    let info = describe(&Header::decode(&start)?, Trailer::default())?;
     let metadata = file.metadata()?;
     if metadata.is_file() {
         check_length(metadata.len(), info.bytes)?;

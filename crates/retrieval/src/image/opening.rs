@@ -3,10 +3,13 @@
 #![allow(unsafe_code)]
 
 use std::fs::File;
-use std::io::{self, Seek};
+use std::io::{self, Read, Seek, SeekFrom};
 use std::path::Path;
 
 use fusefn_query::Info;
+use fusefn_query::format::header::Header;
+use fusefn_query::format::trailer::Trailer;
+use fusefn_query::outline::describe;
 
 use super::any::Image;
 use super::files::{check_length, read, read_header};
@@ -54,13 +57,23 @@ impl Image {
         Self::at(path, open)
     }
 
-    /// What the header of a file or a pipe says. The rest is only measured.
-    pub fn info_of(file: &File) -> Result<Info, Error> {
-        let (start, info) = read_header(file)?;
-        if !file.metadata()?.is_file() {
-            let length = start.len() as u64 + io::copy(&mut &*file, &mut io::sink())?;
-            check_length(length, info.bytes)?;
-        }
-        Ok(info)
+    /// What a file or a pipe says of itself, and the bytes of its [`Trailer`]. The rest is only measured.
+    pub fn info_of(mut file: &File) -> Result<(Info, Vec<u8>), Error> {
+        let (start, Info { bytes: stated, .. }) = read_header(file)?;
+        let (header, mut trailer) = (Header::decode(&start)?, Vec::new());
+        let body_end = stated - u64::from(header.trailer_bytes);
+        let skipped = match file.metadata()?.is_file() {
+            true => file.seek(SeekFrom::Start(body_end))?,
+            false => {
+                let body = body_end - start.len() as u64;
+                start.len() as u64 + io::copy(&mut file.take(body), &mut io::sink())?
+            }
+        };
+        file.take(header.trailer_bytes.into()).read_to_end(&mut trailer)?;
+        check_length(
+            skipped + trailer.len() as u64 + io::copy(&mut file, &mut io::sink())?,
+            stated,
+        )?;
+        Ok((describe(&header, Trailer(&trailer))?, trailer))
     }
 }

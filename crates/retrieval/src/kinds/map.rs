@@ -1,4 +1,4 @@
-use fusefn_query::{Entries, Key, KeyClass, kind};
+use fusefn_query::{Columns, Entries, Key, KeyClass, kind};
 
 use crate::batch::in_batches;
 use crate::build::builder::Builder;
@@ -69,6 +69,30 @@ impl<K: KeyClass + ?Sized, S> Map<K, S> {
     #[inline]
     pub fn get(&self, key: impl Key<Class = K>) -> Option<&[u8]> {
         self.opened().find(&key).map(|record| record.value)
+    }
+
+    /// The names of the [columns](Options::columns) of its values. There are none unless it was built with several.
+    ///
+    /// ```
+    /// let options = retrieval::Options::new().columns(["capital", "code"]);
+    /// let countries = retrieval::Map::build_with(options, [("France", "Paris\tFR")])?;
+    /// assert!(countries.column_names().eq(["capital", "code"]));
+    /// # Ok::<(), retrieval::Error>(())
+    /// ```
+    pub fn column_names(&self) -> impl Iterator<Item = &str> {
+        self.view().trailer().column_names()
+    }
+
+    /// The value of a key, column by column. Without [names](Self::column_names), the whole value is one column.
+    ///
+    /// ```
+    /// let options = retrieval::Options::new().columns(["capital", "code"]);
+    /// let countries = retrieval::Map::build_with(options, [("France", "Paris\tFR")])?;
+    /// assert!(countries.get_columns("France").unwrap().flatten().eq([&b"Paris"[..], b"FR"]));
+    /// # Ok::<(), retrieval::Error>(())
+    /// ```
+    pub fn get_columns(&self, key: impl Key<Class = K>) -> Option<Columns<'_>> {
+        Some(Columns::new(self.get(key)?, self.column_names().count()))
     }
 
     /// Whether it has a key.

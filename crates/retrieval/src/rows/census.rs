@@ -4,6 +4,7 @@ use std::sync::{Arc, Mutex};
 
 use fuse_core::workers::{self, Crew, lock};
 use fusefn_query::format::header::MAX_KEYS;
+use fusefn_query::keys::signature::Signature;
 
 use super::budget::{Budget, ROWS_SHARE};
 use super::piece::{PARTITION_LOG, PARTITIONS};
@@ -20,6 +21,8 @@ pub(crate) struct Census {
     pub(crate) keys: u64,
     /// The OR of the values that count.
     pub(crate) all_values: u64,
+    /// The sum of the terms of the keys, from which the fingerprint of the set follows.
+    pub(crate) key_sum: u64,
     /// Whether it only supposes that there are no repeats.
     pub(crate) is_guess: bool,
     has_repeats: [bool; PARTITIONS],
@@ -31,6 +34,7 @@ impl Census {
         Self {
             keys: rows.count,
             all_values: rows.all_values,
+            key_sum: rows.key_sum,
             is_guess: false,
             has_repeats: [false; PARTITIONS],
         }
@@ -60,23 +64,28 @@ impl Census {
         Ok((!sample.has_repeats).then_some(guess))
     }
 
-    /// Counts in parallel. It gives `visit` the value that counts for each key, and calls `tick` after each slice.
+    /// Counts in parallel. It gives `visit` each key with the value that counts, and adds up the terms that that
+    /// returns. It calls `tick` after each slice.
     pub(crate) fn take(
         rows: &mut Rows,
         policy: Policy<'_>,
         budget: &Arc<Budget>,
-        visit: impl Fn(u64) + Sync,
+        visit: impl Fn(Signature, u64) -> u64 + Sync,
         tick: impl Fn() -> Result<(), Error> + Sync,
     ) -> Result<Self, Error> {
         rows.partition(budget)?;
         let (log, crew) = fit(budget, rows)?;
         let rows = &*rows;
-        let census = Mutex::new(Self { keys: 0, all_values: 0, ..Self::of_distinct(rows) });
+        let census =
+            Mutex::new(Self { keys: 0, all_values: 0, key_sum: 0, ..Self::of_distinct(rows) });
         workers::run(1 << log, crew, Sieve::default, |sieve, index| {
-            let slice = Slice { index, log };
+            let (slice, mut key_sum) = (Slice { index, log }, 0u64);
             let tally =
-                sieve.sift(rows, slice, rows.count >> log, policy, |_, value| visit(value))?;
+                sieve.sift(rows, slice, rows.count >> log, policy, |signature, value| {
+                    key_sum = key_sum.wrapping_add(visit(signature, value))
+                })?;
             let mut census = lock(&census);
+            census.key_sum = census.key_sum.wrapping_add(key_sum);
             census.keys += tally.keys;
             census.all_values |= tally.all_values;
             census.has_repeats[slice.partitions()]

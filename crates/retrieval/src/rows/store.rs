@@ -179,7 +179,7 @@ impl Store {
         let values = few.iter().flat_map(|(batch, _)| &batch.values);
         let all_values = values.fold(all_values, |all, value| all | value);
         let fullest = counts.into_iter().max().unwrap_or(0);
-        Rows { few, chunks: full, spill: self.spill, count, fullest, all_values }
+        Rows { few, chunks: full, spill: self.spill, count, fullest, all_values, key_sum: 0 }
     }
 }
 
@@ -194,6 +194,8 @@ pub(crate) struct Rows {
     pub(crate) fullest: u64,
     /// The OR of the values.
     pub(crate) all_values: u64,
+    /// For the rows of the input: the sum of their terms, repeats included.
+    pub(crate) key_sum: u64,
 }
 
 impl Rows {
@@ -209,7 +211,7 @@ impl Rows {
             self.few
                 .iter()
                 .try_for_each(|(batch, first_row)| store.partition(batch, *first_row))?;
-            *self = Self { count: self.count, ..store.seal() };
+            *self = Self { count: self.count, key_sum: self.key_sum, ..store.seal() };
         }
         Ok(())
     }

@@ -41,6 +41,7 @@ fn in_parts(kind: Kind, options: Options, mut rows: Run) -> (Vec<u8>, usize) {
         sample.add_bytes(&split(&rows.to_bytes(), log).unwrap()[range as usize].1).unwrap();
         recipe = recipe_with(Some(&recipe.count(&mut sample)));
     }
+    let key_sum = recipe.key_sum(&mut rows);
     let (mut layers, mut parts, mut keys) = (0, Vec::new(), keys);
     while let Some(stretch_log) = recipe.stretch_log(layers, keys) {
         // Each half of the stretches is solved in one go.
@@ -57,7 +58,7 @@ fn in_parts(kind: Kind, options: Options, mut rows: Run) -> (Vec<u8>, usize) {
     }
     let (folder, count) = (tempfile::tempdir().unwrap(), parts.len());
     let destination = Destination::create(&folder.path().join("f")).unwrap();
-    recipe.write(destination, layers, parts.into_iter().map(Ok), &mut rows, &[]).unwrap();
+    recipe.write(destination, layers, parts.into_iter().map(Ok), &mut rows, &[], key_sum).unwrap();
     (Image::load(folder.path().join("f")).unwrap().as_bytes().into(), count)
 }
 

@@ -26,6 +26,7 @@ mod rules;
 mod saving;
 mod sizes;
 mod threads;
+mod trailer;
 
 use fuse_core::random::mix;
 use retrieval::{Function, Layout, Options, Profile};

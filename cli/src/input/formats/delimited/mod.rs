@@ -75,7 +75,7 @@ pub fn sniff(sample: &Sample<'_>, named: Option<Named>) -> Result<Finding<Delimi
         syntax: Delimited {
             dialect,
             key: chosen.keys[0],
-            further_keys: chosen.keys[1..].into(),
+            further: chosen.keys[1..].into(),
             value: chosen.value,
             columns,
             has_range: flags.takes_each_key() || flags.takes_rest(),
@@ -150,7 +150,7 @@ fn check_fields(
     match data
         .iter()
         .find(|row| row.filled() > last)
-        .filter(|_| flags.value.is_none() && !has_header)
+        .filter(|_| flags.value().is_none() && !has_header)
     {
         Some(row) => Err(format!(
             "line {}: {} goes on after its value; --value {number}- takes the rest of the line, and --value {number} just that column",
@@ -174,7 +174,7 @@ fn widest(
     let (key, has_value) =
         (chosen.keys.iter().max().map_or(0, |last| last + 1), chosen.value.is_some());
     let is_by_number = matches!(
-        if has_value { flags.value.as_ref() } else { flags.key_columns.last() },
+        if has_value { flags.value() } else { flags.key_columns.last() },
         Some(Column::Index(_))
     );
     // After an address in a hosts file, every word is a name.

@@ -17,13 +17,13 @@ use crate::input::record::{MOST_COLUMNS, Record};
 pub struct Delimited {
     pub dialect: Dialect,
     pub(super) key: usize,
-    /// The columns that are joined to the key.
-    pub(super) further_keys: Vec<usize>,
+    /// The other columns of the key, and the earlier ones of the value.
+    pub(super) further: Vec<usize>,
     /// Whether a row of several blank fields is a record.
     pub(super) keeps_blank_fields: bool,
     pub(super) value: Option<usize>,
     /// The number of fields in the first row.
-    pub(super) columns: usize,
+    pub columns: usize,
     /// Whether the key or the value is a range of columns.
     pub(super) has_range: bool,
     /// Text beyond this many fields is an error.
@@ -56,6 +56,11 @@ impl Header {
 }
 
 impl Delimited {
+    /// The names in the header, if there is one.
+    pub fn names(&self) -> &[Vec<u8>] {
+        &self.header.names
+    }
+
     #[inline(never)]
     pub fn parse(
         &self,
@@ -65,8 +70,7 @@ impl Delimited {
         records.survey(text);
         let mut splitter = Splitter::new(text, self.dialect, records.line);
         let wanted = [self.key, self.value.unwrap_or(self.key)];
-        let is_simple =
-            self.further_keys.is_empty() && !self.has_range && self.columns <= self.widest;
+        let is_simple = self.further.is_empty() && !self.has_range && self.columns <= self.widest;
         // Asking the shortcut for rows without fields turns it off.
         let columns = if splitter.has_plain_rows() && is_simple { self.columns } else { 0 };
         let (pairs, is_two) = (records.plain_pairs(), (columns, wanted) == (2, [0, 1]));
@@ -88,9 +92,13 @@ impl Delimited {
             if splitter.is_done() {
                 break;
             }
+            let start = splitter.at;
             records.line = splitter.line;
             match splitter.plain_row(columns, wanted, |[key, _]| self.is_usual(key)) {
-                Some([key, value]) => records.text(key, value)?,
+                Some([key, value]) => {
+                    records.locate(start..splitter.at, columns);
+                    records.text(key, value)?
+                }
                 None if is_simple => self.any_row::<true>(
                     text[splitter.at..].starts_with(BOM),
                     &mut splitter,
@@ -143,9 +151,9 @@ impl Delimited {
         records: &mut Records<'_, impl FnMut(Record<'_>)>,
     ) -> Result<(), String> {
         let flags = &records.rules.flags;
-        let further_keys = if IS_SIMPLE { &[][..] } else { &self.further_keys };
+        let further_columns = if IS_SIMPLE { &[][..] } else { &self.further };
         let (mut key, mut value) = (Cow::default(), Cow::default());
-        let mut further = Vec::from_iter(further_keys.iter().map(|_| Cow::<[u8]>::default()));
+        let mut further = Vec::from_iter(further_columns.iter().map(|_| Cow::<[u8]>::default()));
         // With a range of columns, these are the fields after its first.
         let range = if IS_SIMPLE {
             None
@@ -156,7 +164,7 @@ impl Delimited {
         };
         let (range, mut later) = (range.map_or(0..0, |first| first + 1..MOST_COLUMNS), Vec::new());
         // The number of fields, and of those up to the last that is not blank.
-        let (mut count, mut filled) = (0, 0);
+        let (mut count, mut filled, start) = (0, 0, splitter.at);
         let row = splitter.row(
             #[inline(always)]
             |index, field| {
@@ -165,7 +173,7 @@ impl Delimited {
                     filled = count;
                 }
                 for (part, _) in
-                    further.iter_mut().zip(further_keys).filter(|part| *part.1 == index)
+                    further.iter_mut().zip(further_columns).filter(|part| *part.1 == index)
                 {
                     part.clone_from(&field);
                 }
@@ -181,6 +189,13 @@ impl Delimited {
                 }
             },
         )?;
+        records.locate(start..splitter.at, count);
+        // A row of empty fields is a row without a key. So is a blank line in a table of one column.
+        let is_row =
+            count > 1 || (self.columns == 1 && flags.comment.is_none() && !flags.keep_blank);
+        if filled == 0 && is_row && records.schema.copies_rows && !flags.verbatim {
+            return records.missing("key", b"");
+        }
         // In a file of one column, quotes are the only way to write a key that is empty.
         let is_quoted_key = self.columns == 1 && count == 1 && !is_blank(row);
         if filled == 0 && !is_quoted_key && !(self.keeps_blank_fields && count > 1) {
@@ -198,7 +213,7 @@ impl Delimited {
             return Ok(());
         }
         let needed =
-            further_keys.iter().chain(&self.value).fold(self.key, |last, &at| last.max(at)) + 1;
+            further_columns.iter().chain(&self.value).fold(self.key, |last, &at| last.max(at)) + 1;
         if count < needed {
             return records.missing("key", b"").map_err(|_| self.too_few_columns(row, needed));
         } else if filled > self.widest {

@@ -16,7 +16,7 @@ pub fn check(
 ) -> Result<(), String> {
     let is_map = level == Some(Level::Members);
     if request.flags.key().is_some()
-        || request.flags.value.is_some()
+        || request.flags.value().is_some()
         || (!is_map && first.len() > 1)
         || level == Some(Level::Elements)
     {

@@ -30,12 +30,12 @@ use crate::input::source::stream::Stream;
 pub struct Json {
     pub dialect: Dialect,
     /// `None` for JSON Lines.
-    level: Option<Level>,
+    pub level: Option<Level>,
     /// Whether the value of a member is one field even if it is an object, as it is for a map.
     keeps_members_whole: bool,
     key: Wanted,
-    /// The fields that are joined to the key.
-    further_keys: Vec<Wanted>,
+    /// The other fields of the key, and the earlier ones of the value.
+    further: Vec<Wanted>,
     value: Option<Wanted>,
 }
 
@@ -88,11 +88,17 @@ impl Json {
     ) -> Result<Finding<Self>, String> {
         let (flags, is_map) = (request.flags, request.schema.values == Values::Bytes);
         let keeps_members_whole = is_map
-            && flags.value.is_none()
+            && flags.value().is_none()
             && flags.key().is_none_or(|key| *key == Column::Index(0));
-        let (key, further_keys, value) = Default::default();
-        let mut json = Self { dialect, level, keeps_members_whole, key, further_keys, value };
-        let Some(&(line, text)) = first.first() else {
+        let (key, further, value) = Default::default();
+        let mut json = Self { dialect, level, keeps_members_whole, key, further, value };
+        // Any record may lack a field, even the first.
+        let has_names = |(_, text): &&(u64, &[u8])| {
+            let names = json.fields(text).map(|fields| fields.names(request.schema.values));
+            let has = |names: &[String], name| !columns::matches(names, name).is_empty();
+            names.ok().is_none_or(|names| request.own_names().iter().all(|name| has(&names, name)))
+        };
+        let Some(&(line, text)) = first.iter().find(has_names).or(first.first()) else {
             return Ok(Finding { syntax: json, skip: 0, manner: Manner::default() });
         };
         let at_line = |problem| format!("line {line}: {problem}");
@@ -101,7 +107,7 @@ impl Json {
         let names = fields.names(request.schema.values);
         // The names of a map are its keys, which needs no note.
         let width = if level == Some(Level::Members)
-            && (flags.value.is_some() || !request.schema.has_values())
+            && (flags.value().is_some() || !request.schema.has_values())
         {
             1
         } else {
@@ -119,15 +125,14 @@ impl Json {
             Wanted { index, name, may_be_hex: is_map, takes_containers: false }
         };
         json.key = wanted(chosen.keys[0], flags.key());
-        json.value = chosen.value.map(|value| Wanted {
-            takes_containers: is_map,
-            ..wanted(value, flags.value.as_ref())
-        });
-        json.further_keys = chosen.keys[1..]
-            .iter()
-            .zip(flags.further_keys())
-            .map(|(&index, flag)| wanted(index, Some(flag)))
-            .collect();
+        json.value = chosen
+            .value
+            .map(|value| Wanted { takes_containers: is_map, ..wanted(value, flags.value()) });
+        let further = chosen.keys[1..].iter().zip(flags.further_columns()).enumerate();
+        json.further = Vec::from_iter(further.map(|(at, (&index, flag))| Wanted {
+            takes_containers: at >= flags.further_keys().len(),
+            ..wanted(index, Some(flag))
+        }));
 
         // A string is exact. Only a number can have become a float on its way.
         let number = |&(_, text): &(u64, &[u8])| {
@@ -163,6 +168,7 @@ impl Json {
         if self.level.is_some() {
             return content.spans.iter().try_for_each(|span| {
                 records.line = span.line;
+                records.locate(span.bytes.clone(), 1);
                 self.record(&content.bytes()[span.bytes.clone()], records)
             });
         }
@@ -188,24 +194,25 @@ impl Json {
             .value
             .as_ref()
             .map_or(Ok(Some(Cow::default())), |value| fields.text(value, is_whole))?;
+        let has_columns = !records.rules.flags.earlier_values().is_empty();
         let mut missing = |role, wanted: &Wanted| {
             records.missing(role, b"").map_err(|_| {
                 format!("field {wanted} is null or absent; --missing skip leaves out such rows")
             })
         };
-        let (key, value) = match (key, value, &self.value) {
-            (Some(key), Some(value), _) => (key, value),
-            (Some(_), None, Some(wanted)) => return missing("value", wanted),
-            _ => return missing("key", &self.key),
+        let key = match (key, &value, &self.value) {
+            (Some(_), None, Some(wanted)) if !has_columns => return missing("value", wanted),
+            (Some(key), ..) => key,
+            (None, ..) => return missing("key", &self.key),
         };
-        if self.further_keys.is_empty() {
-            return records.text(&key, &value);
+        if self.further.is_empty() {
+            return records.text(&key, &value.unwrap_or_default());
         }
-        let further = self.further_keys.iter().map(|part| fields.text(part, false));
+        let further = self.further.iter().map(|part| fields.text(part, false));
         let parts = [Ok(Some(key))].into_iter().chain(further).collect::<Result<Vec<_>, _>>()?;
         let parts = Vec::from_iter(
             parts.iter().map(|part| part.as_deref().map_or(Field::Null, Field::Text)),
         );
-        records.fields(&parts, Field::Text(&value))
+        records.fields(&parts, value.as_deref().map_or(Field::Null, Field::Text))
     }
 }

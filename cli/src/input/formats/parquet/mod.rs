@@ -3,6 +3,7 @@
 mod column;
 mod damage;
 mod pages;
+mod rows;
 mod spelling;
 
 use std::fs::File;
@@ -15,6 +16,7 @@ use retrieval::raw::{BATCH_ROWS, Spelling, quote};
 
 use self::column::{Column, Purpose};
 use self::damage::{damaged, guarded};
+use self::rows::WholeRows;
 use self::spelling::Logical;
 use crate::input::cutting::content::{Content, Cut, LARGEST_BLOCK};
 use crate::input::fields::columns;
@@ -29,8 +31,10 @@ const STEP: usize = 256;
 pub struct ParquetFile {
     file: Arc<File>,
     metadata: ParquetMetaData,
-    /// Those of the key, and the value's if one is wanted.
+    /// Those of the key and of the value, and then the plain ones of whole rows.
     columns: Vec<Column>,
+    /// It is set if rows are copied.
+    whole: Option<WholeRows>,
     /// A reader for each column, in the row group before `next_group`.
     readers: Vec<ColumnReader>,
     next_group: usize,
@@ -53,12 +57,27 @@ impl ParquetFile {
             .map_err(Error::msg)?;
         let metadata =
             guarded(|| ParquetMetaDataReader::new().parse_and_finish(&file).map_err(damaged))?;
-        let (columns, fixed) = choose(&metadata, request)?;
+        let (mut columns, fixed) = choose(&metadata, request)?;
+        let whole = request
+            .schema
+            .copies_rows
+            .then(|| WholeRows::new(&file, &metadata, request, &mut columns));
+        let whole = whole.transpose()?;
         check_counts(&metadata, &columns)?;
         check_key(&columns[0], request)?;
         let (file, readers) = (Arc::new(file), Vec::new());
         Ok((
-            Self { file, metadata, columns, readers, next_group: 0, left: 0, row: 1, step: 1 },
+            Self {
+                file,
+                metadata,
+                columns,
+                whole,
+                readers,
+                next_group: 0,
+                left: 0,
+                row: 1,
+                step: 1,
+            },
             Manner { fixed, ..Manner::default() },
         ))
     }
@@ -88,6 +107,9 @@ impl ParquetFile {
                 &mut content.columns[at],
                 &mut content.nulls[at],
             )?;
+        }
+        if let Some(whole) = &mut self.whole {
+            whole.append(self.row..self.row + count as u64, content)?;
         }
         (self.left, self.row, self.step) =
             (self.left - count as u64, self.row + count as u64, STEP.min(2 * count));
@@ -132,14 +154,14 @@ fn choose(metadata: &ParquetMetaData, request: &Request<'_>) -> Result<(Vec<Colu
         };
         Column::new(leaf, descriptor, flags.encoding.is_some(), purpose)
     };
-    let purpose = Purpose::Key(request.schema.key_type.spelling());
-    let keys = chosen
-        .keys
-        .iter()
-        .enumerate()
-        .map(|(at, &index)| column(index, flags.key_columns.get(at), purpose));
+    let key = Purpose::Key(request.schema.key_type.spelling());
     let purpose = if request.schema.values.are_numbers() { Purpose::Number } else { Purpose::Text };
-    let value = chosen.value.map(|index| column(index, flags.value.as_ref(), purpose));
+    let further = flags.further_keys().iter().map(|flag| (Some(flag), key));
+    let earlier = flags.earlier_values().iter().map(|flag| (Some(flag), purpose));
+    let roles = [(flags.key(), key)].into_iter().chain(further).chain(earlier);
+    let keys =
+        chosen.keys.iter().zip(roles).map(|(&index, (flag, purpose))| column(index, flag, purpose));
+    let value = chosen.value.map(|index| column(index, flags.value(), purpose));
     Ok((keys.chain(value).collect::<Result<_>>()?, chosen.fixed))
 }
 
@@ -218,6 +240,7 @@ impl Cut for ParquetFile {
             && self.row - content.first_line < BATCH_ROWS as u64
             && guarded(|| self.step(content))?
         {}
+        self.whole.iter().for_each(|whole| whole.drop_columns(content));
         Ok(self.row > content.first_line)
     }
 }

@@ -145,7 +145,7 @@ class _Driver:
         rest = Run()
         rest.add_bytes(layer.collect()[0].rows)
         parts = _parts(solved, first, (rest.census()[0], rest.digest()))
-        return recipe.write(output, len(solved), parts, rest, self.labels)
+        return recipe.write(output, len(solved), parts, rest, self.labels, first.key_sum)
 
     def fetch(self, layer: RDD[Result], total: Result) -> Iterator[Fetched]:
         if self.job.folder is not None:

@@ -7,7 +7,6 @@ import tempfile
 from functools import lru_cache, partial, reduce
 from typing import Any
 
-import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 from pyspark import SparkFiles
@@ -16,8 +15,6 @@ from pyspark.sql.functions import arrow_udf  # type: ignore[attr-defined]
 from pyspark.sql.pandas.types import from_arrow_type
 
 from .._build import Path, absolute
-from .._kinds import Filter
-from .._map import Map
 from .._native import Error
 from .._structure import Structure
 from ._connect import refuse_connect
@@ -36,10 +33,11 @@ _TYPES = {
 def lookup(path: Path, key: Key, *, shared: bool = False, verify: bool = True) -> Column:
     """The file's answer for each key. It is null for a null key, or one known to be absent.
 
-    The type is boolean for a filter, string for labels, binary for a map, float or double for
-    floats, decimal(20, 0) for unsigned values of 64 bits, and otherwise long. A copy of the file is
-    sent to each executor, unless it is `shared`: at the same path on all of them. Each executor
-    maps the file once. `verify=False` skips the checksum, for a file that is larger than memory.
+    The type is boolean for a filter, string for labels, binary for a map or a struct of its columns,
+    float or double for floats, decimal(20, 0) for unsigned values of 64 bits, and otherwise long. A
+    copy of the file is sent to each executor, unless it is `shared`: at the same path on all of
+    them. Each executor maps the file once. `verify=False` skips the checksum, for a file that is
+    larger than memory.
 
     A list of columns is one key of several parts. It is null if any part is.
     """
@@ -47,8 +45,10 @@ def lookup(path: Path, key: Key, *, shared: bool = False, verify: bool = True) -
     if not shared:
         refuse_connect(*parts, SparkSession.active())
     structure = Structure.open(path, verify=verify)
-    info, digest = structure.info, structure._image.digest()
+    info, digest = structure.info, structure.info.checksum
     answer_type = _TYPES.get(info.kind, pa.decimal128(20) if info.bits == 64 else pa.int64())
+    if info.columns:
+        answer_type = pa.struct([(name, pa.binary()) for name in info.columns])
     place = absolute(path) if shared else _send(structure, digest)
     answer = partial(_answer, (place, digest, verify), answer_type)
     column: Column = arrow_udf(lambda *keys: answer(keys), from_arrow_type(answer_type))(*parts)
@@ -75,7 +75,7 @@ def _send(structure: Structure, digest: str) -> str:
 def _opened(place: str, digest: str, verify: bool) -> Any:
     path = place if os.path.isabs(place) else SparkFiles.get(place)
     structure = Structure.open(path, verify=verify)
-    if structure._image.digest() != digest:
+    if structure.info.checksum != digest:
         raise Error(f"{place}: it is not the file that the driver has there")
     return structure
 
@@ -94,13 +94,7 @@ def _answer(file: tuple[str, str, bool], answer_type: Any, parts: tuple[Any, ...
             f"the file's key type is {structure.info.key_type}, but the column is {kind}: cast it"
         )
     keys: Any = key_column(given)
-    if isinstance(structure, Filter | Map):
-        answers = pa.array(structure.get_many(keys), answer_type)
-    else:
-        found = structure.get_many(keys)
-        # Only a file that has keys can answer, with check bits or without.
-        is_absent = np.ma.getmaskarray(found) | (not structure)
-        answers = pa.array(np.ma.getdata(found), mask=is_absent).cast(answer_type)
+    answers = structure.lookup(keys).cast(answer_type)
     if not is_valid.false_count:
         return answers
     valid = is_valid.to_numpy(zero_copy_only=False)

@@ -74,6 +74,8 @@ class Result:
     # A task that solves sums the hashes of the distinct rows that it was given, and of `rows`.
     keys_digest: int = 0
     rows_digest: int = 0
+    # What the rows that it was given add to the fingerprint of the keys.
+    key_sum: int = 0
     all_values: int = 0
     # Whether some keys are negative, and whether some are 2^63 or more, as two bits.
     signs: int = 0
@@ -95,6 +97,7 @@ class Result:
             keys=self.keys + other.keys,
             keys_digest=(self.keys_digest + other.keys_digest) % 2**64,
             rows_digest=(self.rows_digest + other.rows_digest) % 2**64,
+            key_sum=(self.key_sum + other.key_sum) % 2**64,
             all_values=self.all_values | other.all_values,
             signs=self.signs | other.signs,
             part_bytes=self.part_bytes + other.part_bytes,
@@ -184,10 +187,10 @@ def solve(
 ) -> list[Result]:
     """Solves `each` stretches of a layer of `keys` keys. With None, it only removes the repeats."""
     try:
-        run = _gather(pieces)
-        result = Result(keys=run.census()[0], keys_digest=run.digest())
+        run, recipe = _gather(pieces), census.recipe(job)
+        result = Result(keys=run.census()[0], keys_digest=run.digest(), key_sum=recipe.key_sum(run))
         if keys is not None:
-            result.part, run = census.recipe(job).solve(keys, task * each, (task + 1) * each, run)
+            result.part, run = recipe.solve(keys, task * each, (task + 1) * each, run)
             result.part_bytes = len(result.part)
             if job.folder is not None:
                 result.part = _leave(job.folder, result.part)

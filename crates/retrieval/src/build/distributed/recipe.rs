@@ -12,6 +12,7 @@ use super::run::Run;
 use super::wire;
 use crate::build::layers::{Layers, solve_stretch};
 use crate::build::settings::Settings;
+use crate::build::trailer;
 use crate::constructions::seam::Solved;
 use crate::constructions::{Coding, Design};
 use crate::encode;
@@ -28,7 +29,7 @@ pub struct Recipe {
     wish: Header,
     coding: Coding,
     design: Design,
-    options: Options,
+    settings: Settings,
 }
 
 /// What is known of all distinct rows together.
@@ -70,7 +71,7 @@ impl Recipe {
         Ok(Self {
             wish: header,
             design: Design::new(header, &settings.options, &coding),
-            options: settings.options,
+            settings,
             coding,
         })
     }
@@ -86,6 +87,11 @@ impl Recipe {
         let (mut coding, log) = (self.coding.clone(), Design::sample_log(&self.wish).unwrap_or(0));
         coding.count(&self.wish, log, sample.settle().iter().map(|row| row.1).collect());
         wire::encode(&coding)
+    }
+
+    /// What some rows of the first layer add to the fingerprint of the keys. It adds up over disjoint runs, modulo 2^64.
+    pub fn key_sum(&self, run: &mut Run) -> u64 {
+        self.settings.key_sum(run.settle().iter().map(|row| row.0.hash))
     }
 
     /// The layer that comes after `layers` others and has `keys` keys has 2^this stretches. `None` if
@@ -117,7 +123,7 @@ impl Recipe {
     }
 
     /// Writes the file. `parts` has what [`solve`](Self::solve) gave for the first `layers` layers, in order, and `rest` has
-    /// the rows that are left. `labels` are in byte order.
+    /// the rows that are left. `labels` are in byte order, and `key_sum` is that of the whole first layer.
     pub fn write(
         &self,
         destination: Destination,
@@ -125,8 +131,9 @@ impl Recipe {
         mut parts: impl Iterator<Item = Result<impl AsRef<[u8]>, Error>>,
         rest: &mut Run,
         labels: &[Box<str>],
+        key_sum: u64,
     ) -> Result<(Info, Saved), Error> {
-        let budget = Arc::new(Budget::new(&self.options));
+        let budget = Arc::new(Budget::new(&self.settings.options));
         destination.folder().inspect(|folder| budget.suggest_folder(folder));
         let store = Store::new(&budget, ROWS_SHARE);
         store.add_rows(rest.settle())?;
@@ -140,7 +147,8 @@ impl Recipe {
                     .try_for_each(|part| file.add_solved(&part))
             })?;
             file.count_solved(layers);
-            file.finish(store.seal(), &labels, &|_| Ok(()))
+            let trailer = trailer::encode(&self.settings.options, self.wish.keys, key_sum);
+            file.finish(store.seal(), &labels, &trailer, &|_| Ok(()))
         })
     }
 }

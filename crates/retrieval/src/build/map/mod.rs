@@ -11,6 +11,7 @@ use fuse_core::workers;
 pub(super) use self::spool::Spool;
 use super::layers::{Layers, Stop};
 use super::solving::Solving;
+use super::trailer;
 use crate::constructions::{Coding, Design};
 use crate::encode::pack;
 use crate::error::Error;
@@ -28,6 +29,7 @@ use fusefn_query::Info;
 use fusefn_query::Kind;
 use fusefn_query::format::header::{HEADER_BYTES, Header};
 use fusefn_query::format::records;
+use fusefn_query::format::trailer::Trailer;
 use fusefn_query::outline::describe;
 
 /// The values of the rows are the starts of their records, which always differ. So this finds no conflict.
@@ -56,16 +58,20 @@ pub(super) fn complete(
     spool.append(&hash.as_bytes()[HEADER_BYTES..])?;
     spool.start_section()?;
     append_slots(solving, rows, &hash, records::slot_bits(record_bytes), spool)?;
+    let trailer = trailer::encode(&solving.settings.options, keys, census.key_sum);
+    spool.append(&trailer)?;
 
+    let trailer_bytes = trailer.len() as u16;
     let (body_checksum, header) = (spool.checksum(), Header::decode(hash.as_bytes())?);
-    let header = Header { kind: Kind::Map, extra: record_bytes, body_checksum, ..header };
-    let info = describe(&header)?;
+    let header =
+        Header { kind: Kind::Map, extra: record_bytes, trailer_bytes, body_checksum, ..header };
+    let info = describe(&header, Trailer(&trailer))?;
     let length = HEADER_BYTES as u64 + spool.body_bytes();
     assert_eq!(length, info.bytes, "the sections are as long as the header says");
     spool.finish(&header.encode()).map(|()| info)
 }
 
-/// A minimal perfect hash of distinct rows, as a file of its own. Its sections go into the map as they are.
+/// A minimal perfect hash of distinct rows, as a file of its own without a trailer. Its sections go into the map as they are.
 fn perfect_hash(solving: &Solving, rows: &mut Rows) -> Result<Image, Error> {
     let Solving { settings, budget, .. } = solving;
     let header = Header { kind: Kind::Mphf, ..settings.header(rows.count, 0, 0)? };
@@ -76,7 +82,7 @@ fn perfect_hash(solving: &Solving, rows: &mut Rows) -> Result<Image, Error> {
     let mut bytes = Buffer::default();
     let mut layers = Layers::new(&design, &mut bytes, budget)?;
     let bumped = layers.solve(rows, Some(unsettled), &tick).map_err(Stop::into_error)?;
-    layers.finish(bumped, &Default::default(), &tick)?;
+    layers.finish(bumped, &Default::default(), &[], &tick)?;
     Image::from_bytes(bytes)
 }
 

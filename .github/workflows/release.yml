@@ -1,4 +1,4 @@
-# A tag such as v0.2.0 drafts a release with the programs and the wheels. Nothing goes to a registry.
+# A tag such as v0.3.0 drafts a release with the programs and the wheels. Nothing goes to a registry.
 name: Release
 
 on:

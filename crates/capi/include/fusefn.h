@@ -16,7 +16,7 @@
 /**
  * See FUSEFN_VERSION_MAJOR.
  */
-#define FUSEFN_VERSION_MINOR 2
+#define FUSEFN_VERSION_MINOR 3
 
 /**
  * See FUSEFN_VERSION_MAJOR.
@@ -132,7 +132,7 @@ extern "C" {
 #endif // __cplusplus
 
 /**
- * The version of the library, such as "0.2.0".
+ * The version of the library, such as "0.3.0".
  */
 const char *fusefn_version(void);
 

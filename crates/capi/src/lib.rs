@@ -21,7 +21,7 @@ use crate::types::{fusefn_bytes, fusefn_file};
 /// The version of this header. `fusefn_version` gives the version of the library.
 pub const FUSEFN_VERSION_MAJOR: u32 = 0;
 /// See FUSEFN_VERSION_MAJOR.
-pub const FUSEFN_VERSION_MINOR: u32 = 2;
+pub const FUSEFN_VERSION_MINOR: u32 = 3;
 /// See FUSEFN_VERSION_MAJOR.
 pub const FUSEFN_VERSION_PATCH: u32 = 0;
 
@@ -60,7 +60,7 @@ pub const FUSEFN_KEY_HASHED: c_int = 5;
 /// How many keys are answered at a time.
 const CHUNK: usize = 1024;
 
-/// The version of the library, such as "0.2.0".
+/// The version of the library, such as "0.3.0".
 #[unsafe(no_mangle)]
 pub extern "C" fn fusefn_version() -> *const c_char {
     concat!(env!("CARGO_PKG_VERSION"), "\0").as_ptr().cast()

@@ -53,7 +53,7 @@ def test_each_kind_has_its_type():
         (fusefn.Float32Function.build(keys, [0.1, -2], **checked), pa.float32()),
         (fusefn.Float64Function.build(keys, [0.1, np.inf], **checked), pa.float64()),
         (fusefn.Labels.build(keys, ["é", ""], **checked), label_type),
-        (fusefn.Map.build(keys, [b"\xff", ""]), pa.large_binary()),
+        (fusefn.Map.build(keys, [b"\xff", b""]), pa.large_binary()),
         (fusefn.Mphf.build(keys, **checked), pa.int64()),
         (fusefn.Index.build(keys, **checked), pa.int64()),
         (fusefn.Labels.build({}), label_type),

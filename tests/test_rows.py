@@ -22,15 +22,14 @@ import fusefn
 def test_a_csv_is_what_a_dict_would_make_of_it(built, tmp_path, delimiter, end):
     draw = random.Random(1)
 
-    def text():
-        return "".join(
-            draw.choices(["a", "é", " ", ",", ";", '"', "\r\n", "\t", "\\"], k=draw.randrange(5))
-        )
+    def text(marks=(",", ";")):
+        pieces = ["a", "é", " ", '"', "\r\n", "\t", "\\", *marks]
+        return "".join(draw.choices(pieces, k=draw.randrange(5)))
 
     table = {f"k{key}": (text(), text()) for key in range(0, 500, 2)}
     fusefn.Map.build(table, columns=["x", "y;z"], path=tmp_path / "map")
     rows = [
-        [f"n{text()}", draw.choice(["", f"k{draw.randrange(500)}"]), str(row)]
+        [f"n{text([', ', '; '])}", draw.choice(["", f"k{draw.randrange(500)}"]), str(row)]
         for row in range(30_000)
     ]
     with open(tmp_path / "in.csv", "w", encoding="utf-8", newline="") as file:

@@ -108,14 +108,22 @@ fn look_up(image: &Image, keys: &[Vec<u8>]) -> Result<Vec<Value>, Refusal> {
         Answer::Int(number) => integer(number.into()),
         Answer::Float32(number) => float(number),
         Answer::Float64(number) => float(number),
-        Answer::Bytes(bytes) => str::from_utf8(bytes).map_or_else(
-            |_| json!({ "hex": String::from_iter(bytes.iter().map(|byte| format!("{byte:02x}"))) }),
-            Value::from,
-        ),
+        Answer::Bytes(bytes) if image.columns_of(bytes).next().is_none() => text(bytes),
+        Answer::Bytes(bytes) => {
+            image.columns_of(bytes).map(|(name, column)| (name, column.map(text))).collect()
+        }
         _ if info.kind == Kind::Filter => (answer == Answer::Present).into(),
         _ => Value::Null,
     };
     Ok(answers.into_iter().map(value).collect())
+}
+
+/// Bytes that are not UTF-8 are given in hexadecimal.
+fn text(bytes: &[u8]) -> Value {
+    str::from_utf8(bytes).map_or_else(
+        |_| json!({ "hex": String::from_iter(bytes.iter().map(|byte| format!("{byte:02x}"))) }),
+        Value::from,
+    )
 }
 
 /// JavaScript would round a number beyond 2^53, so that is a string.

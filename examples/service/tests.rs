@@ -209,6 +209,16 @@ fn maps_and_typed_values_are_served() {
 }
 
 #[test]
+fn the_columns_of_a_map_are_an_object() {
+    let folder = tempfile::tempdir().unwrap();
+    let (path, options) = (folder.path().join("served.fuse"), Options::new().columns(["a", "b"]));
+    let value = retrieval::join_columns([Some("x\ty"), None]);
+    retrieval::Map::build_with(options, [("key", value)]).unwrap().save(&path).unwrap();
+    let answer = Service::start(&path).ask("/lookup?key=key", None).unwrap();
+    assert_eq!(answer, json!({ "value": { "a": "x\ty", "b": null } }));
+}
+
+#[test]
 fn the_info_tells_one_build_from_the_next() {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("served.fuse");

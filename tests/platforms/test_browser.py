@@ -13,6 +13,7 @@ from playwright.sync_api import expect, sync_playwright
 
 ROOT = Path(__file__).parents[2]
 GOLDEN = ROOT / "testdata/golden"
+COLUMNS = GOLDEN / "v2/map-seeds8-columns.fuse"
 
 
 @pytest.fixture(scope="module")
@@ -68,13 +69,20 @@ def test_every_golden_file_gives_its_answers(page):
         key.dispatchEvent(new Event("input"));
         return document.getElementById("answer").textContent;
     })"""
-    paths = sorted(GOLDEN.rglob("*.fuse"))
+    paths = sorted(set(GOLDEN.rglob("*.fuse")) - {COLUMNS})
     assert len(paths) > 100
     for path in paths:
         keys, answers = recorded(path)
         choose(page, path)
         shown = [exactly(path, text) for text in page.evaluate(enter, list(keys))]
         assert shown == [exactly(path, text) for text in answers], path
+
+
+def test_each_column_of_a_map_has_a_line(page):
+    choose(page, COLUMNS)
+    page.fill("#key", "k7")
+    lines = page.locator("#answer").text_content().splitlines()
+    assert [line.split(": ")[1] for line in lines] == ["b\tc", "-", "a"]
 
 
 def test_the_answer_follows_the_typing(page):

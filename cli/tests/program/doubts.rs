@@ -71,6 +71,16 @@ fn a_last_row_that_sums_the_others() {
 }
 
 #[test]
+fn a_stray_quote_is_told_from_an_address_of_several_lines() {
+    let folder = Folder::new();
+    let swallowed = "id,name,size\n1,elm,\"big\n2,oak,small\"\n3,ash,tall\n";
+    folder.write("in.csv", swallowed);
+    folder.run("build filter in.csv --key id -o out").fails(1, &["line 2: ", "stray quote"]);
+    let address = "id,name,address\n1,Ann,\"12 Elm Street\nFlat 4, Leeds, UK\"\n3,Bo,none\n";
+    folder.assert_builds(&filter(["1", "3"]), "filter --key id", "in.csv", address).warns(0);
+}
+
+#[test]
 fn a_blank_line_in_an_index() {
     let folder = Folder::new();
     let index = |keys: &[&str]| Index::build(keys).unwrap().as_bytes().to_vec();

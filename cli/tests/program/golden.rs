@@ -26,6 +26,6 @@ fn every_golden_file_gives_its_answers() {
         assert!(answers.stdout == expected, "{}", path.display());
     }
     // A function and labels take eight layouts, a filter and an index seven, a phf five and an mphf three.
-    // Each has three key types. Then come three of maps, four of typed values, three of k-mers and six of hashes.
-    assert_eq!(seen.len(), (2 * 8 + 2 * 7 + 5 + 3) * 3 + 3 + 4 + 3 + 6);
+    // Each has three key types. Then come four of maps, four of typed values, three of k-mers and six of hashes.
+    assert_eq!(seen.len(), (2 * 8 + 2 * 7 + 5 + 3) * 3 + 4 + 4 + 3 + 6);
 }

@@ -6,6 +6,7 @@ use xxhash_rust::xxh3::xxh3_64;
 
 use crate::bytes::u64_at;
 use crate::error::Error;
+use crate::format::columns::Columns;
 use crate::format::header::{BODY_CHECKSUM_AT, HEADER_BYTES, Header, counts};
 use crate::format::records::Record;
 use crate::format::trailer::{Meta, Trailer};
@@ -134,6 +135,27 @@ impl<'a> View<'a> {
     #[inline]
     pub fn meta(&self) -> Meta<'a> {
         self.trailer().meta()
+    }
+
+    /// The name and the content of each column in a value of this map. There are none if it was built without columns.
+    ///
+    /// ```
+    /// # use fusefn_query::{Answer, View};
+    /// # let options = retrieval::Options::new().columns(["capital", "port"]);
+    /// # let file = retrieval::Map::build_with(options, [("Austria", "Wien\t")])?;
+    /// # let bytes = file.as_bytes();
+    /// let view = View::from_slice(bytes)?;
+    /// let Answer::Bytes(value) = view.answer("Austria")? else { panic!() };
+    /// assert!(view.columns_of(value).eq([("capital", Some(&b"Wien"[..])), ("port", None)]));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    #[inline]
+    pub fn columns_of(
+        &self,
+        value: &'a [u8],
+    ) -> impl Iterator<Item = (&'a str, Option<&'a [u8]>)> + use<'a> {
+        let names = self.trailer().column_names();
+        names.clone().zip(Columns::new(value, names.count()))
     }
 
     /// The number of distinct keys that it was built from.

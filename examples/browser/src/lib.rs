@@ -69,6 +69,10 @@ fn respond(work: impl FnOnce(Vec<u8>) -> Reply) -> bool {
     is_ok
 }
 
+fn shown(bytes: &[u8]) -> String {
+    str::from_utf8(bytes).map_or_else(|_| bytes.escape_ascii().to_string(), String::from)
+}
+
 fn answer(file: &[u8], text: &[u8]) -> Reply {
     let view = View::from_slice(file)?;
     let answer = match view.info().key_type {
@@ -84,8 +88,12 @@ fn answer(file: &[u8], text: &[u8]) -> Reply {
         Answer::Float32(number) => format!("{number:?}"),
         Answer::Float64(number) => format!("{number:?}"),
         Answer::Label(label) => label.into(),
+        Answer::Bytes(bytes) if view.columns_of(bytes).next().is_none() => shown(bytes),
         Answer::Bytes(bytes) => {
-            str::from_utf8(bytes).map_or_else(|_| bytes.escape_ascii().to_string(), String::from)
+            let line = |(name, column): (&str, Option<&[u8]>)| {
+                format!("{name}: {}\n", column.map_or("-".into(), shown))
+            };
+            view.columns_of(bytes).map(line).collect()
         }
         Answer::Present => "true".into(),
         _ if view.info().kind == Kind::Filter => "false".into(),

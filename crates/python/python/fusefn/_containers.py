@@ -1,8 +1,8 @@
 """Telling containers apart: tables, columns, mappings, and those that would be misread."""
 
-from collections.abc import Iterator, MappingView, Sequence, Set
+from collections.abc import Iterable, Iterator, MappingView, Sequence, Set
 from importlib.util import find_spec
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -70,7 +70,7 @@ def _frame_columns(frame: Any, count: int, name: str = "") -> list[Any]:
 def rows(items: Any) -> Iterator[Any]:
     """The rows of a table as tuples, with None for a null. Other items stay as they are."""
     if not _is_frame(items):
-        return iter(items)
+        return iter(cast(Iterable[Any], items))
     columns = _frame_columns(items, items.shape[1])
     if library(items) == "pandas":
         columns = [column.astype(object).where(column.notna(), None) for column in columns]

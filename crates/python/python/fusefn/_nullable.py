@@ -9,14 +9,17 @@ from numpy.typing import NDArray
 
 from . import _arrow, _containers
 from ._columns import BYTES, ROWS
-from ._native import Error
+from ._native import Column, Error
 
 # For each row, whether it has a key. None if all do.
 Valid: TypeAlias = NDArray[np.bool_] | None
 
 
 def without_nulls(items: Any) -> Iterator[tuple[Any, Valid]]:
-    """At least one part of a column: its keys, in a form that `get_many` takes, and their places."""
+    """At least one part of a column: its keys, as `get_many` takes them, and their places."""
+    if isinstance(items, Column):
+        yield items, None
+        return
     _containers.refuse_single(items)
     if (table := _containers.table(items, 1)) is not None:
         for (part,) in table:

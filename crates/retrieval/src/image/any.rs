@@ -138,6 +138,23 @@ impl<S> Image<S> {
         self.view().meta()
     }
 
+    /// The name and the content of each column in a value of this map. There are none if it was built without columns.
+    ///
+    /// ```
+    /// # use retrieval::{Answer, Image, Map, Options};
+    /// # let file = Map::build_with(Options::new().columns(["capital", "port"]), [("Austria", "Wien\t")])?;
+    /// # let image = Image::from_slice(file.as_bytes())?;
+    /// let Answer::Bytes(value) = image.answer("Austria")? else { panic!() };
+    /// assert!(image.columns_of(value).eq([("capital", Some(&b"Wien"[..])), ("port", None)]));
+    /// # Ok::<(), retrieval::Error>(())
+    /// ```
+    pub fn columns_of<'v>(
+        &'v self,
+        value: &'v [u8],
+    ) -> impl Iterator<Item = (&'v str, Option<&'v [u8]>)> {
+        self.view().columns_of(value)
+    }
+
     /// The number of distinct keys that it was built from.
     ///
     /// ```

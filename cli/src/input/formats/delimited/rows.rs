@@ -281,10 +281,12 @@ impl Delimited {
     }
 
     /// A row that spans lines is ordinary for an address or a text, but not if each line would be a whole row.
+    /// A delimiter with a space after it is taken for punctuation.
     #[cold]
     fn has_swallowed_rows(&self, row: &[u8]) -> bool {
         let columns = |line: &[u8]| {
-            line.iter().filter(|&&byte| Some(byte) == self.dialect.delimiter).count() + 1
+            let fields = line.split(|&byte| Some(byte) == self.dialect.delimiter);
+            fields.skip(1).filter(|field| !field.starts_with(b" ")).count() + 1
         };
         row.contains(&b'\n')
             && row.split(|&byte| byte == b'\n').all(|line| columns(line) == self.columns)

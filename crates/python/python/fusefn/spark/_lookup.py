@@ -33,11 +33,11 @@ _TYPES = {
 def lookup(path: Path, key: Key, *, shared: bool = False, verify: bool = True) -> Column:
     """The file's answer for each key. It is null for a null key, or one known to be absent.
 
-    The type is boolean for a filter, string for labels, binary for a map or a struct of its columns,
-    float or double for floats, decimal(20, 0) for unsigned values of 64 bits, and otherwise long. A
-    copy of the file is sent to each executor, unless it is `shared`: at the same path on all of
-    them. Each executor maps the file once. `verify=False` skips the checksum, for a file that is
-    larger than memory.
+    The type is boolean for a filter, string for labels, binary for a map or a struct of its
+    columns, float or double for floats, decimal(20, 0) for unsigned values of 64 bits, and
+    otherwise long. A copy of the file is sent to each executor, unless it is `shared`: at the same
+    path on all of them. Each executor maps the file once. `verify=False` skips the checksum, for a
+    file that is larger than memory.
 
     A list of columns is one key of several parts. It is null if any part is.
     """

@@ -81,6 +81,20 @@ fn a_stray_quote_is_told_from_an_address_of_several_lines() {
 }
 
 #[test]
+fn a_cell_of_several_lines_between_tabs() {
+    let folder = Folder::new();
+    folder.write("other", filter(["1"]));
+    for cells in ["elm\t\"tall\nand old\"", "\"wych\nelm\"\ttall"] {
+        let text = format!("id\tname\tnote\n1\t{cells}\n2\toak\t3\" wide\n");
+        folder.write("in.tsv", &text);
+        for command in ["build filter in.tsv -o out", "join other in.tsv"] {
+            folder.run(&format!("{command} --key id")).fails(1, &["several lines", "--format csv"]);
+        }
+        folder.assert_builds(&filter(["1", "2"]), "filter --key id --format csv", "in.tsv", text);
+    }
+}
+
+#[test]
 fn a_blank_line_in_an_index() {
     let folder = Folder::new();
     let index = |keys: &[&str]| Index::build(keys).unwrap().as_bytes().to_vec();

@@ -212,6 +212,11 @@ impl Delimited {
         {
             return Ok(());
         }
+        if count < self.columns && self.is_part_of_cell(row) {
+            let cause = "is short and has an odd quote, so it may be part of a cell of several lines: \
+                --format csv reads such cells";
+            records.doubt("the line", row, cause)?;
+        }
         let needed =
             further_columns.iter().chain(&self.value).fold(self.key, |last, &at| last.max(at)) + 1;
         if count < needed {
@@ -278,6 +283,13 @@ impl Delimited {
             ));
         }
         skips_header_again(row, names.len() > 1 || is_marked, records)
+    }
+
+    /// A spreadsheet quotes a cell with a line end, even between tabs. Read without quoting, it leaves a short row.
+    #[cold]
+    fn is_part_of_cell(&self, short_row: &[u8]) -> bool {
+        let quotes = short_row.iter().filter(|&&byte| byte == b'"').count();
+        !self.dialect.quoted && !self.dialect.runs && quotes % 2 == 1
     }
 
     /// A row that spans lines is ordinary for an address or a text, but not if each line would be a whole row.

@@ -13,7 +13,7 @@ use std::path::PathBuf;
 fn main() -> Result<(), Box<dyn std::error::Error>> {
     let folder = PathBuf::from(std::env::args_os().nth(1).ok_or("name the folder")?);
     let [first, second] = ["v1", "v2"].map(|version| folder.join(version));
-    std::fs::create_dir_all(&second)?;
+    [&first, &second].into_iter().try_for_each(std::fs::create_dir_all)?;
     layouts::add(&first)?;
     contents::add(&first)?;
     trailers::add(&second)

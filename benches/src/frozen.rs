@@ -14,6 +14,8 @@ use crate::keys::{integers, strings, write_word};
 use crate::measure::time;
 use crate::report::{Samples, print_ratio, print_samples};
 
+type Sum<K> = Box<dyn Fn(&[K]) -> u64>;
+
 const QUERIES: usize = 1 << 20;
 
 /// A map, and its bytes an entry beyond the entries.
@@ -21,7 +23,7 @@ struct Contender<K> {
     name: &'static str,
     extra_bytes: f64,
     /// The sum of the values of the keys that it has.
-    sum: Box<dyn Fn(&[K]) -> u64>,
+    sum: Sum<K>,
 }
 
 /// Each key has its row, counted from 1.

@@ -83,7 +83,9 @@ impl Retrieved {
         }
         let byte =
             |bits: &[bool]| bits.iter().rev().fold(0, |byte, &bit| byte << 1 | u8::from(bit));
-        let solved = graph.peel().solve(values).ok();
+        // `solve` would eliminate a core, but these rows of the table are about peeling alone.
+        let peeling = Some(graph.peel()).filter(|peeling| peeling.core().is_none());
+        let solved = peeling.and_then(|peeling| peeling.solve(values).ok());
         Ok(solved.map(|bits| Self { bits: bits.chunks(8).map(byte).collect(), ..empty }.boxed()))
     }
 

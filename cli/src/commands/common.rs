@@ -25,7 +25,7 @@ pub(super) fn open_file(path: &Path) -> Result<(File, &Path)> {
 pub(super) fn open(path: &Path, verifies: bool) -> Result<Image> {
     let (file, name) = open_file(path)?;
     // Reading ahead in a file that is larger than memory would only push out pages that are needed.
-    let is_random = !verifies && file.metadata()?.len() > default_memory();
+    let is_random = !verifies && file.metadata().is_ok_and(|found| found.len() > default_memory());
     let image = sys::open(file, name, MapOptions::new().random(is_random))?;
     if verifies {
         image.verify().map_err(|error| error.at(name))?;

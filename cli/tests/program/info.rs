@@ -35,6 +35,7 @@ fn build_and_info_print_the_same_object() {
         objects(&folder.pipe(folder.read("a"), "info - --json").stdout)[0]["meta"],
         a["meta"]
     );
+    assert_eq!(folder.pipe(folder.read("b"), "query - pear --no-verify").stdout, "true\n");
 
     let text = folder.run("info a prices.tsv b").fails(1, &["prices.tsv"]).stdout;
     assert!(

@@ -63,11 +63,21 @@ pub(super) fn read_header(file: &File) -> Result<(Vec<u8>, Info), Error> {
     let mut start = Vec::new();
     file.take(HEADER_BYTES as u64).read_to_end(&mut start)?;
     let info = describe(&Header::decode(&start)?, Trailer::default())?;
-    let metadata = file.metadata()?;
-    if metadata.is_file() {
-        check_length(metadata.len(), info.bytes)?;
+    if let Some(length) = length_of(file)? {
+        check_length(length, info.bytes)?;
     }
     Ok((start, info))
+}
+
+/// The length of a regular file. A pipe or a device has none.
+pub(super) fn length_of(file: &File) -> io::Result<Option<u64>> {
+    // On Windows, the metadata does not tell a pipe from a file.
+    #[cfg(windows)]
+    if !winapi_util::file::typ(file)?.is_disk() {
+        return Ok(None);
+    }
+    let metadata = file.metadata()?;
+    Ok(metadata.is_file().then_some(metadata.len()))
 }
 
 /// Fails unless a file has the length that its header states.
@@ -77,10 +87,10 @@ pub(super) fn check_length(found: u64, stated: u64) -> Result<(), fusefn_query::
 
 /// Reads a file or a pipe. No more is allocated than there are bytes.
 pub(super) fn read(mut file: &File) -> Result<Buffer, Error> {
-    let metadata = file.metadata()?;
-    addressable(metadata.len())?;
+    let length = length_of(file)?;
+    addressable(length.unwrap_or(0))?;
     let (start, Info { bytes: stated, .. }) = read_header(file)?;
-    if metadata.is_file() {
+    if length.is_some() {
         let mut bytes = Buffer::try_zeroed(stated)?;
         bytes[..HEADER_BYTES].copy_from_slice(&start);
         file.read_exact(&mut bytes[HEADER_BYTES..])?;

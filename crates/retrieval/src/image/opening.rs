@@ -12,7 +12,7 @@ use fusefn_query::format::trailer::Trailer;
 use fusefn_query::outline::describe;
 
 use super::any::Image;
-use super::files::{check_length, read, read_header};
+use super::files::{check_length, length_of, read, read_header};
 use super::mapping::MapOptions;
 use crate::error::{Error, ErrorKind, explained};
 use crate::rows::budget::default_memory;
@@ -29,11 +29,10 @@ impl Image {
     /// As for [`mmap`](Self::mmap), unless the file is small.
     pub unsafe fn open(mut file: File, path: &Path, options: MapOptions) -> Result<Self, Error> {
         let open = || {
-            let metadata = file.metadata()?;
-            if !metadata.is_file() {
+            let Some(length) = length_of(&file)? else {
                 return Self::from_bytes(read(&file)?);
-            }
-            if metadata.len() > SMALL || options.lock {
+            };
+            if length > SMALL || options.lock {
                 // SAFETY: the caller's promise.
                 let error = match unsafe { Self::mmap_file(&file, options) } {
                     Ok(image) => return Ok(image),
@@ -43,7 +42,7 @@ impl Image {
                 let (ErrorKind::Io(cause), false) = (error.kind(), options.lock) else {
                     return Err(error);
                 };
-                if metadata.len() > default_memory() {
+                if length > default_memory() {
                     return Err(explained(
                         cause,
                         "it is too large to read into memory, and cannot be mapped",
@@ -62,7 +61,7 @@ impl Image {
         let (start, Info { bytes: stated, .. }) = read_header(file)?;
         let (header, mut trailer) = (Header::decode(&start)?, Vec::new());
         let body_end = stated - u64::from(header.trailer_bytes);
-        let skipped = match file.metadata()?.is_file() {
+        let skipped = match length_of(file)?.is_some() {
             true => file.seek(SeekFrom::Start(body_end))?,
             false => {
                 let body = body_end - start.len() as u64;

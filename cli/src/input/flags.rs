@@ -123,7 +123,7 @@ impl Flags {
         self.value_columns.last()
     }
 
-    /// The others.
+    /// The columns of the value before its last one.
     pub fn earlier_values(&self) -> &[Column] {
         self.value_columns.split_last().map_or(&[], |(_, earlier)| earlier)
     }

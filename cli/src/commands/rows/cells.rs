@@ -15,7 +15,7 @@ use crate::messages::is_control;
 pub(super) struct Cells {
     /// The name of each new column: as it is, and as a JSON string to search a record for.
     names: Vec<(String, Finder<'static>)>,
-    /// The number of columns that a map names.
+    /// The number of named columns in the map's values, or zero.
     columns: usize,
     /// Whether "absent" is an answer of its own.
     is_filter: bool,
@@ -66,7 +66,7 @@ impl Cells {
         Ok(())
     }
 
-    /// Appends a row of so many `columns`, which has no line end, and its answer.
+    /// Appends a table's `row` and its answer. The row comes without its line end, and has `columns` fields.
     #[inline(always)]
     pub(super) fn row(
         &self,

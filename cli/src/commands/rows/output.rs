@@ -27,7 +27,7 @@ pub(super) fn split_line_end<'t>(row: &'t [u8], form: Form<'_>) -> (&'t [u8], &'
     row.split_at(text.len())
 }
 
-/// The line end for a row that lacks one: that of the header, or else of the block's first line.
+/// The line end to give a row that has none. It is the header's line end or, without a header, the first in the block.
 pub(super) fn usual_line_end(block: &Block) -> &'static [u8] {
     let text = if block.manner().head.is_empty() { block.text() } else { &block.manner().head };
     match memchr::memchr2(b'\r', b'\n', text).map(|at| &text[at..]) {

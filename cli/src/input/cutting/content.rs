@@ -20,9 +20,9 @@ pub struct Content {
     pub columns: Vec<Fields>,
     /// For each of those, the places of its nulls in rising order. It may be shorter.
     pub nulls: Vec<Vec<usize>>,
-    /// If rows are copied, and the bytes are not their text: that text.
+    /// The text that `join` and `grep` print, for Parquet, FASTA and FASTQ. Other formats are printed from their bytes.
     pub text: Vec<u8>,
-    /// Whether the last row of that text is sure to end in this block.
+    /// Whether the last row of `text` is sure to end in this block.
     pub ends_row: bool,
     /// Where each record lies in the text or else in the bytes, if nothing in them tells.
     pub spans: Vec<Span>,

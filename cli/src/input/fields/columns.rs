@@ -8,10 +8,11 @@ use crate::input::request::{Precedent, Request};
 
 /// The columns to read, counted from 0.
 pub struct Chosen {
-    /// Those of the key and then, if the value has several, all of those but the last.
+    /// The indexes of the key's columns. If the value has several columns, all but its last follow here.
     pub keys: Vec<usize>,
+    /// The index of the value's column, or of its last one.
     pub value: Option<usize>,
-    /// For each of those in turn: its text, if a folder's name gives it. Its index is then that of another column.
+    /// For each of these columns in turn: its text, if a folder's name gives it. Its index is then that of another column.
     pub fixed: Vec<Option<Vec<u8>>>,
 }
 

@@ -40,8 +40,8 @@ pub(super) fn check(kind: Kind, Options { meta, columns, .. }: &Options) -> Resu
     )
 }
 
-/// The trailer of a file with so many distinct `keys`, whose [terms](fusefn_query::keys::signature::Signer::term) add
-/// up to `key_sum`.
+/// The bytes of a trailer. `keys` is the number of distinct keys, and `key_sum` is the sum of their hashes, each taken
+/// through [`Signer::term`](fusefn_query::keys::signature::Signer::term).
 pub(super) fn encode(options: &Options, keys: u64, key_sum: u64) -> Vec<u8> {
     // The sum itself would give away an integer key by which two files differ.
     let key_set = xxh3_64([key_sum, keys].map(u64::to_le_bytes).as_flattened());

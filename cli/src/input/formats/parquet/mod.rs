@@ -31,9 +31,9 @@ const STEP: usize = 256;
 pub struct ParquetFile {
     file: Arc<File>,
     metadata: ParquetMetaData,
-    /// Those of the key and of the value, and then the plain ones of whole rows.
+    /// The columns to read: the key's, the value's and then, for `join` and `grep`, every column that is not nested.
     columns: Vec<Column>,
-    /// It is set if rows are copied.
+    /// For `join` and `grep`, this writes each row as JSON.
     whole: Option<WholeRows>,
     /// A reader for each column, in the row group before `next_group`.
     readers: Vec<ColumnReader>,

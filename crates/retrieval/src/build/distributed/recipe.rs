@@ -123,7 +123,7 @@ impl Recipe {
     }
 
     /// Writes the file. `parts` has what [`solve`](Self::solve) gave for the first `layers` layers, in order, and `rest` has
-    /// the rows that are left. `labels` are in byte order, and `key_sum` is that of the whole first layer.
+    /// the rows that are left. `labels` are in byte order, and `key_sum` adds up [`Self::key_sum`] over all keys.
     pub fn write(
         &self,
         destination: Destination,
